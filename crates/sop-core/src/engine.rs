@@ -1,0 +1,112 @@
+//! The trait that every engine implements, and what it returns.
+
+use crate::{Budget, Dnf, Error, Probabilities, Probability, Stop};
+
+/// A method of computing the probability of a sum of products.
+///
+/// The trait is object-safe, so engines can be chosen at run time and checked against each other.
+pub trait ProbabilityEngine: Send + Sync {
+    /// The engine's short name, such as `bdd`.
+    fn name(&self) -> &'static str;
+
+    /// The probability that `dnf` is true when its variables are independent.
+    ///
+    /// An exact solution has the probability and its complement each right to a relative 1e-12.
+    /// If the budget ends the work, the solution has bounds that contain the true value.
+    ///
+    /// # Errors
+    /// [`Error::MissingProbability`] if a variable of `dnf` has none, and any reason for which
+    /// this engine cannot take the formula.
+    fn solve(
+        &self,
+        dnf: &Dnf,
+        probabilities: &Probabilities,
+        budget: &Budget,
+    ) -> Result<Solution, Error>;
+}
+
+/// An interval that contains a probability.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bounds {
+    lower: Probability,
+    upper: Probability,
+}
+
+impl Bounds {
+    /// The interval from 0 to 1.
+    pub const TRIVIAL: Self = Self { lower: Probability::ZERO, upper: Probability::ONE };
+
+    /// The interval from `lower` to `upper`, both included.
+    ///
+    /// # Errors
+    /// [`Error::InvalidArgument`] if `lower` is above `upper`.
+    pub fn new(lower: Probability, upper: Probability) -> Result<Self, Error> {
+        if lower.value() > upper.value() || lower.complement() < upper.complement() {
+            return Err(Error::InvalidArgument("a lower bound is above its upper bound"));
+        }
+        Ok(Self { lower, upper })
+    }
+
+    /// The lower end. Its complement is an upper bound on the true complement.
+    pub fn lower(self) -> Probability {
+        self.lower
+    }
+
+    /// The upper end. Its complement is a lower bound on the true complement.
+    pub fn upper(self) -> Probability {
+        self.upper
+    }
+}
+
+/// What an engine found: the exact probability or, if the budget ran out, bounds on it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Solution {
+    outcome: Result<Probability, (Stop, Bounds)>,
+    engine: &'static str,
+    size: u64,
+}
+
+impl Solution {
+    /// The solution of an engine that finished.
+    pub fn finished(engine: &'static str, probability: Probability, size: u64) -> Self {
+        Self { outcome: Ok(probability), engine, size }
+    }
+
+    /// The solution of an engine that was stopped.
+    pub fn stopped(engine: &'static str, stop: Stop, bounds: Bounds, size: u64) -> Self {
+        Self { outcome: Err((stop, bounds)), engine, size }
+    }
+
+    /// The exact probability.
+    ///
+    /// # Errors
+    /// The limit that ended the work. [`Solution::bounds`] still holds.
+    pub fn exact(&self) -> Result<Probability, Stop> {
+        self.outcome.map_err(|(stop, _)| stop)
+    }
+
+    /// An interval that contains the probability.
+    ///
+    /// For an exact solution both ends are that solution, unless it
+    /// [underflows](Probability::underflows): the smaller side then spans 0 to 2.2e-308.
+    pub fn bounds(&self) -> Bounds {
+        let tiny = Probability::unchecked(f64::MIN_POSITIVE, 1.0);
+        let (lower, upper) = match self.outcome {
+            Err((_, bounds)) => return bounds,
+            Ok(exact) if !exact.underflows() => (exact, exact),
+            Ok(exact) if exact.value() < exact.complement() => (Probability::ZERO, tiny),
+            Ok(_) => (!tiny, Probability::ONE),
+        };
+        Bounds { lower, upper }
+    }
+
+    /// The name of the engine that did the work.
+    pub fn engine(&self) -> &'static str {
+        self.engine
+    }
+
+    /// The engine's own measure of its result, such as BDD nodes.
+    pub fn size(&self) -> u64 {
+        self.size
+    }
+}

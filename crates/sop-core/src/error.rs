@@ -1,0 +1,72 @@
+//! What can go wrong.
+
+use std::convert::Infallible;
+
+use crate::Stop;
+
+/// Why a call gave no result.
+///
+/// [`Error::Stopped`] means that the work was given up, and a larger budget or another engine may
+/// succeed. Every other variant means that the input cannot be used.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A value is not a probability.
+    #[error("`{text}` is not a probability: {reason}")]
+    #[non_exhaustive]
+    InvalidProbability {
+        /// The value as it was given.
+        text: String,
+        /// What is wrong with it.
+        reason: &'static str,
+    },
+    /// A variable that the formula uses has no probability.
+    #[error("variable `{name}` has no probability")]
+    #[non_exhaustive]
+    MissingProbability {
+        /// Its name, or its DIMACS number where no name is known.
+        name: String,
+    },
+    /// A number is not a DIMACS literal.
+    #[error("{number} is not a literal")]
+    #[non_exhaustive]
+    InvalidLiteral {
+        /// The number.
+        number: i32,
+    },
+    /// A variable was never declared.
+    #[error("there is no variable `{name}`")]
+    #[non_exhaustive]
+    UnknownVariable {
+        /// Its name, or its DIMACS number where no name is known.
+        name: String,
+    },
+    /// A variable was declared twice.
+    #[error("variable `{name}` is declared twice")]
+    #[non_exhaustive]
+    DuplicateVariable {
+        /// Its name, or its DIMACS number where no name is known.
+        name: String,
+    },
+    /// There are more variables than an index or an engine can hold.
+    #[error("{count} variables are more than the limit of {limit}")]
+    #[non_exhaustive]
+    TooManyVariables {
+        /// How many there are.
+        count: usize,
+        /// How many there may be.
+        limit: usize,
+    },
+    /// The arguments of a call do not fit together; the text says how.
+    #[error("{0}")]
+    InvalidArgument(&'static str),
+    /// The budget ended the work.
+    #[error(transparent)]
+    Stopped(#[from] Stop),
+}
+
+impl From<Infallible> for Error {
+    fn from(never: Infallible) -> Self {
+        match never {}
+    }
+}

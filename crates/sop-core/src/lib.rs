@@ -1,0 +1,48 @@
+//! The vocabulary that all of soprel shares: formulas, probabilities, budgets and the
+//! [`ProbabilityEngine`] trait.
+//!
+//! Depend on this crate to write an engine of your own. To use the existing engines, depend on
+//! `soprel`, which re-exports it.
+//!
+//! ```
+//! use sop_core::{Budget, Formula, TruthTableEngine};
+//!
+//! let mut formula = Formula::new();
+//! let a = formula.add_variable("a", 0.5)?;
+//! let b = formula.add_variable("b", 0.25)?;
+//! formula.add_product([a, b])?;
+//! formula.add_product([!a])?;
+//!
+//! let probability = formula.solve(&TruthTableEngine::new(), &Budget::new())?.exact()?;
+//! assert_eq!((probability.value(), probability.complement()), (0.625, 0.375));
+//! # Ok::<(), sop_core::Error>(())
+//! ```
+
+mod budget;
+mod decimal;
+mod dnf;
+mod engine;
+mod error;
+mod formula;
+mod literal;
+mod meter;
+mod names;
+mod normalize;
+mod probabilities;
+mod probability;
+mod subset_trie;
+#[doc(hidden)]
+pub mod support;
+mod truth_table;
+
+pub use budget::{Budget, CancelToken, Progress, Stop};
+pub use dnf::Dnf;
+pub use engine::{Bounds, ProbabilityEngine, Solution};
+pub use error::Error;
+pub use formula::Formula;
+pub use literal::{Lit, Var};
+pub use meter::{Lease, Meter};
+pub use names::Names;
+pub use probabilities::Probabilities;
+pub use probability::Probability;
+pub use truth_table::TruthTableEngine;

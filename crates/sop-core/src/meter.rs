@@ -1,0 +1,180 @@
+//! The running account of a budget.
+
+use std::{
+    sync::{
+        Arc,
+        atomic::{AtomicUsize, Ordering},
+    },
+    time::{Duration, Instant},
+};
+
+use crate::{Budget, CancelToken, Progress, Stop};
+
+/// Units of work between two looks at the clock: 2 ms if every one is a cache miss.
+const CHECK_INTERVAL: u64 = 1 << 14;
+const REPORT_INTERVAL: Duration = Duration::from_millis(50);
+
+/// What an engine uses to keep to a [`Budget`]: it counts work and memory, and says when to stop.
+///
+/// ```
+/// use sop_core::{Budget, Meter, Stop};
+///
+/// let mut meter = Meter::start(&Budget::new().with_work_limit(100).with_memory_limit(64));
+/// let table = meter.lease(48)?;
+/// assert_eq!(meter.lease(48).unwrap_err(), Stop::Memory);
+/// drop(table);
+/// meter.lease(48)?;
+/// meter.tick(100)?;
+/// assert_eq!(meter.tick(1), Err(Stop::Work));
+/// # Ok::<(), Stop>(())
+/// ```
+#[derive(Debug)]
+pub struct Meter {
+    work: u64,
+    next_check: u64,
+    /// The work limit, or the end of the current attempt if that comes first.
+    ceiling: u64,
+    budget: Budget,
+    started: Instant,
+    next_report: Duration,
+    phase: &'static str,
+    ledger: Arc<Ledger>,
+}
+
+#[derive(Debug)]
+struct Ledger {
+    held: AtomicUsize,
+    limit: usize,
+}
+
+impl Meter {
+    /// Starts the clock.
+    pub fn start(budget: &Budget) -> Self {
+        let limit = budget.memory_limit.unwrap_or(usize::MAX);
+        Self {
+            work: 0,
+            next_check: 0,
+            ceiling: budget.work_limit.unwrap_or(u64::MAX),
+            budget: budget.clone(),
+            started: Instant::now(),
+            next_report: Duration::ZERO,
+            phase: "starting",
+            ledger: Arc::new(Ledger { held: AtomicUsize::new(0), limit }),
+        }
+    }
+
+    /// Names the phase that progress reports carry from now on.
+    pub fn enter(&mut self, phase: &'static str) {
+        self.phase = phase;
+    }
+
+    /// Counts units of work. It is cheap enough for an inner loop.
+    ///
+    /// # Errors
+    /// The limit that was reached. Every later tick fails too.
+    #[inline]
+    pub fn tick(&mut self, units: usize) -> Result<(), Stop> {
+        self.work = self.work.wrapping_add(units as u64);
+        if self.work >= self.next_check { self.check() } else { Ok(()) }
+    }
+
+    /// The work counted so far.
+    #[inline]
+    pub fn work(&self) -> u64 {
+        self.work
+    }
+
+    /// Runs `task` with at most `units` more work, and gives `None` if that was not enough.
+    ///
+    /// # Errors
+    /// Any limit of the budget itself.
+    pub fn attempt<T>(
+        &mut self,
+        units: u64,
+        task: impl FnOnce(&mut Self) -> Result<T, Stop>,
+    ) -> Result<Option<T>, Stop> {
+        let outer = self.ceiling;
+        self.ceiling = outer.min(self.work.saturating_add(units));
+        self.next_check = self.next_check.min(self.ceiling);
+        let outcome = task(self);
+        self.ceiling = outer;
+        match outcome {
+            Err(Stop::Work) if self.work <= outer => Ok(None),
+            outcome => outcome.map(Some),
+        }
+    }
+
+    /// Books memory until the lease is dropped. Take it before allocating.
+    ///
+    /// # Errors
+    /// [`Stop::Memory`] if all leases together would pass the limit.
+    pub fn lease(&self, bytes: usize) -> Result<Lease, Stop> {
+        let mut lease = self.empty_lease();
+        lease.resize(bytes)?;
+        Ok(lease)
+    }
+
+    /// A lease of no bytes, to be resized.
+    pub fn empty_lease(&self) -> Lease {
+        Lease { bytes: 0, ledger: Arc::clone(&self.ledger) }
+    }
+
+    #[cold]
+    fn check(&mut self) -> Result<(), Stop> {
+        if self.work > self.ceiling {
+            return Err(Stop::Work);
+        }
+        if self.budget.time_limit.is_some() || self.budget.progress.is_some() {
+            let elapsed = self.started.elapsed();
+            if self.budget.time_limit.is_some_and(|limit| elapsed >= limit) {
+                return Err(Stop::Time);
+            }
+            self.report(elapsed);
+        }
+        if self.budget.cancel.as_ref().is_some_and(CancelToken::is_cancelled) {
+            return Err(Stop::Cancelled);
+        }
+        self.next_check =
+            self.work.saturating_add(CHECK_INTERVAL).min(self.ceiling.saturating_add(1));
+        Ok(())
+    }
+
+    fn report(&mut self, elapsed: Duration) {
+        if let Some(callback) = &self.budget.progress
+            && elapsed >= self.next_report
+        {
+            self.next_report = elapsed + REPORT_INTERVAL;
+            let memory = self.ledger.held.load(Ordering::Relaxed);
+            callback(&Progress { phase: self.phase, work: self.work, memory, elapsed });
+        }
+    }
+}
+
+/// Memory booked with a [`Meter`], given back when this is dropped.
+#[derive(Debug)]
+pub struct Lease {
+    bytes: usize,
+    ledger: Arc<Ledger>,
+}
+
+impl Lease {
+    /// Changes the amount booked.
+    ///
+    /// # Errors
+    /// [`Stop::Memory`] if growing would pass the limit. The lease then keeps its size.
+    pub fn resize(&mut self, bytes: usize) -> Result<(), Stop> {
+        let Ledger { held, limit } = &*self.ledger;
+        held.fetch_update(Ordering::Relaxed, Ordering::Relaxed, |held| {
+            (held - self.bytes).checked_add(bytes).filter(|total| total <= limit)
+        })
+        .map_err(|_| Stop::Memory)?;
+        self.bytes = bytes;
+        Ok(())
+    }
+}
+
+impl Drop for Lease {
+    fn drop(&mut self) {
+        self.ledger.held.fetch_sub(self.bytes, Ordering::Relaxed);
+    }
+}

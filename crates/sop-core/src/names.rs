@@ -1,0 +1,84 @@
+//! The names of variables.
+
+use std::{borrow::Cow, hash::BuildHasher};
+
+use hashbrown::{DefaultHashBuilder, HashTable};
+
+use crate::{Error, Var};
+
+/// A two-way table of variables and their names.
+///
+/// Any text is a name, `0` and `True` included. Variables get their indices in order of arrival.
+#[derive(Clone, Debug, Default)]
+pub struct Names {
+    /// The first variables are named `1`, `2`, ... and take no memory.
+    numbered: usize,
+    spelled: Vec<Box<str>>,
+    positions: HashTable<u32>,
+    hasher: DefaultHashBuilder,
+}
+
+impl Names {
+    /// A table with no variable.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// A table of `count` variables named by their DIMACS numbers, from `1`.
+    ///
+    /// # Errors
+    /// [`Error::TooManyVariables`] above [`Var::MAX_COUNT`].
+    pub fn numbered(count: usize) -> Result<Self, Error> {
+        Var::new(count.saturating_sub(1))?;
+        Ok(Self { numbered: count, ..Self::default() })
+    }
+
+    /// The number of variables.
+    pub fn len(&self) -> usize {
+        self.numbered + self.spelled.len()
+    }
+
+    /// Whether there is no variable.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The variable of this name, which is added if it is new.
+    ///
+    /// # Errors
+    /// [`Error::TooManyVariables`] when the table is full.
+    pub fn intern(&mut self, name: &str) -> Result<Var, Error> {
+        if let Some(var) = self.find(name) {
+            return Ok(var);
+        }
+        let var = Var::new(self.len())?;
+        let Self { spelled, positions, hasher, .. } = self;
+        positions.insert_unique(hasher.hash_one(name), spelled.len() as u32, |&position| {
+            hasher.hash_one(&*spelled[position as usize])
+        });
+        spelled.push(name.into());
+        Ok(var)
+    }
+
+    /// The variable of this name, if there is one.
+    pub fn find(&self, name: &str) -> Option<Var> {
+        if self.numbered > 0
+            && !name.starts_with(['0', '+'])
+            && let Ok(number) = name.parse::<u32>()
+            && number as usize <= self.numbered
+        {
+            return Some(Var(number - 1));
+        }
+        let is_named = |&position: &u32| *self.spelled[position as usize] == *name;
+        let position = self.positions.find(self.hasher.hash_one(name), is_named)?;
+        Some(Var(self.numbered as u32 + position))
+    }
+
+    /// The name of a variable, if the table has it.
+    pub fn name(&self, var: Var) -> Option<Cow<'_, str>> {
+        match var.index().checked_sub(self.numbered) {
+            None => Some(var.to_string().into()),
+            Some(position) => self.spelled.get(position).map(|name| Cow::from(&**name)),
+        }
+    }
+}

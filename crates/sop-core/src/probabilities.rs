@@ -1,0 +1,70 @@
+//! The probabilities of a formula's variables.
+
+use std::collections::BTreeMap;
+
+use crate::{Error, Probability, Var};
+
+/// The probability that each variable is true. Variables are independent of each other.
+///
+/// A variable with none of its own takes the default, if one is set. Otherwise an engine that
+/// meets it returns [`Error::MissingProbability`].
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Probabilities {
+    own: BTreeMap<Var, Probability>,
+    default: Option<Probability>,
+}
+
+impl Probabilities {
+    /// No probability for any variable.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The same probability for every variable.
+    pub fn uniform(probability: Probability) -> Self {
+        Self { own: BTreeMap::new(), default: Some(probability) }
+    }
+
+    /// The probabilities of variables 0, 1, 2, ..., as `f64` or as [`Probability`].
+    ///
+    /// # Errors
+    /// [`Error::InvalidProbability`] for a value outside [0, 1] or NaN.
+    pub fn from_values<P>(values: impl IntoIterator<Item = P>) -> Result<Self, Error>
+    where
+        P: TryInto<Probability, Error: Into<Error>>,
+    {
+        let entry = |(index, value): (usize, P)| {
+            Ok((Var::new(index)?, value.try_into().map_err(Into::into)?))
+        };
+        let own = values.into_iter().enumerate().map(entry).collect::<Result<_, Error>>()?;
+        Ok(Self { own, default: None })
+    }
+
+    /// Gives a variable its own probability, in place of any it had.
+    pub fn set(&mut self, var: Var, probability: Probability) {
+        self.own.insert(var, probability);
+    }
+
+    /// Sets the probability of all variables that have none of their own.
+    pub fn set_default(&mut self, probability: Probability) {
+        self.default = Some(probability);
+    }
+
+    /// The variable's own probability, else the default.
+    pub fn get(&self, var: Var) -> Option<Probability> {
+        self.own.get(&var).copied().or(self.default)
+    }
+
+    /// Like [`Probabilities::get`], for a variable that must have one.
+    ///
+    /// # Errors
+    /// [`Error::MissingProbability`], naming the variable by its DIMACS number.
+    pub fn require(&self, var: Var) -> Result<Probability, Error> {
+        self.get(var).ok_or_else(|| Error::MissingProbability { name: var.to_string() })
+    }
+
+    /// The variables that have their own probability, in order.
+    pub fn iter(&self) -> impl Iterator<Item = (Var, Probability)> {
+        self.own.iter().map(|(&var, &probability)| (var, probability))
+    }
+}

@@ -1,0 +1,77 @@
+//! Splitting a sum into parts that share no variable. Each part is then solved by itself, so the
+//! costs add where they could multiply.
+
+use std::borrow::Cow;
+
+use super::{Part, var_at};
+use crate::{Dnf, Meter, Stop};
+
+const UNUSED: u32 = u32::MAX;
+
+fn root(parents: &mut [u32], mut var: u32) -> u32 {
+    while parents[var as usize] != var {
+        parents[var as usize] = parents[parents[var as usize] as usize];
+        var = parents[var as usize];
+    }
+    var
+}
+
+/// For each variable, the lowest variable that products connect it to; `UNUSED` if it has none.
+fn lowest_connected(dnf: &Dnf, meter: &mut Meter) -> Result<Vec<u32>, Stop> {
+    let mut parents = vec![UNUSED; dnf.var_count()];
+    let mut unions = 0;
+    for product in dnf.products() {
+        meter.tick(product.len())?;
+        let mut joined = UNUSED;
+        for lit in product {
+            let var = lit.var().0;
+            if parents[var as usize] == UNUSED {
+                parents[var as usize] = var;
+            } else if parents[var as usize] == joined {
+                continue;
+            }
+            let other = root(&mut parents, var);
+            if joined != UNUSED && other != joined {
+                parents[other.max(joined) as usize] = other.min(joined);
+                unions += 1;
+            }
+            joined = joined.min(other);
+        }
+        if unions > 0 && unions + 1 == parents.len() {
+            break;
+        }
+    }
+    // A parent is below its child, so it is already final when the child is reached.
+    for var in 0..parents.len() {
+        parents[var] = parents.get(parents[var] as usize).copied().unwrap_or(UNUSED);
+    }
+    Ok(parents)
+}
+
+/// The parts of a formula that has no empty product, each renumbered without gaps.
+pub(super) fn split<'a>(dnf: Cow<'a, Dnf>, meter: &mut Meter) -> Result<Vec<Part<'a>>, Stop> {
+    let lowest = lowest_connected(&dnf, meter)?;
+    let mut parts: Vec<Part> = Vec::new();
+    let mut places = vec![(0, var_at(0)); lowest.len()];
+    for (var, &lowest) in lowest.iter().enumerate().filter(|&(_, &lowest)| lowest != UNUSED) {
+        meter.tick(1)?;
+        let part = if lowest as usize == var { parts.len() } else { places[lowest as usize].0 };
+        if part == parts.len() {
+            parts.push(Part { dnf: Cow::default(), leaders: Vec::new() });
+        }
+        places[var] = (part, var_at(parts[part].leaders.len()));
+        parts[part].leaders.push(var_at(var));
+    }
+    if let [whole] = &mut parts[..]
+        && whole.leaders.len() == dnf.var_count()
+    {
+        whole.dnf = dnf;
+        return Ok(parts);
+    }
+    for product in dnf.products() {
+        meter.tick(product.len())?;
+        let renumbered = product.iter().map(|lit| lit.with_var(places[lit.var().index()].1));
+        parts[places[product[0].var().index()].0].dnf.to_mut().push(renumbered);
+    }
+    Ok(parts)
+}

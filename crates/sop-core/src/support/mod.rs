@@ -1,0 +1,34 @@
+//! Parts that soprel's own crates share. They are not a stable interface.
+
+mod buckets;
+mod components;
+mod dense;
+mod grouping;
+mod precise;
+mod quick_bounds;
+mod simplify;
+
+pub use buckets::{Buckets, buckets};
+pub use dense::Dense;
+pub use precise::Sides;
+pub use quick_bounds::stopped_solution;
+pub use simplify::{Part, Simplified, fold_constants};
+
+pub use crate::{dnf::is_contradictory, normalize::normalize};
+use crate::Var;
+
+/// The variable at a position in a table of variables, which cannot be out of range.
+#[inline]
+pub fn var_at(index: usize) -> Var {
+    debug_assert!(index < Var::MAX_COUNT);
+    Var(index as u32)
+}
+
+/// A fixed, well-scattered 64-bit key for a number: the SplitMix64 generator's output.
+#[inline]
+pub fn scatter(number: u64) -> u64 {
+    let mut bits = number.wrapping_add(1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    bits = (bits ^ bits >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
+    bits = (bits ^ bits >> 27).wrapping_mul(0x94D0_49BB_1331_11EB);
+    bits ^ bits >> 31
+}

@@ -1,0 +1,169 @@
+//! Arithmetic on probabilities that stays accurate at any depth and any magnitude.
+//!
+//! In plain `f64`, each of 100,000 levels adds a rounding error, and the errors of equal inputs
+//! all point the same way: the total passes 1e-12. Here a number is an unevaluated sum of two
+//! `f64` (Dekker's double-length arithmetic) with an exponent of its own. Only sums and products
+//! of non-negative numbers occur, so nothing cancels.
+
+use std::ops::{Add, Mul, Not};
+
+use crate::Probability;
+
+/// 2^-300. Two such factors, and the rounding error of their product, are still normal numbers.
+const STEP: f64 = f64::from_bits((1023 - 300) << 52);
+
+/// (`high` + `low`) * `STEP`^`steps`, with `high` in [`STEP`, 1] up to rounding, or zero.
+#[derive(Clone, Copy, Debug)]
+struct Wide {
+    high: f64,
+    low: f64,
+    steps: u64,
+}
+
+/// Splits into two halves of 26 bits, whose products are exact.
+#[inline]
+fn halves(value: f64) -> (f64, f64) {
+    let spread = value * 134_217_729.0;
+    let upper = spread - (spread - value);
+    (upper, value - upper)
+}
+
+impl Wide {
+    /// Zero has more steps than any other number, so that a sum ignores it.
+    const ZERO: Self = Self { high: 0.0, low: 0.0, steps: u64::MAX / 4 };
+    const ONE: Self = Self { high: 1.0, low: 0.0, steps: 0 };
+
+    /// `larger` + `smaller`, times `STEP`^`steps`.
+    #[inline]
+    fn new(larger: f64, smaller: f64, steps: u64) -> Self {
+        let high = larger + smaller;
+        let wide = Self { high, low: smaller - (high - larger), steps };
+        if high < STEP || high > 1.0 { wide.rescaled() } else { wide }
+    }
+
+    #[cold]
+    fn rescaled(mut self) -> Self {
+        if self.high == 0.0 {
+            return Self::ZERO;
+        }
+        while self.high < STEP {
+            self = Self { high: self.high / STEP, low: self.low / STEP, steps: self.steps + 1 };
+        }
+        if self.high > 1.0 && self.steps > 0 {
+            self = Self { high: self.high * STEP, low: self.low * STEP, steps: self.steps - 1 };
+        }
+        self
+    }
+
+    fn rounded(self) -> f64 {
+        (0..self.steps.min(5)).fold(self.high, |value, _| value * STEP).min(1.0)
+    }
+}
+
+impl Add for Wide {
+    type Output = Self;
+
+    #[inline]
+    fn add(self, other: Self) -> Self {
+        let (a, b) = if self.steps <= other.steps { (self, other) } else { (other, self) };
+        let (high, low) = match b.steps - a.steps {
+            0 => (b.high, b.low),
+            1 => (b.high * STEP, b.low * STEP),
+            _ => return a,
+        };
+        let sum = a.high + high;
+        let share = sum - a.high;
+        let error = (a.high - (sum - share)) + (high - share);
+        Self::new(sum, error + (a.low + low), a.steps)
+    }
+}
+
+impl Mul for Wide {
+    type Output = Self;
+
+    #[inline]
+    fn mul(self, other: Self) -> Self {
+        let product = self.high * other.high;
+        let ((a, a_rest), (b, b_rest)) = (halves(self.high), halves(other.high));
+        let error = ((a * b - product) + a * b_rest + a_rest * b) + a_rest * b_rest;
+        let cross = self.high * other.low + self.low * other.high;
+        Self::new(product, error + cross, self.steps + other.steps)
+    }
+}
+
+/// The probabilities that an event occurs and that it does not, to about 30 digits each.
+#[derive(Clone, Copy, Debug)]
+pub struct Sides {
+    value: Wide,
+    complement: Wide,
+}
+
+impl Sides {
+    /// A certain or an impossible event.
+    pub const fn constant(value: bool) -> Self {
+        if value {
+            Self { value: Wide::ONE, complement: Wide::ZERO }
+        } else {
+            Self { value: Wide::ZERO, complement: Wide::ONE }
+        }
+    }
+
+    /// The event's value, if it is certain or impossible.
+    pub fn as_constant(self) -> Option<bool> {
+        let (impossible, certain) = (self.value.high == 0.0, self.complement.high == 0.0);
+        (impossible || certain).then_some(certain)
+    }
+
+    /// `then` if this event occurs, else `otherwise`; both must be independent of this event.
+    #[inline]
+    #[must_use]
+    pub fn choose(self, then: Self, otherwise: Self) -> Self {
+        Self {
+            value: self.value * then.value + self.complement * otherwise.value,
+            complement: self.value * then.complement + self.complement * otherwise.complement,
+        }
+    }
+
+    /// Both of two independent events.
+    #[must_use]
+    pub fn and(self, other: Self) -> Self {
+        let complement = self.complement + self.value * other.complement;
+        Self { value: self.value * other.value, complement }
+    }
+
+    /// Either of two independent events.
+    #[must_use]
+    pub fn or(self, other: Self) -> Self {
+        !(!self).and(!other)
+    }
+
+    /// The nearest `f64` to each side.
+    pub fn rounded(self) -> Probability {
+        let (value, complement) = (self.value.rounded(), self.complement.rounded());
+        let underflows = value.min(complement) < f64::MIN_POSITIVE && self.as_constant().is_none();
+        Probability::unchecked(value, complement).underflowing(underflows)
+    }
+}
+
+impl Not for Sides {
+    type Output = Self;
+
+    #[inline]
+    fn not(self) -> Self {
+        Self { value: self.complement, complement: self.value }
+    }
+}
+
+/// The smaller side is taken as given, and the larger is its exact complement in double length.
+/// Two sides rounded separately would not sum to 1, and every level would repeat that error.
+impl From<Probability> for Sides {
+    fn from(probability: Probability) -> Self {
+        if probability.complement() < probability.value() {
+            return !Self::from(!probability);
+        }
+        // An underflowed result must not become an impossible event.
+        let floor = if probability.underflows() { f64::from_bits(1) } else { 0.0 };
+        let smaller = probability.value().max(floor);
+        Self { value: Wide::new(smaller, 0.0, 0), complement: Wide::new(1.0, -smaller, 0) }
+    }
+}

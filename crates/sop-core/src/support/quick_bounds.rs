@@ -1,0 +1,101 @@
+//! Bounds from one pass over the products, for an engine that was stopped with nothing better.
+//!
+//! Below: products that share no variable are independent, so their union has a known
+//! probability. Above: the sum over all products or, where no variable has both signs, the
+//! min-cut upper bound.
+
+use std::time::Duration;
+
+use hashbrown::{HashMap, hash_map::Entry};
+
+use super::{Sides, is_contradictory};
+use crate::{
+    Bounds, Budget, Dnf, Error, Meter, Probabilities, Probability, Solution, Stop, Var,
+};
+
+/// How long the pass may delay a caller who is waiting for a stop.
+const GRACE: Duration = Duration::from_millis(30);
+/// Covers the rounding of the inputs and of the bounds themselves.
+const MARGIN: f64 = 1e-12;
+
+/// Turns [`Error::Stopped`] into a solution with bounds, and passes other errors on.
+pub fn stopped_solution(
+    engine: &'static str,
+    error: Error,
+    dnf: &Dnf,
+    probabilities: &Probabilities,
+    size: u64,
+) -> Result<Solution, Error> {
+    let Error::Stopped(stop) = error else { return Err(error) };
+    // Work and memory limits give reproducible results, so no clock may decide theirs.
+    let budget = match stop {
+        Stop::Time | Stop::Cancelled => Budget::new().with_time_limit(GRACE),
+        Stop::Memory | Stop::Work => Budget::new().with_work_limit(2_000_000),
+    };
+    let bounds = quick_bounds(dnf, probabilities, &mut Meter::start(&budget))?;
+    Ok(Solution::stopped(engine, stop, bounds, size))
+}
+
+struct Seen {
+    weight: Sides,
+    is_negative: bool,
+    is_taken: bool,
+}
+
+fn quick_bounds(dnf: &Dnf, probabilities: &Probabilities, meter: &mut Meter) -> Result<Bounds, Error> {
+    let mut seen: HashMap<Var, Seen> = HashMap::new();
+    let (mut independent, mut min_cut) = (Sides::constant(false), Sides::constant(false));
+    let (mut likeliest, mut sum, mut is_unate) = (Probability::ZERO, 0.0, true);
+    let mut is_complete = true;
+    for product in dnf.products() {
+        if meter.tick(product.len() + 1).is_err() {
+            is_complete = false;
+            break;
+        }
+        let (mut weight, mut is_free) = (Sides::constant(true), true);
+        for lit in product {
+            let is_negative = lit.is_negative();
+            let var = match seen.entry(lit.var()) {
+                Entry::Occupied(entry) => entry.into_mut(),
+                Entry::Vacant(entry) => {
+                    let weight = probabilities.require(lit.var())?.into();
+                    entry.insert(Seen { weight, is_negative, is_taken: false })
+                }
+            };
+            is_unate &= var.is_negative == is_negative;
+            is_free &= !var.is_taken;
+            weight = weight.and(if is_negative { !var.weight } else { var.weight });
+        }
+        if is_contradictory(product) {
+            continue;
+        }
+        if is_free {
+            independent = independent.or(weight);
+            for lit in product {
+                seen.entry(lit.var()).and_modify(|var| var.is_taken = true);
+            }
+        }
+        min_cut = min_cut.or(weight);
+        likeliest = larger(likeliest, weight.rounded());
+        sum = (sum + weight.rounded().value()).next_up();
+    }
+
+    let lower = lowered(larger(independent.rounded(), likeliest));
+    let upper = match (is_complete, is_unate) {
+        (false, _) => Probability::ONE,
+        (true, true) => !lowered(!min_cut.rounded()),
+        // The margin is added before subtracting, so the complement is a bound too.
+        (true, false) => !lowered(!Probability::new((sum * (1.0 + MARGIN)).min(1.0))?),
+    };
+    Bounds::new(lower, upper)
+}
+
+fn larger(a: Probability, b: Probability) -> Probability {
+    Probability::unchecked(a.value().max(b.value()), a.complement().min(b.complement()))
+}
+
+/// Moves both sides outward, so that a computed lower bound is a true one.
+fn lowered(bound: Probability) -> Probability {
+    let value = (bound.value() * (1.0 - MARGIN)).next_down().max(0.0);
+    Probability::unchecked(value, (bound.complement() * (1.0 + MARGIN)).next_up().min(1.0))
+}

@@ -1,0 +1,170 @@
+//! Shrinking a formula before an engine sees it: constants, groups and independent parts.
+
+use std::borrow::Cow;
+
+use super::{
+    Sides, components,
+    grouping::{self, Groups, Link},
+    is_contradictory, var_at,
+};
+use crate::{Dnf, Lease, Lit, Meter, Stop, Var};
+
+/// Rounds of grouping may read the input this many times over, which keeps the time linear.
+const GROUPING_PASSES: usize = 16;
+/// The most that the tables of one step take for each variable, in bytes.
+const BYTES_PER_VARIABLE: usize = 128;
+
+/// A formula over variables 0, 1, 2, ... that has a product, and none empty or contradictory.
+#[derive(Debug)]
+pub struct Part<'a> {
+    /// The products.
+    pub dnf: Cow<'a, Dnf>,
+    /// For each of its variables, the variable of the whole formula that leads that group.
+    pub leaders: Vec<Var>,
+}
+
+/// A formula as a sum of independent parts, whose variables stand for groups of the original ones.
+#[derive(Debug)]
+pub struct Simplified<'a> {
+    /// The parts: none if the formula has no product that can hold, or has the empty product.
+    pub parts: Vec<Part<'a>>,
+    /// Whether the formula has the empty product.
+    pub is_true: bool,
+    /// Each step joins the second literal to the first, which stands for both from then on.
+    joins: Vec<(Link, Lit, Lit)>,
+    _lease: Lease,
+}
+
+impl<'a> Simplified<'a> {
+    /// Simplifies a formula whose variables have few gaps; see [`Dense`](super::Dense).
+    pub fn new(dnf: &'a Dnf, meter: &mut Meter) -> Result<Self, Stop> {
+        meter.enter("simplifying");
+        let tables = BYTES_PER_VARIABLE * dnf.var_count();
+        let mut lease = meter.lease(tables)?;
+        let mut joins = Vec::new();
+        let Some(mut dnf) = without_contradictions(dnf, meter)? else {
+            return Ok(Self { parts: Vec::new(), is_true: true, joins, _lease: lease });
+        };
+        // A step holds its input and its result, which is never larger.
+        let with_copy = |dnf: &Cow<'_, Dnf>| match dnf {
+            Cow::Borrowed(dnf) => tables + dnf.memory_size(),
+            Cow::Owned(dnf) => tables + 2 * dnf.memory_size(),
+        };
+
+        let cost = |dnf: &Dnf| dnf.literal_count() + dnf.var_count();
+        let mut allowance = GROUPING_PASSES * cost(&dnf);
+        while let Some(left) = allowance.checked_sub(cost(&dnf)) {
+            allowance = left;
+            let joins_before = joins.len();
+            let (parallel, series) = grouping::candidates(&dnf, meter)?;
+            for (link, groups) in [(Link::Parallel, parallel), (Link::Series, series)] {
+                if groups.is_empty() {
+                    continue;
+                }
+                lease.resize(with_copy(&dnf))?;
+                if let Some(contracted) = grouping::contract(&dnf, link, &groups, meter)? {
+                    dnf = Cow::Owned(contracted);
+                    record(&mut joins, link, &groups);
+                }
+            }
+            if joins.len() == joins_before {
+                break;
+            }
+        }
+
+        lease.resize(with_copy(&dnf))?;
+        let parts = components::split(dnf, meter)?;
+        let owned = parts.iter().filter(|part| matches!(part.dnf, Cow::Owned(_)));
+        lease.resize(tables / 4 + owned.map(|part| part.dnf.memory_size()).sum::<usize>())?;
+        Ok(Self { parts, is_true: false, joins, _lease: lease })
+    }
+
+    /// The formula as it is, in one part, but for its contradictory products.
+    pub fn unchanged(dnf: &'a Dnf, meter: &mut Meter) -> Result<Self, Stop> {
+        let mut lease = meter.lease(4 * dnf.var_count())?;
+        let kept = without_contradictions(dnf, meter)?;
+        if let Some(Cow::Owned(copy)) = &kept {
+            lease.resize(4 * dnf.var_count() + copy.memory_size())?;
+        }
+        let is_true = kept.is_none();
+        let whole = |dnf: Cow<'a, Dnf>| Part { leaders: (0..dnf.var_count()).map(var_at).collect(), dnf };
+        let parts = kept.filter(|dnf| !dnf.is_empty()).map(whole).into_iter().collect();
+        Ok(Self { parts, is_true, joins: Vec::new(), _lease: lease })
+    }
+
+    /// Gives each group's leader the probability of its group.
+    pub fn weigh_groups(&self, weights: &mut [Sides], meter: &mut Meter) -> Result<(), Stop> {
+        let signed = |lit: Lit, sides: Sides| if lit.is_negative() { !sides } else { sides };
+        for &(link, leader, member) in &self.joins {
+            meter.tick(1)?;
+            let [a, b] = [leader, member].map(|lit| signed(lit, weights[lit.var().index()]));
+            let joined = if link == Link::Series { a.and(b) } else { a.or(b) };
+            weights[leader.var().index()] = signed(leader, joined);
+        }
+        Ok(())
+    }
+
+    /// Turns an order of leaders into an order of all `var_count` variables that keeps each group
+    /// together. Variables that no part needs come last.
+    pub fn expand_order(&self, leaders: &[Var], var_count: usize) -> Vec<Var> {
+        let mut next = vec![None; var_count];
+        let mut last: Vec<Var> = (0..var_count).map(var_at).collect();
+        for (_, leader, member) in &self.joins {
+            next[last[leader.var().index()].index()] = Some(member.var());
+            last[leader.var().index()] = last[member.var().index()];
+        }
+        let group = |&leader: &Var| std::iter::successors(Some(leader), |var| next[var.index()]);
+        let mut is_placed = vec![false; var_count];
+        let all = leaders.iter().flat_map(group).chain((0..var_count).map(var_at));
+        all.filter(|var| !std::mem::replace(&mut is_placed[var.index()], true)).collect()
+    }
+}
+
+fn record(joins: &mut Vec<(Link, Lit, Lit)>, link: Link, groups: &Groups) {
+    for group in groups {
+        joins.extend(group[1..].iter().map(|&member| (link, group[0], member)));
+    }
+}
+
+/// `None` if the formula has the empty product.
+fn without_contradictions<'a>(dnf: &'a Dnf, meter: &mut Meter) -> Result<Option<Cow<'a, Dnf>>, Stop> {
+    let mut has_contradiction = false;
+    for product in dnf.products() {
+        meter.tick(product.len())?;
+        if product.is_empty() {
+            return Ok(None);
+        }
+        has_contradiction |= dnf.has_negation() && is_contradictory(product);
+    }
+    if !has_contradiction {
+        return Ok(Some(Cow::Borrowed(dnf)));
+    }
+    Ok(Some(Cow::Owned(rewritten(dnf, |product| !is_contradictory(product), |_| true, meter)?)))
+}
+
+/// `dnf` with the variables of probability 0 or 1 set to their values; `None` if it has none.
+pub fn fold_constants(dnf: &Dnf, weights: &[Sides], meter: &mut Meter) -> Result<Option<Dnf>, Stop> {
+    if weights.iter().all(|weight| weight.as_constant().is_none()) {
+        return Ok(None);
+    }
+    let value = |lit: &Lit| weights[lit.var().index()].as_constant().map(|v| v != lit.is_negative());
+    let can_hold = |product: &[Lit]| product.iter().all(|lit| value(lit) != Some(false));
+    rewritten(dnf, can_hold, |lit| value(lit).is_none(), meter).map(Some)
+}
+
+fn rewritten(
+    dnf: &Dnf,
+    keep_product: impl Fn(&[Lit]) -> bool,
+    keep_literal: impl Fn(&Lit) -> bool,
+    meter: &mut Meter,
+) -> Result<Dnf, Stop> {
+    let _lease = meter.lease(dnf.memory_size())?;
+    let mut result = Dnf::with_capacity(dnf.len(), dnf.literal_count());
+    for product in dnf.products() {
+        meter.tick(product.len())?;
+        if keep_product(product) {
+            result.push(product.iter().copied().filter(&keep_literal));
+        }
+    }
+    Ok(result)
+}
