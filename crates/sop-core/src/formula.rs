@@ -102,7 +102,11 @@ impl Formula {
     ///
     /// # Errors
     /// The engine's. A missing probability is reported under the variable's name.
-    pub fn solve(&self, engine: &dyn ProbabilityEngine, budget: &Budget) -> Result<Solution, Error> {
+    pub fn solve(
+        &self,
+        engine: &dyn ProbabilityEngine,
+        budget: &Budget,
+    ) -> Result<Solution, Error> {
         engine.solve(&self.dnf, &self.probabilities, budget).map_err(|error| match error {
             Error::MissingProbability { name } => {
                 Error::MissingProbability { name: self.first_without_probability().unwrap_or(name) }

@@ -79,7 +79,11 @@ impl SubsetTrie {
     }
 
     /// Whether a smaller set in the trie lies within this sorted one.
-    pub(crate) fn has_proper_subset(&mut self, set: &[u32], meter: &mut Meter) -> Result<bool, Stop> {
+    pub(crate) fn has_proper_subset(
+        &mut self,
+        set: &[u32],
+        meter: &mut Meter,
+    ) -> Result<bool, Stop> {
         (1..).zip(set).for_each(|(place, &element)| self.places[element as usize] = place);
         let found = self.search(set, meter);
         set.iter().for_each(|&element| self.places[element as usize] = 0);

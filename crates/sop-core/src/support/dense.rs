@@ -20,19 +20,15 @@ pub struct Dense<'a> {
 impl<'a> Dense<'a> {
     /// Borrows `dnf` if it has no gaps, and renumbers a copy otherwise.
     pub fn new(dnf: &'a Dnf, meter: &mut Meter) -> Result<Self, Stop> {
-        // A table by index is quickest, but one huge index must not decide its size.
-        let fits_table = dnf.var_count() <= 4 * dnf.literal_count();
-        let mut lease = meter.lease(16 * dnf.var_count().min(4 * dnf.literal_count()))?;
-        let originals = if fits_table { used_by_table(dnf, meter)? } else { used_by_set(dnf, meter)? };
+        let originals = used_variables(dnf, meter)?;
         let own_size = originals.len() * (size_of::<Var>() + size_of::<Sides>());
         if originals.len() == dnf.var_count() {
-            lease.resize(own_size)?;
-            return Ok(Self { dnf: Cow::Borrowed(dnf), originals, _lease: lease });
+            return Ok(Self { dnf: Cow::Borrowed(dnf), originals, _lease: meter.lease(own_size)? });
         }
 
-        lease.resize(own_size + dnf.memory_size())?;
-        let mut table = vec![var_at(0); if fits_table { dnf.var_count() } else { 0 }];
-        if fits_table {
+        let lease = meter.lease(own_size + dnf.memory_size())?;
+        let mut table = vec![var_at(0); if fits_table(dnf) { dnf.var_count() } else { 0 }];
+        if fits_table(dnf) {
             originals.iter().enumerate().for_each(|(new, old)| table[old.index()] = var_at(new));
         }
         let renumber = |lit: &Lit| {
@@ -63,11 +59,26 @@ impl<'a> Dense<'a> {
     }
 }
 
+/// A table by index is quickest, but one huge index must not decide the memory needed.
+fn fits_table(dnf: &Dnf) -> bool {
+    dnf.var_count() <= dnf.literal_count()
+}
+
+/// The variables in the products, in order.
+pub fn used_variables(dnf: &Dnf, meter: &mut Meter) -> Result<Vec<Var>, Stop> {
+    let _lease = meter.lease(16 * dnf.var_count().min(dnf.literal_count()))?;
+    if fits_table(dnf) { used_by_table(dnf, meter) } else { used_by_set(dnf, meter) }
+}
+
 fn used_by_table(dnf: &Dnf, meter: &mut Meter) -> Result<Vec<Var>, Stop> {
     let mut is_used = vec![false; dnf.var_count()];
     for chunk in dnf.all_literals().chunks(CHUNK) {
         meter.tick(chunk.len())?;
         chunk.iter().for_each(|lit| is_used[lit.var().index()] = true);
+        // A long list over few variables shows them all early.
+        if is_used.len() <= CHUNK && !is_used.contains(&false) {
+            break;
+        }
     }
     Ok((0..is_used.len()).filter(|&index| is_used[index]).map(var_at).collect())
 }

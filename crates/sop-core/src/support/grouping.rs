@@ -8,7 +8,7 @@
 
 use hashbrown::HashTable;
 
-use super::{buckets, scatter, var_at};
+use super::{buckets, inverse, scatter, var_at};
 use crate::{Dnf, Lit, Meter, Stop};
 
 /// How the literals of a group combine.
@@ -26,11 +26,6 @@ pub(super) type Groups = Vec<Vec<Lit>>;
 /// A product's fingerprint is the product of these odd keys, so a literal can be divided out.
 fn key(lit: Lit) -> u64 {
     scatter(lit.index() as u64) | 1
-}
-
-/// The inverse of an odd number modulo 2^64, by Newton's iteration.
-fn inverse(odd: u64) -> u64 {
-    (0..5).fold(odd, |x, _| x.wrapping_mul(2_u64.wrapping_sub(odd.wrapping_mul(x))))
 }
 
 fn keys(dnf: &Dnf) -> Vec<u64> {
@@ -89,7 +84,8 @@ fn members(dnf: &Dnf, groups: &Groups) -> Vec<Member> {
         .collect();
     for group in groups {
         for (position, lit) in (0..).zip(group) {
-            members[lit.index()] = Member { leader: group[0], position, group_size: group.len() as u32 };
+            members[lit.index()] =
+                Member { leader: group[0], position, group_size: group.len() as u32 };
         }
     }
     members
@@ -117,7 +113,8 @@ fn contract_series(dnf: &Dnf, members: &[Member], meter: &mut Meter) -> Result<O
         meter.tick(product.len())?;
         product.iter().for_each(|lit| last_seen[lit.index()] = index);
         let leaders = product.iter().copied().filter(|lit| members[lit.index()].position == 0);
-        let expected: usize = leaders.clone().map(|lit| members[lit.index()].group_size as usize).sum();
+        let expected: usize =
+            leaders.clone().map(|lit| members[lit.index()].group_size as usize).sum();
         let has_leader = |lit: &Lit| last_seen[members[lit.index()].leader.index()] == index;
         if expected != product.len() || !product.iter().all(has_leader) {
             return Ok(None);
@@ -129,7 +126,11 @@ fn contract_series(dnf: &Dnf, members: &[Member], meter: &mut Meter) -> Result<O
 
 /// Each product of leaders stands for every choice of one member for each leader. The list must
 /// hold all of those choices: they are numbered, and ticked off as they are met.
-fn contract_parallel(dnf: &Dnf, members: &[Member], meter: &mut Meter) -> Result<Option<Dnf>, Stop> {
+fn contract_parallel(
+    dnf: &Dnf,
+    members: &[Member],
+    meter: &mut Meter,
+) -> Result<Option<Dnf>, Stop> {
     let keys: Vec<u64> = members.iter().map(|member| key(member.leader)).collect();
     let mut contracted = Dnf::new();
     // The fingerprint and position of each contracted product, and the number of its first choice.
@@ -143,7 +144,9 @@ fn contract_parallel(dnf: &Dnf, members: &[Member], meter: &mut Meter) -> Result
         let mut print = 0_u64;
         for lit in product {
             let member = members[lit.index()];
-            if std::mem::replace(&mut seen[member.leader.index()], (index, member.position)).0 == index {
+            if std::mem::replace(&mut seen[member.leader.index()], (index, member.position)).0
+                == index
+            {
                 return Ok(None);
             }
             print = print.wrapping_add(keys[lit.index()]);

@@ -9,13 +9,13 @@ mod quick_bounds;
 mod simplify;
 
 pub use buckets::{Buckets, buckets};
-pub use dense::Dense;
+pub use dense::{Dense, used_variables};
 pub use precise::Sides;
 pub use quick_bounds::stopped_solution;
 pub use simplify::{Part, Simplified, fold_constants};
 
-pub use crate::{dnf::is_contradictory, normalize::normalize};
 use crate::Var;
+pub use crate::{dnf::is_contradictory, normalize::normalize};
 
 /// The variable at a position in a table of variables, which cannot be out of range.
 #[inline]
@@ -31,4 +31,9 @@ pub fn scatter(number: u64) -> u64 {
     bits = (bits ^ bits >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
     bits = (bits ^ bits >> 27).wrapping_mul(0x94D0_49BB_1331_11EB);
     bits ^ bits >> 31
+}
+
+/// The inverse of an odd number modulo 2^64, by Newton's iteration.
+pub fn inverse(odd: u64) -> u64 {
+    (0..5).fold(odd, |x, _| x.wrapping_mul(2_u64.wrapping_sub(odd.wrapping_mul(x))))
 }

@@ -38,7 +38,7 @@ impl Wide {
     fn new(larger: f64, smaller: f64, steps: u64) -> Self {
         let high = larger + smaller;
         let wide = Self { high, low: smaller - (high - larger), steps };
-        if high < STEP || high > 1.0 { wide.rescaled() } else { wide }
+        if (STEP..=1.0).contains(&high) { wide } else { wide.rescaled() }
     }
 
     #[cold]

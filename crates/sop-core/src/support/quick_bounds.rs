@@ -9,9 +9,7 @@ use std::time::Duration;
 use hashbrown::{HashMap, hash_map::Entry};
 
 use super::{Sides, is_contradictory};
-use crate::{
-    Bounds, Budget, Dnf, Error, Meter, Probabilities, Probability, Solution, Stop, Var,
-};
+use crate::{Bounds, Budget, Dnf, Error, Meter, Probabilities, Probability, Solution, Stop, Var};
 
 /// How long the pass may delay a caller who is waiting for a stop.
 const GRACE: Duration = Duration::from_millis(30);
@@ -42,7 +40,11 @@ struct Seen {
     is_taken: bool,
 }
 
-fn quick_bounds(dnf: &Dnf, probabilities: &Probabilities, meter: &mut Meter) -> Result<Bounds, Error> {
+fn quick_bounds(
+    dnf: &Dnf,
+    probabilities: &Probabilities,
+    meter: &mut Meter,
+) -> Result<Bounds, Error> {
     let mut seen: HashMap<Var, Seen> = HashMap::new();
     let (mut independent, mut min_cut) = (Sides::constant(false), Sides::constant(false));
     let (mut likeliest, mut sum, mut is_unate) = (Probability::ZERO, 0.0, true);

@@ -87,7 +87,8 @@ impl<'a> Simplified<'a> {
             lease.resize(4 * dnf.var_count() + copy.memory_size())?;
         }
         let is_true = kept.is_none();
-        let whole = |dnf: Cow<'a, Dnf>| Part { leaders: (0..dnf.var_count()).map(var_at).collect(), dnf };
+        let whole =
+            |dnf: Cow<'a, Dnf>| Part { leaders: (0..dnf.var_count()).map(var_at).collect(), dnf };
         let parts = kept.filter(|dnf| !dnf.is_empty()).map(whole).into_iter().collect();
         Ok(Self { parts, is_true, joins: Vec::new(), _lease: lease })
     }
@@ -127,7 +128,10 @@ fn record(joins: &mut Vec<(Link, Lit, Lit)>, link: Link, groups: &Groups) {
 }
 
 /// `None` if the formula has the empty product.
-fn without_contradictions<'a>(dnf: &'a Dnf, meter: &mut Meter) -> Result<Option<Cow<'a, Dnf>>, Stop> {
+fn without_contradictions<'a>(
+    dnf: &'a Dnf,
+    meter: &mut Meter,
+) -> Result<Option<Cow<'a, Dnf>>, Stop> {
     let mut has_contradiction = false;
     for product in dnf.products() {
         meter.tick(product.len())?;
@@ -143,11 +147,16 @@ fn without_contradictions<'a>(dnf: &'a Dnf, meter: &mut Meter) -> Result<Option<
 }
 
 /// `dnf` with the variables of probability 0 or 1 set to their values; `None` if it has none.
-pub fn fold_constants(dnf: &Dnf, weights: &[Sides], meter: &mut Meter) -> Result<Option<Dnf>, Stop> {
+pub fn fold_constants(
+    dnf: &Dnf,
+    weights: &[Sides],
+    meter: &mut Meter,
+) -> Result<Option<Dnf>, Stop> {
     if weights.iter().all(|weight| weight.as_constant().is_none()) {
         return Ok(None);
     }
-    let value = |lit: &Lit| weights[lit.var().index()].as_constant().map(|v| v != lit.is_negative());
+    let value =
+        |lit: &Lit| weights[lit.var().index()].as_constant().map(|v| v != lit.is_negative());
     let can_hold = |product: &[Lit]| product.iter().all(|lit| value(lit) != Some(false));
     rewritten(dnf, can_hold, |lit| value(lit).is_none(), meter).map(Some)
 }

@@ -1,0 +1,209 @@
+//! The engine: from a formula to its probability, or to its BDD.
+
+use sop_core::{
+    Budget, Dnf, Error, Meter, Probabilities, ProbabilityEngine, Solution, Stop,
+    support::{Dense, Sides, Simplified, fold_constants, normalize, stopped_solution},
+};
+
+use crate::{
+    Bdd, Manager, Order,
+    build::{Build, Diagram},
+    kernel::{Edge, Kernel, Tuning},
+    race,
+};
+
+/// Most lists are minimal, so absorption is only tried on one that takes more work than this.
+const WORK_BEFORE_NORMALISING: u64 = 1 << 22;
+const WORK_BEFORE_NORMALISING_PER_LITERAL: u64 = 32;
+
+/// Computes probabilities by binary decision diagram. It is the engine of choice for formulas with
+/// structure, such as minimal cut sets and minimal paths.
+///
+/// The size that it reports is the number of nodes that it evaluated, with the terminal counted
+/// once. With simplification off, that is the size of the whole formula's BDD.
+///
+/// The defaults are the fastest setting. This is the method exactly as Rauzy, Châtelet, Dutuit and
+/// Bérenguer published it:
+///
+/// ```
+/// use sop_bdd::{BddEngine, Order};
+///
+/// let published = BddEngine::new().with_order(Order::Paper).with_simplification(false);
+/// ```
+#[derive(Clone, Debug)]
+pub struct BddEngine {
+    pub(crate) order: Order,
+    pub(crate) factorize: bool,
+    simplify: bool,
+    sift: bool,
+    pub(crate) tuning: Tuning,
+    /// The race treats every formula as longer by this many literals, so a tiny one has no rivals.
+    pub(crate) head_start: u64,
+}
+
+impl Default for BddEngine {
+    fn default() -> Self {
+        Self {
+            order: Order::Auto,
+            factorize: true,
+            simplify: true,
+            sift: false,
+            tuning: Tuning::default(),
+            head_start: 1 << 14,
+        }
+    }
+}
+
+impl BddEngine {
+    /// The engine with its defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Chooses how the variables are ordered. The default is [`Order::Auto`].
+    #[must_use]
+    pub fn with_order(self, order: Order) -> Self {
+        Self { order, ..self }
+    }
+
+    /// Whether the formula is factorized before it is converted (the default), or its products are
+    /// added one at a time. The BDD is the same; only the cost differs.
+    #[must_use]
+    pub fn with_factorization(self, factorize: bool) -> Self {
+        Self { factorize, ..self }
+    }
+
+    /// Whether the formula is shrunk first (the default): certain and impossible variables are
+    /// set, variables in series or in parallel are grouped, and independent parts are solved apart.
+    #[must_use]
+    pub fn with_simplification(self, simplify: bool) -> Self {
+        Self { simplify, ..self }
+    }
+
+    /// Whether each finished BDD is sifted. It is off by default: it takes longer than building,
+    /// and pays only when the size matters or the BDD is used many times.
+    #[must_use]
+    pub fn with_sifting(self, sift: bool) -> Self {
+        Self { sift, ..self }
+    }
+
+    /// The BDD of the whole formula over its own variables, in a new manager with no limits.
+    ///
+    /// Simplification here only guides the order.
+    ///
+    /// # Errors
+    /// The limit that ended the work.
+    pub fn compile(&self, dnf: &Dnf, budget: &Budget) -> Result<(Manager, Bdd), Error> {
+        let meter = &mut Meter::start(budget);
+        let dense = Dense::new(dnf, meter)?;
+        let var_count = dense.originals().len();
+        let whole = Simplified::unchanged(dense.dnf(), meter)?;
+        let mut diagram = match &whole.parts[..] {
+            [] => {
+                let (kernel, root) =
+                    (Kernel::new(self.tuning, meter), Edge::constant(whole.is_true));
+                Diagram { kernel, root, order: Vec::new() }
+            }
+            [part, ..] if !self.simplify => self.diagram(&part.dnf, meter)?,
+            [part, ..] => self.diagram_by_parts(&part.dnf, meter)?,
+        };
+        let all = whole.expand_order(&diagram.order, var_count);
+        diagram.order = all.iter().map(|var| dense.originals()[var.index()]).collect();
+        Manager::adopt(diagram, self.tuning)
+    }
+
+    fn diagram(&self, dnf: &Dnf, meter: &mut Meter) -> Result<Diagram, Stop> {
+        let mut diagram = race::run(self, dnf, meter)?;
+        if self.sift {
+            diagram.sift(meter)?;
+        }
+        Ok(diagram)
+    }
+
+    /// Builds the whole in the orders that its simplified parts were built in.
+    fn diagram_by_parts(&self, dnf: &Dnf, meter: &mut Meter) -> Result<Diagram, Stop> {
+        let simplified = Simplified::new(dnf, meter)?;
+        let mut leaders = Vec::new();
+        for part in &simplified.parts {
+            let order = self.diagram(&part.dnf, meter)?.order;
+            leaders.extend(order.iter().map(|var| part.leaders[var.index()]));
+        }
+        let order = simplified.expand_order(&leaders, dnf.var_count());
+        let mut diagram = Build::new(dnf, order, self.factorize, self.tuning, meter)?.run(meter)?;
+        if self.sift {
+            diagram.sift(meter)?;
+        }
+        Ok(diagram)
+    }
+
+    fn probability(
+        &self,
+        dnf: &Dnf,
+        weights: &[Sides],
+        meter: &mut Meter,
+    ) -> Result<(Sides, u64), Stop> {
+        if !self.simplify {
+            return self.sum_of_parts(Simplified::unchanged(dnf, meter)?, weights, meter);
+        }
+        let folded = fold_constants(dnf, weights, meter)?;
+        let _lease = meter.lease(folded.as_ref().map_or(0, Dnf::memory_size))?;
+        let dnf = folded.as_ref().unwrap_or(dnf);
+        let solve = |dnf: &Dnf, meter: &mut Meter| {
+            self.sum_of_parts(Simplified::new(dnf, meter)?, weights, meter)
+        };
+
+        let patience = WORK_BEFORE_NORMALISING
+            + WORK_BEFORE_NORMALISING_PER_LITERAL * dnf.literal_count() as u64;
+        if let Some(result) = meter.attempt(patience, |meter| solve(dnf, meter))? {
+            return Ok(result);
+        }
+        let normal = match meter.attempt(4 * patience, |meter| normalize(dnf, meter)) {
+            Err(Stop::Memory) => None,
+            outcome => outcome?.filter(|normal| normal.len() < dnf.len()),
+        };
+        let _lease = meter.lease(normal.as_ref().map_or(0, Dnf::memory_size))?;
+        solve(normal.as_ref().unwrap_or(dnf), meter)
+    }
+
+    fn sum_of_parts(
+        &self,
+        simplified: Simplified<'_>,
+        weights: &[Sides],
+        meter: &mut Meter,
+    ) -> Result<(Sides, u64), Stop> {
+        let _lease = meter.lease(size_of_val(weights))?;
+        let mut weights = weights.to_vec();
+        simplified.weigh_groups(&mut weights, meter)?;
+        let (mut sum, mut size) = (Sides::constant(simplified.is_true), 1);
+        for part in &simplified.parts {
+            let Diagram { kernel, root, order } = self.diagram(&part.dnf, meter)?;
+            let weight = |level: u32| weights[part.leaders[order[level as usize].index()].index()];
+            let live = kernel.reachable(&[root], meter)?;
+            sum = sum.or(kernel.probability(root, &live, weight, meter)?);
+            size += live.len() as u64 - 1;
+        }
+        Ok((sum, size))
+    }
+}
+
+impl ProbabilityEngine for BddEngine {
+    fn name(&self) -> &'static str {
+        "bdd"
+    }
+
+    fn solve(
+        &self,
+        dnf: &Dnf,
+        probabilities: &Probabilities,
+        budget: &Budget,
+    ) -> Result<Solution, Error> {
+        let meter = &mut Meter::start(budget);
+        let mut run = || {
+            let dense = Dense::new(dnf, meter)?;
+            let (sides, size) =
+                self.probability(dense.dnf(), &dense.weights(probabilities)?, meter)?;
+            Ok(Solution::finished(self.name(), sides.rounded(), size))
+        };
+        run().or_else(|error| stopped_solution(self.name(), error, dnf, probabilities, 0))
+    }
+}

@@ -1,0 +1,82 @@
+//! The computed cache: direct-mapped and lossy, so a newer result simply replaces an older one.
+
+use sop_core::{Lease, Meter, Stop};
+
+use super::{Edge, filled, hash};
+
+/// The operands of an if-then-else. A first operand is never constant, so all zeros is no key.
+pub(super) type Key = [Edge; 3];
+
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(align(16))]
+struct Entry {
+    key: Key,
+    result: Edge,
+}
+
+#[derive(Debug)]
+pub(super) struct Cache {
+    /// A power of two of them.
+    entries: Vec<Entry>,
+    /// Insertions left until the size is looked at again.
+    patience: usize,
+    lease: Lease,
+}
+
+impl Cache {
+    pub(super) fn new(meter: &Meter) -> Self {
+        Self { entries: vec![Entry::default()], patience: 0, lease: meter.empty_lease() }
+    }
+
+    #[inline]
+    fn position(&self, [f, g, h]: Key) -> usize {
+        (hash(f.0, g.0, h.0) >> 32) as usize & (self.entries.len() - 1)
+    }
+
+    #[inline]
+    pub(super) fn get(&self, key: Key) -> Option<Edge> {
+        let entry = &self.entries[self.position(key)];
+        (entry.key == key).then_some(entry.result)
+    }
+
+    /// Stores a result, and says whether it is time to call [`Cache::adapt`].
+    #[inline]
+    pub(super) fn insert(&mut self, key: Key, result: Edge) -> bool {
+        let position = self.position(key);
+        self.entries[position] = Entry { key, result };
+        self.patience = self.patience.wrapping_sub(1);
+        self.patience == usize::MAX
+    }
+
+    /// Grows toward `wanted` entries, as far as memory allows.
+    #[cold]
+    pub(super) fn adapt(&mut self, wanted: usize, meter: &mut Meter) -> Result<(), Stop> {
+        let old_len = self.entries.len();
+        self.patience = 2 * old_len;
+        let len = (4 * old_len).max(256).min(wanted.next_power_of_two());
+        // Asking for twice the room leaves as much again to the nodes, which cannot do without.
+        if len <= old_len || self.lease.resize(2 * len * size_of::<Entry>()).is_err() {
+            return Ok(());
+        }
+        let grown = filled(Entry::default(), len, meter);
+        let kept_len = if grown.is_ok() { len } else { old_len };
+        self.lease.resize(kept_len * size_of::<Entry>())?;
+        let old = std::mem::replace(&mut self.entries, grown?);
+        self.patience = 2 * len;
+        for stretch in old.chunks(1024) {
+            meter.tick(stretch.len() / 4)?;
+            for entry in stretch {
+                let position = self.position(entry.key);
+                self.entries[position] = *entry;
+            }
+        }
+        Ok(())
+    }
+
+    /// Forgets everything and gives the memory back.
+    pub(super) fn release(&mut self) {
+        (self.entries, self.patience) = (vec![Entry::default()], 0);
+        // Shrinking cannot fail.
+        let _ = self.lease.resize(0);
+    }
+}

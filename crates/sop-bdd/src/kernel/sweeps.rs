@@ -1,0 +1,78 @@
+//! Results that take one bottom-up pass over a diagram.
+
+use sop_core::{Meter, Stop, support::Sides};
+
+use super::{Edge, Kernel, Node, Reachable};
+
+impl Kernel {
+    /// The decision nodes of `live`, children first, with edges that count within `live`.
+    pub(crate) fn decisions(&self, live: &Reachable) -> impl Iterator<Item = Node> {
+        live.indices().skip(1).map(|index| live.renumbered_node(self.table.nodes()[index]))
+    }
+
+    /// The probability of `root`, whose nodes are `live`, given the probability at each level.
+    ///
+    /// A complement edge swaps the two sides, so nothing is ever subtracted.
+    pub(crate) fn probability(
+        &self,
+        root: Edge,
+        live: &Reachable,
+        weight: impl Fn(u32) -> Sides,
+        meter: &mut Meter,
+    ) -> Result<Sides, Stop> {
+        meter.enter("evaluating");
+        let _lease = meter.lease(live.len() * size_of::<Sides>())?;
+        let mut values = Vec::new();
+        values.try_reserve_exact(live.len()).map_err(|_| Stop::Memory)?;
+        values.push(Sides::constant(true));
+        let of = |values: &[Sides], edge: Edge| {
+            if edge.is_complemented() { !values[edge.index()] } else { values[edge.index()] }
+        };
+        for node in self.decisions(live) {
+            meter.tick(1)?;
+            values
+                .push(weight(node.level).choose(values[node.high.index()], of(&values, node.low)));
+        }
+        Ok(of(&values, live.renumbered(root)))
+    }
+
+    /// A copy in this kernel of a function that `source` holds over the same levels.
+    pub(crate) fn import(
+        &mut self,
+        source: &Self,
+        root: Edge,
+        meter: &mut Meter,
+    ) -> Result<Edge, Stop> {
+        let live = source.reachable(&[root], meter)?;
+        let _lease = meter.lease(live.len() * size_of::<Edge>())?;
+        let mut images = vec![Edge::TRUE];
+        for Node { level, low, high } in source.decisions(&live) {
+            meter.tick(1)?;
+            images.push(self.branch(level, low.image(&images), high.image(&images), meter)?);
+        }
+        Ok(live.renumbered(root).image(&images))
+    }
+
+    /// `root` with the variable of each level replaced by `value(level)`, where that is one.
+    pub(crate) fn restrict(
+        &mut self,
+        root: Edge,
+        value: impl Fn(u32) -> Option<bool>,
+        meter: &mut Meter,
+    ) -> Result<Edge, Stop> {
+        let live = self.reachable(&[root], meter)?;
+        let _lease = meter.lease(live.len() * size_of::<Edge>())?;
+        let mut images = vec![Edge::TRUE];
+        for index in live.indices().skip(1) {
+            meter.tick(1)?;
+            let node = live.renumbered_node(self.table.nodes()[index]);
+            let (low, high) = (node.low.image(&images), node.high.image(&images));
+            images.push(match value(node.level) {
+                Some(true) => high,
+                Some(false) => low,
+                None => self.branch(node.level, low, high, meter)?,
+            });
+        }
+        Ok(live.renumbered(root).image(&images))
+    }
+}

@@ -1,0 +1,235 @@
+//! Weighted DIMACS DNF, as the Pepin counter reads it.
+//!
+//! The header's counts and each product's closing 0 are checked strictly, because they are the only
+//! signs of a file that was cut short.
+
+use sop_core::{Dnf, Lit, Meter, Names, Var};
+
+use crate::{
+    error::{Fault, quoted},
+    source::{Source, probability},
+};
+
+const HEADER: &str = "`p dnf VARIABLES PRODUCTS`";
+
+struct Parser {
+    source: Source,
+    /// The number of products that the header declares, once it is read.
+    declared: Option<usize>,
+    /// The literals of a product whose 0 is still to come.
+    product: Vec<Lit>,
+    /// The first line that ended inside a product. That is allowed, but may explain a wrong count.
+    first_open_line: Option<usize>,
+    text_size: usize,
+}
+
+/// Whether a DIMACS header comes before the first product.
+pub(crate) fn has_header(text: &str) -> bool {
+    let mut lines = text.lines().map(str::split_ascii_whitespace);
+    lines.find_map(|mut words| match (words.next(), words.next()) {
+        (Some("p"), Some("dnf" | "cnf" | "wcnf")) => Some(true),
+        (Some(word), _) if !word.starts_with(['c', '#']) => Some(false),
+        _ => None,
+    }) == Some(true)
+}
+
+pub(crate) fn parse(text: &str, meter: &mut Meter) -> Result<Source, Fault> {
+    let source = Source::new(meter);
+    let mut parser = Parser {
+        source,
+        declared: None,
+        product: Vec::new(),
+        first_open_line: None,
+        text_size: text.len(),
+    };
+    let (mut rest, mut line) = (text, 0);
+    while !rest.is_empty() {
+        line += 1;
+        let length = match parser.plain_product(rest.as_bytes()) {
+            Some(length) => length,
+            None => {
+                let length = rest.find('\n').map_or(rest.len(), |end| end + 1);
+                parser.any_line(rest[..length].trim(), line)?;
+                length
+            }
+        };
+        parser.source.account(length, meter)?;
+        rest = &rest[length..];
+    }
+    parser.finish(line.max(1))
+}
+
+impl Parser {
+    /// Reads the common line, a whole and valid product with single spaces, and gives its length.
+    /// Any other line is left untouched, for [`Parser::any_line`] to read or refuse.
+    #[inline]
+    fn plain_product(&mut self, bytes: &[u8]) -> Option<usize> {
+        if !self.product.is_empty() || self.source.dnf.len() >= self.declared? {
+            return None;
+        }
+        let length = plain_literals(bytes, self.source.names.len(), &mut self.product);
+        if length.is_some() {
+            self.source.dnf.push(self.product.iter().copied());
+        }
+        self.product.clear();
+        length
+    }
+
+    fn any_line(&mut self, text: &str, line: usize) -> Result<(), Fault> {
+        let words: Vec<&str> = text.split_whitespace().take(7).collect();
+        match words[..] {
+            ["c", "p", "weight", literal, weight] | ["c", "p", "weight", literal, weight, "0"] => {
+                self.weight(literal, weight, line)
+            }
+            ["c", "p", "weight", ..] => {
+                Err(Fault::at(line, "expected `c p weight LITERAL PROBABILITY 0`"))
+            }
+            ["c", "p", "show", .., last] | ["c", "ind", .., last]
+                if last.parse::<u32>().is_ok() =>
+            {
+                Err(Fault::at(line, "projection onto some of the variables is not supported"))
+            }
+            [] => Ok(()),
+            _ if text.starts_with(['c', '#']) => Ok(()),
+            ["p", ..] => self.header(&words, line),
+            ["w", literal, weight] | ["w", literal, weight, "0"] => {
+                self.weight(literal, weight, line)
+            }
+            ["w", ..] => Err(Fault::at(line, "expected `w VARIABLE PROBABILITY`")),
+            _ => self.literals(text, line),
+        }
+    }
+
+    fn header(&mut self, words: &[&str], line: usize) -> Result<(), Fault> {
+        let count = |word: &str| {
+            let cause = || format!("{} is not a count; expected {HEADER}", quoted(word));
+            word.parse::<usize>().map_err(|_| Fault::at(line, cause()))
+        };
+        match *words {
+            _ if self.declared.is_some() => Err(Fault::at(line, "a second header")),
+            ["p", "dnf", variables, products] => {
+                self.source.names =
+                    Names::numbered(count(variables)?).map_err(|error| Fault::at(line, error))?;
+                let products = count(products)?;
+                // The file's size, not its claims, decides what is reserved.
+                self.source.dnf =
+                    Dnf::with_capacity(products.min(self.text_size / 2), self.text_size / 2);
+                self.declared = Some(products);
+                Ok(())
+            }
+            ["p", "cnf" | "wcnf", ..] => {
+                Err(Fault::at(line, "this is a CNF, and only a DNF can be read"))
+            }
+            _ => Err(Fault::at(line, format!("expected {HEADER}"))),
+        }
+    }
+
+    /// The literal that a word spells, or `None` for 0.
+    fn literal(&self, word: &str, line: usize) -> Result<Option<Lit>, Fault> {
+        let digits = word.strip_prefix(['-', '+']).unwrap_or(word);
+        if self.declared.is_none() {
+            return Err(Fault::at(line, format!("expected the header {HEADER} first")));
+        } else if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+            return Err(Fault::at(
+                line,
+                format!("{} is not a literal; expected an integer", quoted(word)),
+            ));
+        }
+        let count = self.source.names.len();
+        match word.parse::<i32>() {
+            Ok(number) if number.unsigned_abs() as usize <= count => {
+                Ok(Lit::from_signed(number).ok())
+            }
+            _ => Err(Fault::at(
+                line,
+                format!("literal {} is beyond the header's {count} variables", quoted(word)),
+            )),
+        }
+    }
+
+    fn weight(&mut self, literal: &str, weight: &str, line: usize) -> Result<(), Fault> {
+        let literal = self
+            .literal(literal, line)?
+            .ok_or_else(|| Fault::at(line, "variables are numbered from 1"))?;
+        let weight = probability(weight, line)?;
+        self.source.weigh(literal.var(), if literal.is_negative() { !weight } else { weight }, line)
+    }
+
+    fn literals(&mut self, text: &str, line: usize) -> Result<(), Fault> {
+        for (position, word) in text.split_whitespace().enumerate() {
+            match self.literal(word, line)? {
+                Some(literal) => self.product.push(literal),
+                None if Some(self.source.dnf.len()) == self.declared => {
+                    let cause =
+                        format!("more products than the {} in the header", self.source.dnf.len());
+                    return Err(Fault::at(line, cause));
+                }
+                // The empty product makes the formula true, so a doubled 0 must not pass for it.
+                None if position > 0 && self.product.is_empty() => {
+                    return Err(Fault::at(
+                        line,
+                        "a stray 0; the empty product needs a line of its own",
+                    ));
+                }
+                None => self.source.dnf.push(self.product.drain(..)),
+            }
+        }
+        if !self.product.is_empty() {
+            self.first_open_line.get_or_insert(line);
+        }
+        Ok(())
+    }
+
+    fn finish(self, last_line: usize) -> Result<Source, Fault> {
+        let found = self.source.dnf.len();
+        let declared = self
+            .declared
+            .ok_or_else(|| Fault::at(last_line, format!("the header {HEADER} is missing")))?;
+        if !self.product.is_empty() {
+            return Err(Fault::at(
+                last_line,
+                "the last product has no closing 0: the file is cut short",
+            ));
+        } else if found == declared {
+            return Ok(self.source);
+        }
+        let counts = format!("the header declares {declared} products, but there are {found}");
+        Err(match self.first_open_line {
+            Some(line) => Fault::at(line, format!("{counts}: this line has no closing 0")),
+            None => Fault::at(last_line, format!("{counts}: the file is cut short")),
+        })
+    }
+}
+
+/// Appends the literals of a line such as `3 -17 0`, and gives the line's length.
+#[inline]
+fn plain_literals(bytes: &[u8], var_count: usize, literals: &mut Vec<Lit>) -> Option<usize> {
+    let mut position = 0;
+    loop {
+        let mut byte = *bytes.get(position)?;
+        if byte == b'0' {
+            return match bytes[position + 1..] {
+                [b'\n', ..] => Some(position + 2),
+                [b'\r', b'\n', ..] => Some(position + 3),
+                _ => None,
+            };
+        }
+        let is_negative = byte == b'-';
+        if is_negative {
+            position += 1;
+            byte = *bytes.get(position)?;
+        }
+        let mut number = 0;
+        while byte.is_ascii_digit() && number <= var_count as u64 {
+            number = 10 * number + u64::from(byte - b'0');
+            position += 1;
+            byte = *bytes.get(position)?;
+        }
+        if byte != b' ' || number.wrapping_sub(1) >= var_count as u64 {
+            return None;
+        }
+        let var = Var::new(number as usize - 1).ok()?;
+        literals.push(if is_negative { var.negative() } else { var.positive() });
+        position += 1;
+    }
+}

@@ -1,0 +1,140 @@
+//! Errors and warnings, with the place that they are about.
+
+use std::{fmt, io};
+
+use sop_core::Stop;
+
+use crate::Format;
+
+/// A file, and a line in it where one applies.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Place {
+    pub(crate) file: String,
+    pub(crate) line: Option<usize>,
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.line {
+            Some(line) => write!(f, "{}, line {line}", self.file),
+            None => f.write_str(&self.file),
+        }
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Cause {
+    #[error("{0}")]
+    Content(String),
+    #[error(transparent)]
+    Io(io::Error),
+    #[error(transparent)]
+    Stopped(Stop),
+}
+
+/// An error before its file is known.
+#[derive(Debug)]
+pub(crate) struct Fault {
+    pub(crate) line: Option<usize>,
+    pub(crate) cause: Cause,
+}
+
+impl Fault {
+    pub(crate) fn at(line: usize, cause: impl ToString) -> Self {
+        Self { line: Some(line), cause: Cause::Content(cause.to_string()) }
+    }
+
+    pub(crate) fn whole(cause: impl ToString) -> Self {
+        Self { line: None, cause: Cause::Content(cause.to_string()) }
+    }
+
+    /// Adds a remark to a fault of the content.
+    pub(crate) fn with_hint(mut self, hint: impl fmt::Display) -> Self {
+        if let Cause::Content(cause) = &mut self.cause {
+            *cause = format!("{cause} ({hint})");
+        }
+        self
+    }
+
+    pub(crate) fn in_file(self, file: &str) -> ReadError {
+        ReadError { place: Place { file: file.to_owned(), line: self.line }, cause: self.cause }
+    }
+}
+
+impl From<Stop> for Fault {
+    fn from(stop: Stop) -> Self {
+        Self { line: None, cause: Cause::Stopped(stop) }
+    }
+}
+
+impl From<io::Error> for Fault {
+    fn from(error: io::Error) -> Self {
+        Self { line: None, cause: Cause::Io(error) }
+    }
+}
+
+/// Text from a file as a message shows it: in backticks, printable and short.
+pub(crate) fn quoted(text: &str) -> String {
+    const LONGEST: usize = 60;
+    let printable = |c: char| {
+        if matches!(c, '"' | '\'' | '\\') { c.to_string() } else { c.escape_debug().to_string() }
+    };
+    let shown: String = text.chars().take(LONGEST).map(printable).collect();
+    format!("`{shown}{}`", if text.chars().nth(LONGEST).is_some() { "..." } else { "" })
+}
+
+/// Why an input could not be read. It displays as `file, line 3: cause`.
+#[derive(Debug, thiserror::Error)]
+#[error("{place}: {cause}")]
+pub struct ReadError {
+    place: Place,
+    cause: Cause,
+}
+
+impl ReadError {
+    /// The path or name of the input.
+    pub fn file(&self) -> &str {
+        &self.place.file
+    }
+
+    /// The line, from 1, unless the error is about the whole input.
+    pub fn line(&self) -> Option<usize> {
+        self.place.line
+    }
+
+    /// The limit that ended the reading, if that is the cause. The input may well be sound.
+    pub fn stop(&self) -> Option<Stop> {
+        if let Cause::Stopped(stop) = self.cause { Some(stop) } else { None }
+    }
+}
+
+/// Something that was read as the format says, but may not be what its author meant.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Warning {
+    pub(crate) place: Place,
+    pub(crate) message: String,
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}", self.place, self.message)
+    }
+}
+
+/// Why a formula could not be written.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum WriteError {
+    /// The format has no spelling for something in the formula. Nothing was written.
+    #[error("the {format} format cannot hold {what}")]
+    #[non_exhaustive]
+    Unrepresentable {
+        /// The format asked for.
+        format: Format,
+        /// What it cannot hold.
+        what: String,
+    },
+    /// The output failed.
+    #[error(transparent)]
+    Io(#[from] io::Error),
+}

@@ -1,0 +1,72 @@
+//! A plain list: one product of names on each line.
+
+use sop_core::Meter;
+
+use crate::{
+    error::{Fault, quoted},
+    lexer::{Token, is_fractional, is_operator_word, tokens},
+    source::Source,
+    text::content_lines,
+};
+
+/// Where the format `is_guessed`, names that suggest another format are refused.
+pub(crate) fn parse(text: &str, is_guessed: bool, meter: &mut Meter) -> Result<Source, Fault> {
+    let mut source = Source::new(meter);
+    let mut product = Vec::new();
+    let mut is_like_dimacs = is_guessed;
+    for (line, content) in content_lines(text) {
+        let mut negation = None;
+        for token in tokens(content, line) {
+            let token = token?;
+            if let Some(name) = token.name() {
+                let known = source.names.len();
+                let var = source.variable(name, line)?;
+                if is_guessed && var.index() == known && matches!(token, Token::Bare(_)) {
+                    refuse_misleading(name, line)?;
+                }
+                product.push(if negation.take() == Some(true) {
+                    var.negative()
+                } else {
+                    var.positive()
+                });
+            } else if token == Token::Not {
+                negation = Some(negation != Some(true));
+            } else if token.is_operator() {
+                return Err(Fault::at(
+                    line,
+                    format!("unexpected {} in a list of names", token.shown()),
+                ));
+            } else if negation.is_some() {
+                break;
+            }
+        }
+        if negation.is_some() {
+            return Err(Fault::at(line, "a negation is not followed by a name"));
+        }
+        // A row of empty cells is blank, not the empty product.
+        if !product.is_empty() {
+            is_like_dimacs &=
+                content.ends_with(" 0") && content.bytes().all(|b| b == b' ' || b.is_ascii_digit());
+            source.dnf.push(product.drain(..));
+        }
+        source.account(content.len(), meter)?;
+    }
+    if source.dnf.is_empty() {
+        return Err(Fault::whole("there is no product"));
+    } else if is_like_dimacs {
+        let warning =
+            "every line ends in 0, which is read as a name; DIMACS needs its `p dnf` header";
+        source.warnings.push(warning.to_owned());
+    }
+    Ok(source)
+}
+
+fn refuse_misleading(name: &str, line: usize) -> Result<(), Fault> {
+    let looks_like = match name {
+        _ if is_fractional(name) => "a probability",
+        _ if is_operator_word(name) => "an operator, which is written `*`, `+` or `~`",
+        _ => return Ok(()),
+    };
+    let remedy = "if it is a name, put it in double quotes or ask for the list format";
+    Err(Fault::at(line, format!("{} looks like {looks_like}; {remedy}", quoted(name))))
+}

@@ -1,0 +1,93 @@
+//! What one file says, before it joins the others.
+
+use std::collections::BTreeMap;
+
+use sop_core::{Dnf, Lease, Meter, Names, Probability, Stop, Var};
+
+use crate::error::{Fault, quoted};
+
+/// The table of names, a weight and a line for each variable, beyond the name's own bytes.
+const BYTES_PER_NAME: usize = 64;
+
+/// The content of one file, over variables of its own.
+#[derive(Debug)]
+pub(crate) struct Source {
+    pub(crate) dnf: Dnf,
+    pub(crate) names: Names,
+    /// Each probability given, and its line.
+    pub(crate) weights: BTreeMap<Var, (Probability, usize)>,
+    /// The line on which each named variable first appears. DIMACS leaves it empty.
+    pub(crate) first_lines: Vec<usize>,
+    /// Remarks on the file as a whole.
+    pub(crate) warnings: Vec<String>,
+    name_bytes: usize,
+    lease: Lease,
+}
+
+impl Source {
+    pub(crate) fn new(meter: &Meter) -> Self {
+        Self {
+            dnf: Dnf::new(),
+            names: Names::new(),
+            weights: BTreeMap::new(),
+            first_lines: Vec::new(),
+            warnings: Vec::new(),
+            name_bytes: 0,
+            lease: meter.empty_lease(),
+        }
+    }
+
+    /// The variable of a name, which is added if this line is the first to have it.
+    #[inline]
+    pub(crate) fn variable(&mut self, name: &str, line: usize) -> Result<Var, Fault> {
+        let var = self.names.intern(name).map_err(|error| Fault::at(line, error))?;
+        if var.index() == self.first_lines.len() {
+            self.first_lines.push(line);
+            self.name_bytes += name.len() + BYTES_PER_NAME;
+        }
+        Ok(var)
+    }
+
+    /// Records a probability. Saying it again is harmless, but giving another is an error.
+    pub(crate) fn weigh(
+        &mut self,
+        var: Var,
+        probability: Probability,
+        line: usize,
+    ) -> Result<(), Fault> {
+        let (first, first_line) = *self.weights.entry(var).or_insert((probability, line));
+        if first == probability {
+            return Ok(());
+        }
+        let name = quoted(&self.names.name(var).unwrap_or_default());
+        Err(Fault::at(
+            line,
+            format!("{name} has probability {probability} here, but {first} on line {first_line}"),
+        ))
+    }
+
+    /// Books the memory taken so far.
+    pub(crate) fn book(&mut self) -> Result<(), Stop> {
+        self.lease
+            .resize(self.dnf.memory_size() + self.name_bytes + BYTES_PER_NAME * self.weights.len())
+    }
+
+    /// Counts the work of reading so many bytes, and books the memory taken so far.
+    #[inline]
+    pub(crate) fn account(&mut self, bytes: usize, meter: &mut Meter) -> Result<(), Stop> {
+        let before = meter.work();
+        meter.tick(1 + bytes / 4)?;
+        // Booking is too slow to do for every line.
+        if before >> 10 == meter.work() >> 10 { Ok(()) } else { self.book() }
+    }
+}
+
+/// Parses a probability, and blames the line if it is none.
+pub(crate) fn probability(text: &str, line: usize) -> Result<Probability, Fault> {
+    text.parse().map_err(|error| match error {
+        sop_core::Error::InvalidProbability { reason, .. } => {
+            Fault::at(line, format!("{} is not a probability: {reason}", quoted(text)))
+        }
+        other => Fault::at(line, other),
+    })
+}

@@ -1,0 +1,121 @@
+//! Writing formulas.
+
+use std::{
+    collections::BTreeMap,
+    io::{self, BufWriter, Write},
+};
+
+use sop_core::{Formula, Lit, Var};
+
+use crate::{Format, WriteError, error::quoted, lexer::spelled};
+
+/// Writes a formula so that reading it back gives the same products or probabilities.
+///
+/// - DIMACS holds both. It numbers the variables, and keeps their names only as comments.
+/// - A list or an expression holds the products, and a table the probabilities that go with them.
+///
+/// # Errors
+/// [`WriteError::Unrepresentable`] for what would not read back the same: in DIMACS, a variable
+/// without a probability in a formula that has some; in a list or an expression, the empty sum and
+/// the empty product; in those and in a table, a name that is empty or has a line break.
+pub fn write(formula: &Formula, format: Format, output: impl Write) -> Result<(), WriteError> {
+    let name = |var| formula.names().name(var).unwrap_or_default().into_owned();
+    let mut names = BTreeMap::new();
+    let used = formula.dnf().products().flatten().map(|lit| lit.var());
+    for var in used.chain(formula.probabilities().iter().map(|(var, _)| var)) {
+        if var.index() < formula.names().len() {
+            names.entry(var).or_insert_with(|| name(var));
+        }
+    }
+    if let Some(what) = obstacle(formula, format, &names) {
+        return Err(WriteError::Unrepresentable { format, what });
+    }
+
+    let mut output = BufWriter::new(output);
+    if format != Format::Dimacs {
+        names.values_mut().for_each(|name| *name = spelled(name).into_owned());
+    }
+    match format {
+        Format::Dimacs => dimacs(formula, &names, &mut output)?,
+        Format::List => products(formula, &names, ["", " "], &mut output)?,
+        Format::Expression => products(formula, &names, ["+ ", "*"], &mut output)?,
+        Format::Table => table(formula, &names, &mut output)?,
+    }
+    Ok(output.flush()?)
+}
+
+type Spellings = BTreeMap<Var, String>;
+
+fn obstacle(formula: &Formula, format: Format, names: &Spellings) -> Option<String> {
+    let has_probability = |&(&var, _): &(&Var, _)| formula.probabilities().get(var).is_some();
+    let is_unwritable = |name: &&String| name.is_empty() || name.contains(['\n', '\r', '\0']);
+    match format {
+        Format::Dimacs => {
+            let (_, name) = names.iter().find(|entry| !has_probability(entry))?;
+            let what =
+                format!("{} without a probability, which it would read as 1/2", quoted(name));
+            names.iter().any(|entry| has_probability(&entry)).then_some(what)
+        }
+        Format::List | Format::Expression if formula.dnf().is_empty() => {
+            Some("a formula with no product".to_owned())
+        }
+        Format::List | Format::Expression if formula.dnf().products().any(<[Lit]>::is_empty) => {
+            Some("the empty product".to_owned())
+        }
+        _ => names.values().find(is_unwritable).map(|name| format!("the name {}", quoted(name))),
+    }
+}
+
+fn dimacs(formula: &Formula, names: &Spellings, output: &mut impl Write) -> io::Result<()> {
+    writeln!(output, "p dnf {} {}", formula.names().len(), formula.dnf().len())?;
+    for (&var, name) in names {
+        if *name != var.to_string() {
+            writeln!(output, "c {var} is {name:?}")?;
+        }
+        if let Some(probability) = formula.probabilities().get(var) {
+            writeln!(output, "w {var} {probability}")?;
+        }
+    }
+    for product in formula.dnf().products() {
+        product.iter().try_for_each(|lit| write!(output, "{lit} "))?;
+        output.write_all(b"0\n")?;
+    }
+    Ok(())
+}
+
+fn products(
+    formula: &Formula,
+    names: &Spellings,
+    [or, and]: [&str; 2],
+    output: &mut impl Write,
+) -> io::Result<()> {
+    for (row, product) in formula.dnf().products().enumerate() {
+        for (column, lit) in product.iter().enumerate() {
+            let before = if column > 0 {
+                and
+            } else if row > 0 {
+                or
+            } else {
+                ""
+            };
+            write!(
+                output,
+                "{before}{}{}",
+                if lit.is_negative() { "~" } else { "" },
+                names[&lit.var()]
+            )?;
+        }
+        output.write_all(b"\n")?;
+    }
+    Ok(())
+}
+
+fn table(formula: &Formula, names: &Spellings, output: &mut impl Write) -> io::Result<()> {
+    writeln!(output, "name,probability")?;
+    for (&var, name) in names {
+        if let Some(probability) = formula.probabilities().get(var) {
+            writeln!(output, "{name},{probability}")?;
+        }
+    }
+    Ok(())
+}

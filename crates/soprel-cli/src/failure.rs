@@ -1,0 +1,35 @@
+//! The ways in which a run ends badly, and their exit statuses.
+
+use std::{
+    fmt::Display,
+    io::{self, Write},
+    process::ExitCode,
+};
+
+use soprel::Stop;
+
+pub(crate) enum Failure {
+    /// The input cannot be used, or the output cannot be written.
+    Input(String),
+    /// The options do not fit together.
+    Usage(&'static str),
+    /// A limit ended the work, and the bounds have been printed.
+    Stopped(Stop),
+}
+
+impl Failure {
+    pub(crate) fn report(self) -> ExitCode {
+        let (status, kind, message) = match self {
+            Self::Input(message) => (1, "error", message),
+            Self::Usage(message) => (2, "error", message.to_owned()),
+            Self::Stopped(stop) => (3, "stopped", format!("{stop}, so the result is only bounds")),
+        };
+        tell(kind, message);
+        ExitCode::from(status)
+    }
+}
+
+/// Writes a message to standard error. If that fails, there is nowhere left to say so.
+pub(crate) fn tell(kind: &str, message: impl Display) {
+    let _ = writeln!(io::stderr(), "{kind}: {message}");
+}

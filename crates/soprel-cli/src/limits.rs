@@ -1,0 +1,77 @@
+//! The budget options, shared out over the steps of one run.
+
+use std::time::{Duration, Instant};
+
+use soprel::Budget;
+
+use crate::{arguments::LimitArguments, progress::ProgressLine};
+
+/// The limits of a run that began at a known time.
+pub(crate) struct Limits<'a> {
+    arguments: &'a LimitArguments,
+    started: Instant,
+}
+
+impl<'a> Limits<'a> {
+    pub(crate) fn start(arguments: &'a LimitArguments) -> Self {
+        Self { arguments, started: Instant::now() }
+    }
+
+    /// What is left for the next step, while the model takes `held` bytes.
+    pub(crate) fn remaining(&self, held: usize, progress: &ProgressLine) -> Budget {
+        let mut budget = progress.watch(Budget::new());
+        if let Some(limit) = self.arguments.time_limit {
+            budget = budget.with_time_limit(limit.saturating_sub(self.started.elapsed()));
+        }
+        if let Some(limit) = self.arguments.memory_limit {
+            budget = budget.with_memory_limit(limit.saturating_sub(held));
+        }
+        if let Some(threads) = self.arguments.threads {
+            budget = budget.with_threads(threads);
+        }
+        budget
+    }
+}
+
+pub(crate) fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    seconds.ok_or("expected a number of seconds, such as 30 or 0.5")
+}
+
+/// Bytes, or a number with a unit. `kB`, `MB`, ... are powers of 1000; `K`, `KiB`, ... of 1024.
+pub(crate) fn parse_size(text: &str) -> Result<usize, &'static str> {
+    const EXPECTED: &str = "expected a size, such as 500M, 500MB or 2GiB";
+    let number = text.trim_end_matches(char::is_alphabetic);
+    let unit = text[number.len()..].to_ascii_lowercase();
+    let number: f64 = number.trim().parse().map_err(|_| EXPECTED)?;
+    let scale = match unit.as_bytes() {
+        [] | [b'b'] => 1.0,
+        [prefix, suffix @ ..] => {
+            let power =
+                b"kmgt".iter().position(|known| known == prefix).ok_or(EXPECTED)? as i32 + 1;
+            match suffix {
+                b"" | b"ib" => 1024_f64.powi(power),
+                b"b" => 1000_f64.powi(power),
+                _ => return Err(EXPECTED),
+            }
+        }
+    };
+    if number >= 0.0 { Ok((number * scale) as usize) } else { Err(EXPECTED) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes_have_decimal_and_binary_units() {
+        let sizes =
+            [("512", 512), ("2k", 2048), ("2 kB", 2000), ("1.5MiB", 3 << 19), ("1G", 1 << 30)];
+        for (text, bytes) in sizes {
+            assert_eq!(parse_size(text), Ok(bytes), "{text}");
+        }
+        for text in ["", "M", "-1M", "nan", "3 parsecs", "1Mx", "1µ"] {
+            assert!(parse_size(text).is_err(), "{text}");
+        }
+    }
+}

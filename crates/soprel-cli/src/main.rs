@@ -1,0 +1,22 @@
+//! The `soprel` command: arguments, progress and printing. All algorithms are in the library.
+
+mod arguments;
+mod failure;
+mod limits;
+mod model;
+mod probability;
+mod progress;
+mod report;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use arguments::{Arguments, Command};
+
+fn main() -> ExitCode {
+    let outcome = match Arguments::parse().command {
+        Command::Probability(arguments) => probability::run(&arguments),
+    };
+    outcome.map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
+}

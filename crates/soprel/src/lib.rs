@@ -1,0 +1,50 @@
+//! The exact probability of a sum of products: a fault tree's minimal cut sets, a network's minimal
+//! paths, or any formula in disjunctive normal form.
+//!
+//! ```
+//! let mut formula = soprel::Formula::new();
+//! let pump = formula.add_variable("pump", 0.01)?;
+//! let spare = formula.add_variable("spare", 0.02)?;
+//! let valve = formula.add_variable("valve", 0.001)?;
+//! formula.add_product([pump, spare])?;
+//! formula.add_product([valve])?;
+//!
+//! let failure = soprel::probability(&formula)?;
+//! assert!((failure.value() / 0.0011998 - 1.0).abs() < 1e-12);
+//! # Ok::<(), soprel::Error>(())
+//! ```
+//!
+//! The probability and its complement are each right to a relative 1e-12, however near to 0 or 1.
+//!
+//! The problem is #P-hard, so some formulas take too long. [`Formula::solve`] takes an engine and a
+//! [`Budget`], and gives [bounds](Solution::bounds) if the budget ends the work.
+//!
+//! # Features
+//!
+//! | feature | default | adds |
+//! |---|---|---|
+//! | `formats` | yes | the `io` module, which reads and writes files |
+//! | `big-numbers` | yes | exact model counts in [`bdd`] |
+
+mod auto;
+
+pub use auto::Auto;
+#[doc(inline)]
+pub use sop_bdd as bdd;
+pub use sop_bdd::BddEngine;
+pub use sop_core::{
+    Bounds, Budget, CancelToken, Dnf, Error, Formula, Lease, Lit, Meter, Names, Probabilities,
+    Probability, ProbabilityEngine, Progress, Solution, Stop, TruthTableEngine, Var,
+};
+#[cfg(feature = "formats")]
+#[doc(inline)]
+pub use sop_io as io;
+
+/// The exact probability of a formula, by the [`Auto`] engine and with no limit.
+///
+/// # Errors
+/// [`Error::MissingProbability`] if a variable of the products has none, and [`Error::Stopped`] if
+/// the system refuses the memory.
+pub fn probability(formula: &Formula) -> Result<Probability, Error> {
+    Ok(formula.solve(&Auto::new(), &Budget::new())?.exact()?)
+}
