@@ -1,0 +1,57 @@
+//! Times soprel and OxiDD on one DIMACS file, and prints the figures as JSON for `run.py`.
+
+mod kernels;
+mod script;
+
+use std::{
+    error::Error,
+    time::{Duration, Instant},
+};
+
+use soprel::{BddEngine, Budget, bdd::Order};
+
+use script::Script;
+
+type Outcome<T> = Result<T, Box<dyn Error>>;
+
+/// The shortest of at least five runs. Each run times itself, and so can leave out its set-up.
+fn best_of(mut run: impl FnMut() -> Outcome<Duration>) -> Outcome<f64> {
+    let (started, mut times) = (Instant::now(), Vec::new());
+    while times.len() < 5 || started.elapsed() < Duration::from_millis(100) {
+        times.push(run()?.as_secs_f64());
+    }
+    Ok(times.into_iter().fold(f64::INFINITY, f64::min))
+}
+
+fn main() -> Outcome<()> {
+    let path = std::env::args().nth(1).ok_or("usage: soprel-peers FILE.dnf")?;
+    let mut probability = 0.0;
+    let file_to_answer = best_of(|| {
+        let started = Instant::now();
+        probability = soprel::probability(&soprel::io::read(&path)?)?.value();
+        Ok(started.elapsed())
+    })?;
+
+    let formula = soprel::io::read(&path)?;
+    let published = BddEngine::new().with_order(Order::Paper).with_simplification(false);
+    let (mut manager, bdd) = published.compile(formula.dnf(), &Budget::new())?;
+    let size = manager.size(&bdd)?;
+    let script = Script::factorizing(formula.dnf(), manager.order())?;
+    let soprel_kernel = best_of(|| kernels::soprel(&script, size))?;
+    let mut oxidd_kernel = f64::INFINITY;
+    for cache_bits in [10, 12, 14, 16, 18, 20] {
+        let time = best_of(|| kernels::oxidd(&script, size, 1 << cache_bits))?;
+        oxidd_kernel = oxidd_kernel.min(time);
+    }
+
+    let order: Vec<i32> = manager.order().iter().map(|var| var.positive().to_signed()).collect();
+    let figures = serde_json::json!({
+        "probability": probability,
+        "file_to_answer": file_to_answer,
+        "paper_order": order,
+        "soprel_kernel": soprel_kernel,
+        "oxidd_kernel": oxidd_kernel,
+    });
+    println!("{figures}");
+    Ok(())
+}
