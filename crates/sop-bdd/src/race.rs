@@ -20,7 +20,7 @@ const SHORTEST_TURN: u64 = 1 << 12;
 /// less work it gets than an equally promising rival.
 const ENTRANTS: [(Order, f64, f64); 4] = [
     (Order::Paper, 0.0, 1.0),
-    (Order::Sharing, 0.5, 1.0),
+    (Order::Sharing, 0.25, 1.0),
     (Order::Frontier, 32.0, 4.0),
     (Order::Input, 64.0, 8.0),
 ];
@@ -43,7 +43,6 @@ struct Runner<'a> {
 struct Course<'a> {
     engine: &'a BddEngine,
     dnf: &'a Dnf,
-    paper_order: Option<Vec<Var>>,
 }
 
 /// Builds the BDD of a formula with no contradictory product, in the order that `engine` asks for.
@@ -59,14 +58,14 @@ pub(crate) fn run(engine: &BddEngine, dnf: &Dnf, meter: &mut Meter) -> Result<Di
         stage: Stage::Waiting,
     };
     let mut runners: Vec<Runner> = entrants.iter().map(enter).collect();
-    let mut course = Course { engine, dnf, paper_order: None };
+    let course = Course { engine, dnf };
     let mut total = 0;
     loop {
         let next = most_deserving(&runners, total);
         let runner = &mut runners[next];
         let turn = SHORTEST_TURN.min(engine.head_start).max(runner.spent / 4).max(1);
         let before = runner.spent;
-        let outcome = runner.take_turn(turn, &mut course, meter);
+        let outcome = runner.take_turn(turn, &course, meter);
         total += runner.spent - before;
         match outcome {
             Ok(None) => {}
@@ -124,7 +123,7 @@ impl<'a> Runner<'a> {
     fn take_turn(
         &mut self,
         turn: u64,
-        course: &mut Course<'a>,
+        course: &Course<'a>,
         meter: &mut Meter,
     ) -> Result<Option<Diagram>, Stop> {
         let start = meter.work();
@@ -156,22 +155,17 @@ impl<'a> Runner<'a> {
 }
 
 impl<'a> Course<'a> {
-    fn set_up(&mut self, order: Order, meter: &mut Meter) -> Result<Stage<'a>, Stop> {
+    fn set_up(&self, order: Order, meter: &mut Meter) -> Result<Stage<'a>, Stop> {
         let order = match order {
-            Order::Auto | Order::Paper => self.paper_order(meter)?,
+            Order::Auto | Order::Paper => frequency_order(self.dnf, meter)?,
             Order::Frontier => frontier_order(self.dnf, meter)?,
             Order::Input => input_order(self.dnf.var_count()),
             Order::Sharing => {
-                let search = SharingSearch::new(self.dnf, self.paper_order(meter)?, meter)?;
+                let search = SharingSearch::new(self.dnf, meter)?;
                 return Ok(Stage::Searching(Box::new(search)));
             }
         };
         self.build(order, meter)
-    }
-
-    fn paper_order(&mut self, meter: &mut Meter) -> Result<Vec<Var>, Stop> {
-        let known = self.paper_order.take().map_or_else(|| frequency_order(self.dnf, meter), Ok)?;
-        Ok(self.paper_order.insert(known).clone())
     }
 
     fn build(&self, order: Vec<Var>, meter: &mut Meter) -> Result<Stage<'a>, Stop> {

@@ -1,6 +1,6 @@
 //! The sum of products and its storage.
 
-use std::fmt;
+use std::{convert::Infallible, fmt};
 
 use crate::{Error, Lit};
 
@@ -49,21 +49,35 @@ impl Dnf {
     pub fn from_signed<P: IntoIterator<Item = i32>>(
         products: impl IntoIterator<Item = P>,
     ) -> Result<Self, Error> {
-        products
-            .into_iter()
-            .map(|product| product.into_iter().map(Lit::from_signed).collect::<Result<Vec<_>, _>>())
-            .collect()
+        let mut dnf = Self::new();
+        for product in products {
+            dnf.try_push(product.into_iter().map(Lit::from_signed))?;
+        }
+        Ok(dnf)
     }
 
     /// Adds a product.
     #[inline]
     pub fn push(&mut self, product: impl IntoIterator<Item = Lit>) {
+        let Ok(()) = self.try_push(product.into_iter().map(Ok::<_, Infallible>));
+    }
+
+    /// Adds a product whose literals may fail to arrive, as a parser's do.
+    ///
+    /// # Errors
+    /// The first error among the literals. The formula is then unchanged.
+    #[inline]
+    pub fn try_push<E>(
+        &mut self,
+        product: impl IntoIterator<Item = Result<Lit, E>>,
+    ) -> Result<(), E> {
         let start = self.literal_count();
-        self.literals.extend(product);
         let (mut is_ascending, mut lowest_next, mut signs) = (true, 0, 0);
-        for lit in &self.literals[start..] {
-            is_ascending &= lit.0 >= lowest_next;
-            (lowest_next, signs) = (lit.0 + 1, signs | lit.0);
+        for literal in product {
+            let literal = literal.inspect_err(|_| self.literals.truncate(start))?;
+            is_ascending &= literal.0 >= lowest_next;
+            (lowest_next, signs) = (literal.0 + 1, signs | literal.0);
+            self.literals.push(literal);
         }
         self.has_negation |= signs & 1 == 1;
         if !is_ascending {
@@ -73,6 +87,7 @@ impl Dnf {
             self.var_count = self.var_count.max(last.var().index() + 1);
         }
         self.ends.push(self.literals.len());
+        Ok(())
     }
 
     fn sort_tail(&mut self, start: usize) {

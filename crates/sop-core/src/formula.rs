@@ -55,12 +55,12 @@ impl Formula {
     /// # Errors
     /// [`Error::UnknownVariable`] for a literal whose variable is not declared.
     pub fn add_product(&mut self, product: impl IntoIterator<Item = Lit>) -> Result<(), Error> {
-        let product: Vec<Lit> = product.into_iter().collect();
-        if let Some(stranger) = product.iter().find(|lit| lit.var().index() >= self.names.len()) {
-            return Err(Error::UnknownVariable { name: stranger.var().to_string() });
-        }
-        self.dnf.push(product);
-        Ok(())
+        self.dnf.try_push(product.into_iter().map(|lit| {
+            let is_declared = lit.var().index() < self.names.len();
+            is_declared
+                .then_some(lit)
+                .ok_or_else(|| Error::UnknownVariable { name: lit.var().to_string() })
+        }))
     }
 
     /// Changes the probability of the variable with this name.

@@ -3,9 +3,10 @@
 //! The header's counts and each product's closing 0 are checked strictly, because they are the only
 //! signs of a file that was cut short.
 
-use sop_core::{Dnf, Lit, Meter, Names, Var};
+use sop_core::{Dnf, Lit, Meter, Names, Stop};
 
 use crate::{
+    dimacs_line::PlainLines,
     error::{Fault, quoted},
     source::{Source, probability},
 };
@@ -43,36 +44,35 @@ pub(crate) fn parse(text: &str, meter: &mut Meter) -> Result<Source, Fault> {
         text_size: text.len(),
     };
     let (mut rest, mut line) = (text, 0);
-    while !rest.is_empty() {
+    loop {
+        let (length, lines) = parser.plain_products(rest.as_bytes(), meter)?;
+        (rest, line) = (&rest[length..], line + lines);
+        if rest.is_empty() {
+            return parser.finish(line.max(1));
+        }
+        let length = rest.find('\n').map_or(rest.len(), |end| end + 1);
         line += 1;
-        let length = match parser.plain_product(rest.as_bytes()) {
-            Some(length) => length,
-            None => {
-                let length = rest.find('\n').map_or(rest.len(), |end| end + 1);
-                parser.any_line(rest[..length].trim(), line)?;
-                length
-            }
-        };
+        parser.any_line(rest[..length].trim(), line)?;
         parser.source.account(length, meter)?;
         rest = &rest[length..];
     }
-    parser.finish(line.max(1))
 }
 
 impl Parser {
-    /// Reads the common line, a whole and valid product with single spaces, and gives its length.
-    /// Any other line is left untouched, for [`Parser::any_line`] to read or refuse.
-    #[inline]
-    fn plain_product(&mut self, bytes: &[u8]) -> Option<usize> {
-        if !self.product.is_empty() || self.source.dnf.len() >= self.declared? {
-            return None;
+    /// Reads lines for as long as each is one valid product in the plain form, and gives how many
+    /// bytes and lines that was. Any other line is for [`Parser::any_line`] to read or refuse.
+    #[inline(never)]
+    fn plain_products(&mut self, bytes: &[u8], meter: &mut Meter) -> Result<(usize, usize), Stop> {
+        let may_begin = self.product.is_empty() && matches!(bytes, [b'-' | b'0'..=b'9', ..]);
+        let wanted =
+            self.declared.filter(|_| may_begin).map_or(0, |all| all - self.source.dnf.len());
+        let mut plain = PlainLines::new(bytes, self.source.names.len());
+        let (mut length, mut lines) = (0, 0);
+        while lines < wanted && self.source.dnf.try_push(&mut plain).is_ok() {
+            self.source.account(plain.position() - length, meter)?;
+            (length, lines) = (plain.position(), lines + 1);
         }
-        let length = plain_literals(bytes, self.source.names.len(), &mut self.product);
-        if length.is_some() {
-            self.source.dnf.push(self.product.iter().copied());
-        }
-        self.product.clear();
-        length
+        Ok((length, lines))
     }
 
     fn any_line(&mut self, text: &str, line: usize) -> Result<(), Fault> {
@@ -198,38 +198,5 @@ impl Parser {
             Some(line) => Fault::at(line, format!("{counts}: this line has no closing 0")),
             None => Fault::at(last_line, format!("{counts}: the file is cut short")),
         })
-    }
-}
-
-/// Appends the literals of a line such as `3 -17 0`, and gives the line's length.
-#[inline]
-fn plain_literals(bytes: &[u8], var_count: usize, literals: &mut Vec<Lit>) -> Option<usize> {
-    let mut position = 0;
-    loop {
-        let mut byte = *bytes.get(position)?;
-        if byte == b'0' {
-            return match bytes[position + 1..] {
-                [b'\n', ..] => Some(position + 2),
-                [b'\r', b'\n', ..] => Some(position + 3),
-                _ => None,
-            };
-        }
-        let is_negative = byte == b'-';
-        if is_negative {
-            position += 1;
-            byte = *bytes.get(position)?;
-        }
-        let mut number = 0;
-        while byte.is_ascii_digit() && number <= var_count as u64 {
-            number = 10 * number + u64::from(byte - b'0');
-            position += 1;
-            byte = *bytes.get(position)?;
-        }
-        if byte != b' ' || number.wrapping_sub(1) >= var_count as u64 {
-            return None;
-        }
-        let var = Var::new(number as usize - 1).ok()?;
-        literals.push(if is_negative { var.negative() } else { var.positive() });
-        position += 1;
     }
 }

@@ -20,6 +20,7 @@
 
 mod assemble;
 mod dimacs;
+mod dimacs_line;
 mod error;
 mod expression;
 mod format;

@@ -36,7 +36,7 @@ fn decode(mut bytes: Vec<u8>) -> Result<String, Fault> {
         _ => {}
     }
     // One branch-free pass, since almost no file has either.
-    if bytes.iter().fold(false, |found, &byte| found | (byte == b'\r') | (byte == 0)) {
+    if bytes.iter().fold(u8::MAX, |least, &byte| least.min(byte).min(byte ^ b'\r')) == 0 {
         for position in 0..bytes.len() {
             if bytes[position] == 0 {
                 let cause = "a NUL byte: this is not text, or is UTF-16 without a byte-order mark";

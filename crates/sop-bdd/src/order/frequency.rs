@@ -11,7 +11,7 @@ use std::cmp::Reverse;
 
 use sop_core::{Dnf, Meter, Stop, Var, support::var_at};
 
-use super::Occurrences;
+use super::{Occurrences, frequency_bits};
 
 const ALLOWANCE_PER_LITERAL: u64 = 64;
 const BASE_ALLOWANCE: u64 = 1 << 22;
@@ -32,6 +32,10 @@ struct Striking<'a> {
 
 pub(crate) fn frequency_order(dnf: &Dnf, meter: &mut Meter) -> Result<Vec<Var>, Stop> {
     meter.enter("ordering");
+    if frequency_bits::pays(dnf) { frequency_bits::order(dnf, meter) } else { by_lists(dnf, meter) }
+}
+
+fn by_lists(dnf: &Dnf, meter: &mut Meter) -> Result<Vec<Var>, Stop> {
     let allowance = BASE_ALLOWANCE + ALLOWANCE_PER_LITERAL * dnf.literal_count() as u64;
     let careful_until = meter.work().saturating_add(allowance);
     let mut state = Striking::new(dnf, meter)?;

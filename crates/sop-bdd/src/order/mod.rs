@@ -1,6 +1,7 @@
 //! Variable orders. The size of a BDD, and so all of its cost, depends on little else.
 
 mod frequency;
+mod frequency_bits;
 mod frontier;
 mod sharing;
 

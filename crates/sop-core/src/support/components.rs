@@ -48,7 +48,7 @@ fn lowest_connected(dnf: &Dnf, meter: &mut Meter) -> Result<Vec<u32>, Stop> {
     Ok(parents)
 }
 
-/// The parts of a formula that has no empty product, each renumbered without gaps.
+/// The parts of a formula that has no empty product, each renumbered to have few gaps.
 pub(super) fn split<'a>(dnf: Cow<'a, Dnf>, meter: &mut Meter) -> Result<Vec<Part<'a>>, Stop> {
     let lowest = lowest_connected(&dnf, meter)?;
     let mut parts: Vec<Part> = Vec::new();
@@ -62,11 +62,11 @@ pub(super) fn split<'a>(dnf: Cow<'a, Dnf>, meter: &mut Meter) -> Result<Vec<Part
         places[var] = (part, var_at(parts[part].leaders.len()));
         parts[part].leaders.push(var_at(var));
     }
-    if let [whole] = &mut parts[..]
-        && whole.leaders.len() == dnf.var_count()
-    {
-        whole.dnf = dnf;
-        return Ok(parts);
+    // A lone variable and a few gaps cost an engine less than a copy of the list would.
+    let largest = parts.iter().map(|part| part.leaders.len()).max().unwrap_or(0);
+    let used: usize = parts.iter().map(|part| part.leaders.len()).sum();
+    if used > 0 && used - largest <= 1 && 4 * used >= 3 * dnf.var_count() {
+        return Ok(vec![Part::whole(dnf)]);
     }
     for product in dnf.products() {
         meter.tick(product.len())?;

@@ -20,7 +20,7 @@ pub(super) enum Link {
     Parallel,
 }
 
-/// Groups of two or more literals. The first of each takes the place of all.
+/// Sorted groups of two or more literals. The first of each takes the place of all.
 pub(super) type Groups = Vec<Vec<Lit>>;
 
 /// A product's fingerprint is the product of these odd keys, so a literal can be divided out.
@@ -28,13 +28,17 @@ fn key(lit: Lit) -> u64 {
     scatter(lit.index() as u64) | 1
 }
 
-fn keys(dnf: &Dnf) -> Vec<u64> {
-    (0..2 * dnf.var_count() as u32).map(|index| key(Lit(index))).collect()
+/// What one pass suggests grouping.
+pub(super) struct Candidates {
+    pub(super) parallel: Groups,
+    pub(super) series: Groups,
+    /// Whether nothing more can be grouped after these.
+    pub(super) is_final: bool,
 }
 
-/// The likely parallel groups and series groups. Variables that have both signs are left alone.
-pub(super) fn candidates(dnf: &Dnf, meter: &mut Meter) -> Result<(Groups, Groups), Stop> {
-    let keys = keys(dnf);
+/// Variables that have both signs are left alone.
+pub(super) fn candidates(dnf: &Dnf, meter: &mut Meter) -> Result<Candidates, Stop> {
+    let mut keys: Vec<u64> = (0..2 * dnf.var_count() as u32).map(Lit).map(key).collect();
     let mut tallies = vec![(0_u64, 0_u64); keys.len()];
     for product in dnf.products() {
         meter.tick(product.len())?;
@@ -46,10 +50,27 @@ pub(super) fn candidates(dnf: &Dnf, meter: &mut Meter) -> Result<(Groups, Groups
     }
     let occurs = |lit: Lit| tallies[lit.index()].0 > 0;
     let unate = (0..keys.len() as u32).map(Lit).filter(|&lit| occurs(lit) && !occurs(!lit));
-    let with_literal = |lit: Lit| (tallies[lit.index()].1, lit);
-    let without_literal = |lit| (with_literal(lit).0.wrapping_mul(inverse(key(lit))), lit);
-    let parallel = equal_prints(unate.clone().map(without_literal).collect(), meter)?;
-    Ok((parallel, equal_prints(unate.map(with_literal).collect(), meter)?))
+    let sum = |lit: Lit| tallies[lit.index()].1;
+    let parallel_groups =
+        |literals: &mut dyn Iterator<Item = Lit>, keys: &[u64], meter: &mut Meter| {
+            let without = |lit: Lit| (sum(lit).wrapping_mul(inverse(keys[lit.index()])), lit);
+            equal_prints(literals.map(without).collect(), meter)
+        };
+    let parallel = parallel_groups(&mut unate.clone(), &keys, meter)?;
+    let series = equal_prints(unate.clone().map(|lit| (sum(lit), lit)).collect(), meter)?;
+
+    // Grouping in series changes no sum, once each leader takes over the keys of its members. That
+    // shows what another pass would find.
+    let mut is_final = parallel.is_empty();
+    if is_final && !series.is_empty() {
+        for group in &series {
+            let taken = group.iter().map(|lit| std::mem::take(&mut keys[lit.index()]));
+            keys[group[0].index()] = taken.fold(1, u64::wrapping_mul);
+        }
+        is_final = parallel_groups(&mut unate.filter(|lit| keys[lit.index()] != 0), &keys, meter)?
+            .is_empty();
+    }
+    Ok(Candidates { parallel, series, is_final })
 }
 
 fn equal_prints(prints: Vec<(u64, Lit)>, meter: &mut Meter) -> Result<Groups, Stop> {
@@ -105,21 +126,26 @@ pub(super) fn contract(
     }
 }
 
-/// In each product, every member must find its leader, and every leader all of its members.
+/// In each product, every member must follow its leader, and every leader have all of its members.
 fn contract_series(dnf: &Dnf, members: &[Member], meter: &mut Meter) -> Result<Option<Dnf>, Stop> {
     let mut contracted = Dnf::with_capacity(dnf.len(), dnf.literal_count());
     let mut last_seen = vec![usize::MAX; members.len()];
     for (index, product) in dnf.products().enumerate() {
         meter.tick(product.len())?;
-        product.iter().for_each(|lit| last_seen[lit.index()] = index);
-        let leaders = product.iter().copied().filter(|lit| members[lit.index()].position == 0);
-        let expected: usize =
-            leaders.clone().map(|lit| members[lit.index()].group_size as usize).sum();
-        let has_leader = |lit: &Lit| last_seen[members[lit.index()].leader.index()] == index;
-        if expected != product.len() || !product.iter().all(has_leader) {
+        let (mut are_led, mut expected) = (true, 0);
+        contracted.push(product.iter().copied().filter(|lit| {
+            let Member { leader, position, group_size } = members[lit.index()];
+            if position == 0 {
+                last_seen[lit.index()] = index;
+                expected += group_size as usize;
+            } else {
+                are_led &= last_seen[leader.index()] == index;
+            }
+            position == 0
+        }));
+        if !are_led || expected != product.len() {
             return Ok(None);
         }
-        contracted.push(leaders);
     }
     Ok(Some(contracted))
 }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::{
     Sides, components,
-    grouping::{self, Groups, Link},
+    grouping::{self, Candidates, Groups, Link},
     is_contradictory, var_at,
 };
 use crate::{Dnf, Lease, Lit, Meter, Stop, Var};
@@ -21,6 +21,12 @@ pub struct Part<'a> {
     pub dnf: Cow<'a, Dnf>,
     /// For each of its variables, the variable of the whole formula that leads that group.
     pub leaders: Vec<Var>,
+}
+
+impl<'a> Part<'a> {
+    pub(super) fn whole(dnf: Cow<'a, Dnf>) -> Self {
+        Self { leaders: (0..dnf.var_count()).map(var_at).collect(), dnf }
+    }
 }
 
 /// A formula as a sum of independent parts, whose variables stand for groups of the original ones.
@@ -56,7 +62,7 @@ impl<'a> Simplified<'a> {
         while let Some(left) = allowance.checked_sub(cost(&dnf)) {
             allowance = left;
             let joins_before = joins.len();
-            let (parallel, series) = grouping::candidates(&dnf, meter)?;
+            let Candidates { parallel, series, is_final } = grouping::candidates(&dnf, meter)?;
             for (link, groups) in [(Link::Parallel, parallel), (Link::Series, series)] {
                 if groups.is_empty() {
                     continue;
@@ -67,7 +73,7 @@ impl<'a> Simplified<'a> {
                     record(&mut joins, link, &groups);
                 }
             }
-            if joins.len() == joins_before {
+            if is_final || joins.len() == joins_before {
                 break;
             }
         }
@@ -87,9 +93,7 @@ impl<'a> Simplified<'a> {
             lease.resize(4 * dnf.var_count() + copy.memory_size())?;
         }
         let is_true = kept.is_none();
-        let whole =
-            |dnf: Cow<'a, Dnf>| Part { leaders: (0..dnf.var_count()).map(var_at).collect(), dnf };
-        let parts = kept.filter(|dnf| !dnf.is_empty()).map(whole).into_iter().collect();
+        let parts = kept.filter(|dnf| !dnf.is_empty()).map(Part::whole).into_iter().collect();
         Ok(Self { parts, is_true, joins: Vec::new(), _lease: lease })
     }
 
