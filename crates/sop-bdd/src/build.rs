@@ -4,7 +4,8 @@ use sop_core::{Dnf, Lease, Meter, Stop, Var};
 
 use crate::{
     factorize::Factorized,
-    kernel::{Edge, Kernel, Node, Tuning},
+    kernel::{Edge, Kernel, Node},
+    tuning::Tuning,
 };
 
 /// What is being converted, one node or one product at a time.

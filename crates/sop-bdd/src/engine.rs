@@ -2,19 +2,16 @@
 
 use sop_core::{
     Budget, Dnf, Error, Meter, Probabilities, ProbabilityEngine, Solution, Stop,
-    support::{Dense, Sides, Simplified, fold_constants, normalize, stopped_solution},
+    support::{Dense, Part, Sides, Simplified, fold_constants, normalize, stopped_solution},
 };
 
 use crate::{
     Bdd, Manager, Order,
     build::{Build, Diagram},
-    kernel::{Edge, Kernel, Tuning},
-    race,
+    kernel::{Edge, Kernel},
+    race::Race,
+    tuning::Tuning,
 };
-
-/// Most lists are minimal, so absorption is only tried on one that takes more work than this.
-const WORK_BEFORE_NORMALISING: u64 = 1 << 22;
-const WORK_BEFORE_NORMALISING_PER_LITERAL: u64 = 32;
 
 /// Computes probabilities by binary decision diagram. It is the engine of choice for formulas with
 /// structure, such as minimal cut sets and minimal paths.
@@ -37,8 +34,6 @@ pub struct BddEngine {
     simplify: bool,
     sift: bool,
     pub(crate) tuning: Tuning,
-    /// The race treats every formula as longer by this many literals, so a tiny one has no rivals.
-    pub(crate) head_start: u64,
 }
 
 impl Default for BddEngine {
@@ -49,7 +44,6 @@ impl Default for BddEngine {
             simplify: true,
             sift: false,
             tuning: Tuning::default(),
-            head_start: 1 << 14,
         }
     }
 }
@@ -113,7 +107,10 @@ impl BddEngine {
     }
 
     fn diagram(&self, dnf: &Dnf, meter: &mut Meter) -> Result<Diagram, Stop> {
-        let mut diagram = race::run(self, dnf, meter)?;
+        self.polished(Race::new(self, dnf).finish(meter)?, meter)
+    }
+
+    fn polished(&self, mut diagram: Diagram, meter: &mut Meter) -> Result<Diagram, Stop> {
         if self.sift {
             diagram.sift(meter)?;
         }
@@ -129,60 +126,90 @@ impl BddEngine {
             leaders.extend(order.iter().map(|var| part.leaders[var.index()]));
         }
         let order = simplified.expand_order(&leaders, dnf.var_count());
-        let mut diagram = Build::new(dnf, order, self.factorize, self.tuning, meter)?.run(meter)?;
-        if self.sift {
-            diagram.sift(meter)?;
-        }
-        Ok(diagram)
+        self.polished(
+            Build::new(dnf, order, self.factorize, self.tuning, meter)?.run(meter)?,
+            meter,
+        )
     }
 
+    /// The probability of a formula, and the number of decision nodes evaluated for it.
     fn probability(
         &self,
         dnf: &Dnf,
-        weights: &[Sides],
+        weights: Vec<Sides>,
         meter: &mut Meter,
     ) -> Result<(Sides, u64), Stop> {
         if !self.simplify {
-            return self.sum_of_parts(Simplified::unchanged(dnf, meter)?, weights, meter);
+            return self.sum_of_parts(&Simplified::unchanged(dnf, meter)?, weights, false, meter);
         }
-        let folded = fold_constants(dnf, weights, meter)?;
+        let folded = fold_constants(dnf, &weights, meter)?;
         let _lease = meter.lease(folded.as_ref().map_or(0, Dnf::memory_size))?;
-        let dnf = folded.as_ref().unwrap_or(dnf);
-        let solve = |dnf: &Dnf, meter: &mut Meter| {
-            self.sum_of_parts(Simplified::new(dnf, meter)?, weights, meter)
-        };
-
-        let patience = WORK_BEFORE_NORMALISING
-            + WORK_BEFORE_NORMALISING_PER_LITERAL * dnf.literal_count() as u64;
-        if let Some(result) = meter.attempt(patience, |meter| solve(dnf, meter))? {
-            return Ok(result);
-        }
-        let normal = match meter.attempt(4 * patience, |meter| normalize(dnf, meter)) {
-            Err(Stop::Memory) => None,
-            outcome => outcome?.filter(|normal| normal.len() < dnf.len()),
-        };
-        let _lease = meter.lease(normal.as_ref().map_or(0, Dnf::memory_size))?;
-        solve(normal.as_ref().unwrap_or(dnf), meter)
+        self.sum_of_parts(
+            &Simplified::new(folded.as_ref().unwrap_or(dnf), meter)?,
+            weights,
+            true,
+            meter,
+        )
     }
 
     fn sum_of_parts(
         &self,
-        simplified: Simplified<'_>,
-        weights: &[Sides],
+        simplified: &Simplified<'_>,
+        mut weights: Vec<Sides>,
+        may_normalise: bool,
         meter: &mut Meter,
     ) -> Result<(Sides, u64), Stop> {
-        let _lease = meter.lease(size_of_val(weights))?;
-        let mut weights = weights.to_vec();
         simplified.weigh_groups(&mut weights, meter)?;
-        let (mut sum, mut size) = (Sides::constant(simplified.is_true), 1);
-        for part in &simplified.parts {
-            let Diagram { kernel, root, order } = self.diagram(&part.dnf, meter)?;
-            let weight = |level: u32| weights[part.leaders[order[level as usize].index()].index()];
-            let live = kernel.reachable(&[root], meter)?;
-            sum = sum.or(kernel.probability(root, &live, weight, meter)?);
-            size += live.len() as u64 - 1;
+        let (mut sum, mut size) = (Sides::constant(simplified.is_true), 0);
+        for Part { dnf, leaders } in &simplified.parts {
+            let _lease = meter.lease(leaders.len() * size_of::<Sides>())?;
+            let weights = leaders.iter().map(|leader| weights[leader.index()]).collect();
+            let (sides, nodes) = self.part(dnf, weights, may_normalise, meter)?;
+            (sum, size) = (sum.or(sides), size + nodes);
         }
         Ok((sum, size))
+    }
+
+    fn part(
+        &self,
+        dnf: &Dnf,
+        weights: Vec<Sides>,
+        may_normalise: bool,
+        meter: &mut Meter,
+    ) -> Result<(Sides, u64), Stop> {
+        let mut race = Race::new(self, dnf);
+        let patience =
+            self.tuning.normalising_delay * (dnf.literal_count() as u64 + self.tuning.head_start);
+        let diagram = match race.run_until(patience, meter)? {
+            Some(diagram) => diagram,
+            None => match may_normalise.then(|| shortened(dnf, meter)).transpose()?.flatten() {
+                None => race.finish(meter)?,
+                // Absorbed products hide groups and tie parts together, so all begins again.
+                Some(normal) => {
+                    drop(race);
+                    let _lease = meter.lease(normal.memory_size())?;
+                    return self.sum_of_parts(
+                        &Simplified::new(&normal, meter)?,
+                        weights,
+                        false,
+                        meter,
+                    );
+                }
+            },
+        };
+        let Diagram { kernel, root, order } = self.polished(diagram, meter)?;
+        let live = kernel.reachable(&[root], meter)?;
+        let weight = |level: u32| weights[order[level as usize].index()];
+        Ok((kernel.probability(root, &live, weight, meter)?, live.len() as u64 - 1))
+    }
+}
+
+/// The formula without its absorbed products, if it has any and finding them is affordable.
+fn shortened(dnf: &Dnf, meter: &mut Meter) -> Result<Option<Dnf>, Stop> {
+    let allowance = 64 * dnf.literal_count() as u64;
+    match meter.attempt(allowance, |meter| normalize(dnf, meter)) {
+        Err(Stop::Memory) => Ok(None),
+        outcome => Ok(outcome?.filter(|normal| normal.len() < dnf.len())),
     }
 }
 
@@ -201,8 +228,8 @@ impl ProbabilityEngine for BddEngine {
         let mut run = || {
             let dense = Dense::new(dnf, meter)?;
             let (sides, size) =
-                self.probability(dense.dnf(), &dense.weights(probabilities)?, meter)?;
-            Ok(Solution::finished(self.name(), sides.rounded(), size))
+                self.probability(dense.dnf(), dense.weights(probabilities)?, meter)?;
+            Ok(Solution::finished(self.name(), sides.rounded(), size + 1))
         };
         run().or_else(|error| stopped_solution(self.name(), error, dnf, probabilities, 0))
     }

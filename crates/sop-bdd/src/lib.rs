@@ -24,6 +24,7 @@ mod manager;
 mod order;
 mod race;
 mod rows;
+mod tuning;
 
 pub use engine::BddEngine;
 #[cfg(feature = "big-numbers")]

@@ -13,14 +13,11 @@ use crate::{
     order::{SharingSearch, frequency_order, frontier_order, input_order},
 };
 
-/// The shortest turn, in units of work. Later turns grow with the work already spent.
-const SHORTEST_TURN: u64 = 1 << 12;
-
 /// An order, the work for each literal of the formula after which it joins, and how many times
 /// less work it gets than an equally promising rival.
 const ENTRANTS: [(Order, f64, f64); 4] = [
     (Order::Paper, 0.0, 1.0),
-    (Order::Sharing, 0.25, 1.0),
+    (Order::Sharing, 0.25, 2.0),
     (Order::Frontier, 32.0, 4.0),
     (Order::Input, 64.0, 8.0),
 ];
@@ -40,58 +37,88 @@ struct Runner<'a> {
 }
 
 /// What all runners share.
+#[derive(Clone, Copy)]
 struct Course<'a> {
     engine: &'a BddEngine,
     dnf: &'a Dnf,
 }
 
-/// Builds the BDD of a formula with no contradictory product, in the order that `engine` asks for.
-pub(crate) fn run(engine: &BddEngine, dnf: &Dnf, meter: &mut Meter) -> Result<Diagram, Stop> {
-    let alone = [(engine.order, 0.0, 1.0)];
-    let entrants = if engine.order == Order::Auto { &ENTRANTS[..] } else { &alone };
-    let size = (dnf.literal_count() as u64 + engine.head_start) as f64;
-    let enter = |&(order, delay, handicap): &(Order, f64, f64)| Runner {
-        order,
-        joins_at: (delay * size) as u64,
-        handicap,
-        spent: 0,
-        stage: Stage::Waiting,
-    };
-    let mut runners: Vec<Runner> = entrants.iter().map(enter).collect();
-    let course = Course { engine, dnf };
-    let mut total = 0;
-    loop {
-        let next = most_deserving(&runners, total);
-        let runner = &mut runners[next];
-        let turn = SHORTEST_TURN.min(engine.head_start).max(runner.spent / 4).max(1);
-        let before = runner.spent;
-        let outcome = runner.take_turn(turn, &course, meter);
-        total += runner.spent - before;
-        match outcome {
-            Ok(None) => {}
-            Ok(Some(diagram)) => {
-                log::debug!(
-                    "the {:?} order finished, after {total} units of work in all",
-                    runner.order
-                );
+/// The building of a formula's BDD, in the order that the engine asks for.
+pub(crate) struct Race<'a> {
+    course: Course<'a>,
+    runners: Vec<Runner<'a>>,
+    spent: u64,
+}
+
+impl<'a> Race<'a> {
+    /// `dnf` has no contradictory product.
+    pub(crate) fn new(engine: &'a BddEngine, dnf: &'a Dnf) -> Self {
+        let alone = [(engine.order, 0.0, 1.0)];
+        let entrants = if engine.order == Order::Auto { &ENTRANTS[..] } else { &alone };
+        let size = (dnf.literal_count() as u64 + engine.tuning.head_start) as f64;
+        let enter = |&(order, delay, handicap): &(Order, f64, f64)| Runner {
+            order,
+            joins_at: (delay * size) as u64,
+            handicap,
+            spent: 0,
+            stage: Stage::Waiting,
+        };
+        Self {
+            course: Course { engine, dnf },
+            runners: entrants.iter().map(enter).collect(),
+            spent: 0,
+        }
+    }
+
+    /// Takes turns until a runner finishes.
+    pub(crate) fn finish(mut self, meter: &mut Meter) -> Result<Diagram, Stop> {
+        loop {
+            if let Some(diagram) = self.run_until(u64::MAX, meter)? {
                 return Ok(diagram);
             }
-            Err(Stop::Memory) if runners.len() > 1 => {
-                let dropped = runners.remove(least_promising(&runners, next));
-                log::debug!("the {:?} order is dropped for lack of memory", dropped.order);
-            }
-            Err(stop) => return Err(stop),
         }
+    }
+
+    /// Takes turns until a runner finishes, or all together have spent `work`.
+    pub(crate) fn run_until(
+        &mut self,
+        work: u64,
+        meter: &mut Meter,
+    ) -> Result<Option<Diagram>, Stop> {
+        while self.spent < work {
+            let next = most_deserving(&self.runners, self.spent);
+            let runner = &mut self.runners[next];
+            let before = runner.spent;
+            let outcome = runner.take_turn(self.course, meter);
+            self.spent += runner.spent - before;
+            match outcome {
+                Ok(None) => {}
+                Ok(Some(diagram)) => {
+                    log::debug!(
+                        "the {:?} order won, after {} units of work",
+                        runner.order,
+                        self.spent
+                    );
+                    return Ok(Some(diagram));
+                }
+                Err(Stop::Memory) if self.runners.len() > 1 => {
+                    let dropped = self.runners.remove(least_promising(&self.runners, next));
+                    log::debug!("the {:?} order is dropped for lack of memory", dropped.order);
+                }
+                Err(stop) => return Err(stop),
+            }
+        }
+        Ok(None)
     }
 }
 
 /// How much each runner's work counts against it. A factorized formula of twice the size tends to
-/// cost four times as much to convert.
+/// cost many times as much to convert.
 fn weights<'a>(runners: &'a [Runner]) -> impl Iterator<Item = f64> + 'a {
     let smallest = runners.iter().filter_map(Runner::step_count).min().unwrap_or(1);
     runners.iter().map(move |runner| {
         let excess = runner.step_count().unwrap_or(smallest) as f64 / smallest as f64;
-        runner.handicap * (excess * excess).min(16.0)
+        runner.handicap * (excess * excess * excess).min(16.0)
     })
 }
 
@@ -122,16 +149,17 @@ impl<'a> Runner<'a> {
     /// Setting up is not counted as spent: `joins_at` has allowed for it.
     fn take_turn(
         &mut self,
-        turn: u64,
-        course: &Course<'a>,
+        course: Course<'a>,
         meter: &mut Meter,
     ) -> Result<Option<Diagram>, Stop> {
+        let turn = (course.engine.tuning.head_start / 4).max(self.spent / 4).max(1);
         let start = meter.work();
         match &mut self.stage {
             Stage::Waiting => self.stage = course.set_up(self.order, meter)?,
             Stage::Searching(search) => {
                 let found = search.step(meter)?;
-                self.spent += meter.work() - start;
+                // A step of the search takes half the time of a step on nodes.
+                self.spent += (meter.work() - start) / 2;
                 if let Some(order) = found {
                     self.stage = Stage::Waiting;
                     self.stage = course.build(order, meter)?;

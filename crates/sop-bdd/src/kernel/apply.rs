@@ -76,7 +76,7 @@ impl Kernel {
     #[inline]
     fn remember(&mut self, key: Key, result: Edge, meter: &mut Meter) -> Result<(), Stop> {
         if self.cache.insert(key, result) {
-            self.cache.adapt(self.len().min(self.tuning.largest_cache), meter)?;
+            self.cache.adapt(self.len(), self.tuning.largest_cache, meter)?;
         }
         Ok(())
     }

@@ -20,12 +20,19 @@ pub(super) struct Cache {
     entries: Vec<Entry>,
     /// Insertions left until the size is looked at again.
     patience: usize,
+    /// About how many there have been.
+    insertions: usize,
     lease: Lease,
 }
 
 impl Cache {
     pub(super) fn new(meter: &Meter) -> Self {
-        Self { entries: vec![Entry::default()], patience: 0, lease: meter.empty_lease() }
+        Self {
+            entries: vec![Entry::default()],
+            patience: 0,
+            insertions: 0,
+            lease: meter.empty_lease(),
+        }
     }
 
     #[inline]
@@ -48,11 +55,24 @@ impl Cache {
         self.patience == usize::MAX
     }
 
-    /// Grows toward `wanted` entries, as far as memory allows.
+    /// Grows to suit a store of `nodes` nodes, as far as `largest` and the memory allow.
+    ///
+    /// Most hits are on recent results, so past the processor's own caches a quarter of an entry
+    /// for each node is fastest. Many results and few nodes mean that work is being redone.
     #[cold]
-    pub(super) fn adapt(&mut self, wanted: usize, meter: &mut Meter) -> Result<(), Stop> {
+    pub(super) fn adapt(
+        &mut self,
+        nodes: usize,
+        largest: usize,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
         let old_len = self.entries.len();
         self.patience = 2 * old_len;
+        self.insertions = self.insertions.saturating_add(2 * old_len);
+        let wanted = (nodes / 4)
+            .max(nodes.min(1 << 14))
+            .max((self.insertions / 32).min(8 * nodes))
+            .min(largest);
         let len = (4 * old_len).max(256).min(wanted.next_power_of_two());
         // Asking for twice the room leaves as much again to the nodes, which cannot do without.
         if len <= old_len || self.lease.resize(2 * len * size_of::<Entry>()).is_err() {
@@ -75,7 +95,7 @@ impl Cache {
 
     /// Forgets everything and gives the memory back.
     pub(super) fn release(&mut self) {
-        (self.entries, self.patience) = (vec![Entry::default()], 0);
+        (self.entries, self.patience, self.insertions) = (vec![Entry::default()], 0, 0);
         // Shrinking cannot fail.
         let _ = self.lease.resize(0);
     }

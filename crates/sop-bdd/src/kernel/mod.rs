@@ -17,6 +17,7 @@ mod table;
 
 use sop_core::{Meter, Stop};
 
+use crate::tuning::Tuning;
 use cache::Cache;
 pub(crate) use edge::{Edge, Node};
 pub(crate) use reachable::Reachable;
@@ -30,29 +31,6 @@ pub(crate) struct Kernel {
     /// The number of nodes at which the next collection pays.
     collect_at: usize,
     tuning: Tuning,
-}
-
-/// Thresholds, which tests shrink so that the rare paths run on tiny inputs.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Tuning {
-    pub(crate) first_capacity: usize,
-    pub(crate) first_collection: usize,
-    pub(crate) first_sifting: usize,
-    pub(crate) largest_cache: usize,
-    pub(crate) recursion_depth: u32,
-}
-
-impl Default for Tuning {
-    fn default() -> Self {
-        Self {
-            first_capacity: 64,
-            first_collection: 1 << 20,
-            first_sifting: 1 << 13,
-            largest_cache: 1 << 24,
-            // Under 300 KiB of stack even without optimisation.
-            recursion_depth: 512,
-        }
-    }
 }
 
 impl Kernel {

@@ -15,7 +15,8 @@ use sop_core::{Budget, Error, Meter, Probabilities, Probability, Stop, Var, supp
 
 use crate::{
     build::Diagram,
-    kernel::{Edge, Kernel, Reachable, Tuning},
+    kernel::{Edge, Kernel, Reachable},
+    tuning::Tuning,
 };
 #[cfg(feature = "big-numbers")]
 pub use count::Count;
