@@ -24,6 +24,8 @@ mod manager;
 mod order;
 mod race;
 mod rows;
+#[cfg(test)]
+mod tests;
 mod tuning;
 
 pub use engine::BddEngine;

@@ -145,3 +145,48 @@ impl<'a> Striking<'a> {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::{collection::vec, prelude::*};
+    use sop_core::{Budget, support::is_contradictory};
+
+    use super::*;
+    use crate::{order::input_order, tests::seeded};
+
+    fn as_the_paper_words_it(dnf: &Dnf) -> Vec<Var> {
+        let mut products: Vec<Vec<Var>> =
+            dnf.products().map(|product| product.iter().map(|lit| lit.var()).collect()).collect();
+        let (mut unplaced, mut order) = (input_order(dnf.var_count()), Vec::new());
+        let frequencies = |products: &[Vec<Var>], var: Var| -> Vec<usize> {
+            let in_length =
+                |length| products.iter().filter(|p| p.len() == length && p.contains(&var)).count();
+            (1..10).map(in_length).collect()
+        };
+        while let Some(&next) =
+            unplaced.iter().max_by_key(|&&var| (frequencies(&products, var), Reverse(var)))
+        {
+            products
+                .iter_mut()
+                .chain([&mut unplaced])
+                .for_each(|vars| vars.retain(|&var| var != next));
+            order.push(next);
+        }
+        order
+    }
+
+    proptest! {
+        #![proptest_config(seeded(300))]
+
+        #[test]
+        fn lists_and_bits_give_the_papers_order(products in vec(vec(prop_oneof![1..20, -20..0], 1..10), 1..150)) {
+            let drawn = Dnf::from_signed(products).unwrap();
+            let dnf: Dnf = drawn.products().filter(|product| !is_contradictory(product)).map(<[_]>::to_vec).collect();
+            prop_assume!(!dnf.is_empty());
+            let meter = &mut Meter::start(&Budget::new());
+            let expected = as_the_paper_words_it(&dnf);
+            prop_assert_eq!(&by_lists(&dnf, meter).unwrap(), &expected);
+            prop_assert_eq!(&frequency_bits::order(&dnf, meter).unwrap(), &expected);
+        }
+    }
+}

@@ -1,0 +1,165 @@
+//! What each format means, and how inputs combine.
+
+use sop_core::{Budget, Formula, Stop};
+use sop_io::{Format, Reader};
+
+/// The products, as in `a b | ~a c`.
+fn products(formula: &Formula) -> String {
+    let literal = |lit: &sop_core::Lit| {
+        format!(
+            "{}{}",
+            if lit.is_negative() { "~" } else { "" },
+            formula.names().name(lit.var()).unwrap()
+        )
+    };
+    let product = |product: &[_]| product.iter().map(literal).collect::<Vec<_>>().join(" ");
+    formula.dnf().products().map(product).collect::<Vec<_>>().join(" | ")
+}
+
+fn values<const N: usize>(formula: &Formula, names: [&str; N]) -> [f64; N] {
+    names.map(|name| {
+        formula.probabilities().get(formula.names().find(name).unwrap()).unwrap().value()
+    })
+}
+
+fn read_all(mut reader: Reader, texts: &[&str]) -> (Formula, Vec<String>) {
+    for (number, text) in (1..).zip(texts) {
+        reader.add_text(&format!("file{number}"), text).unwrap();
+    }
+    let (formula, warnings) = reader.finish().unwrap();
+    (formula, warnings.iter().map(ToString::to_string).collect())
+}
+
+#[test]
+fn formats_are_recognised_and_read() {
+    let cases = [
+        ("c note\np dnf 3 2\n1 2 0\n-1 3 0\n", "1 2 | ~1 3"),
+        ("p dnf 3 2\n  1\t2\n0 -1\nc inside\n+3 0", "1 2 | ~1 3"),
+        ("p dnf 0 0\n", ""),
+        ("p dnf 2 2\n0\n2 0\n", " | 2"),
+        ("p dnf 2147483647 1\n-2147483647 0\n", "~2147483647"),
+        ("a b\n~a c\n", "a b | ~a c"),
+        ("# cut sets\n\na, b,  # both\n,,\n! a;c\n", "a b | ~a c"),
+        ("True 0\nFalse 1\n~0 c\n", "True 0 | False 1 | ~0 c"),
+        ("c d\np q\nw 1\n", "c d | p q | w 1"),
+        ("a 1\nb 0\n", "a 1 | b 0"),
+        ("EPS-DGN:1A/fs ~~Ventil_ä\n", "EPS-DGN:1A/fs Ventil_ä"),
+        (r#""pump #1" ~"a ""b"" + c" "0.5""#, r#"pump #1 ~a "b" + c 0.5"#),
+        ("a*b + ~a*c", "a b | ~a c"),
+        ("a & b  # first\n| !a & c\n", "a b | ~a c"),
+        ("a\n+ b", "a | b"),
+        ("True*0 + ~1", "True 0 | ~1"),
+        ("a*(b + c)*(d + e)", "a b d | a b e | a c d | a c e"),
+        ("~(a*b + ~c)", "~a c | ~b c"),
+        ("~(a*~(b + c))", "~a | b | c"),
+    ];
+    for (text, expected) in cases {
+        assert_eq!(products(&sop_io::parse(text).unwrap()), expected, "{text}");
+    }
+}
+
+#[test]
+fn an_explicit_format_is_not_second_guessed() {
+    let reader = Reader::new().with_format(Format::List).with_missing_probabilities_allowed(true);
+    assert_eq!(products(&read_all(reader, &["1.1 0.2\nand or\n"]).0), "1.1 0.2 | and or");
+}
+
+#[test]
+fn encodings_and_line_ends_make_no_difference() {
+    let dimacs = format!("p dnf 12 40\n{}", "1 -12 0\n".repeat(40));
+    for text in ["é b\n~é c\n", &dimacs] {
+        let utf16 = |unit: fn(u16) -> [u8; 2]| {
+            format!("\u{feff}{text}").encode_utf16().flat_map(unit).collect()
+        };
+        let variants: [Vec<u8>; 5] = [
+            format!("\u{feff}{text}").into(),
+            text.replace('\n', "\r\n").into(),
+            text.replace('\n', "\r").into(),
+            utf16(u16::to_le_bytes),
+            utf16(u16::to_be_bytes),
+        ];
+        for bytes in variants {
+            let mut reader = Reader::new().with_missing_probabilities_allowed(true);
+            reader.add_stream("variant", &bytes[..]).unwrap();
+            assert_eq!(
+                products(&reader.finish().unwrap().0),
+                products(&sop_io::parse(text).unwrap())
+            );
+        }
+    }
+}
+
+#[test]
+fn dimacs_weights_have_several_spellings() {
+    let text = "p dnf 5 1\nw 1 1/4\nw -2 0.75\nc p weight 3 2.5e-1 0\nc p weight -3 0.75 0\n1 2 3 4 0\nw 4 0.999999 0\n";
+    let (formula, warnings) = read_all(Reader::new(), &[text]);
+    assert_eq!(values(&formula, ["1", "2", "3"]), [0.25; 3]);
+    assert_eq!(
+        formula.probabilities().get(formula.names().find("4").unwrap()).unwrap().complement(),
+        1e-6
+    );
+    assert!(warnings.is_empty());
+}
+
+#[test]
+fn tables_have_several_spellings() {
+    let tables = [
+        "a,0.25\nb c,1\n",
+        "Event;Probability\n\"a\" ; 1/4 ;\n;;\nb c;1\n",
+        "name\tp\nb c\t1\na\t.25\n",
+        "# data\na   0.25  # measured, twice\n\"b c\" 1\na 2/8\n",
+    ];
+    for table in tables {
+        let (formula, warnings) = read_all(Reader::new(), &[table, "a \"b c\""]);
+        assert_eq!((values(&formula, ["a", "b c"]), warnings.len()), ([0.25, 1.0], 0), "{table}");
+    }
+}
+
+#[test]
+fn several_files_are_one_sum_over_shared_names() {
+    let reader = Reader::new().with_default_probability("0.1".parse().unwrap());
+    let (formula, _) = read_all(reader, &["b 2", "p dnf 9 1\nw 2 0.3\n-2 9 0\n", "b*~9"]);
+    assert_eq!(products(&formula), "b 2 | ~2 9 | b ~9");
+    assert_eq!(values(&formula, ["b", "2", "9"]), [0.1, 0.3, 0.1]);
+}
+
+#[test]
+fn overrides_come_before_weights_and_weights_before_a_half() {
+    let mut reader = Reader::new();
+    reader.override_from_stream("mine", "1,0.9\nx,0.1\ny,0.1\nz,0.1\n".as_bytes()).unwrap();
+    let (formula, warnings) = read_all(reader, &["p dnf 4 1\nw 1 0.2\nw 2 0.3\n1 2 3 0\n"]);
+    assert_eq!(values(&formula, ["1", "2", "3"]), [0.9, 0.3, 0.5]);
+    let expected = [
+        "mine, line 2: the model has no variable `x` and 2 others; ignored",
+        "file1: no weight for variable `3`; DIMACS takes 1/2",
+    ];
+    assert_eq!(warnings, expected);
+}
+
+#[test]
+fn dimacs_without_its_header_gets_a_warning() {
+    let (formula, warnings) =
+        read_all(Reader::new().with_missing_probabilities_allowed(true), &["1 2 0\n2 3 0\n"]);
+    assert_eq!(products(&formula), "1 2 0 | 2 0 3");
+    assert!(warnings[0].contains("`p dnf` header"));
+}
+
+#[test]
+fn reading_keeps_to_a_budget() {
+    let dimacs = format!("p dnf 3 50000\n{}", "1 2 3 0\n".repeat(50_000));
+    for text in [
+        dimacs,
+        "a b c\n".repeat(50_000),
+        "a*b*c + ".repeat(50_000) + "a",
+        "(a+b)*".repeat(20) + "c",
+    ] {
+        let limits = [
+            (Budget::new().with_work_limit(20_000), Stop::Work),
+            (Budget::new().with_memory_limit(500_000), Stop::Memory),
+        ];
+        for (budget, stop) in limits {
+            let error = Reader::new().with_budget(&budget).add_text("big", &text).unwrap_err();
+            assert_eq!(error.stop(), Some(stop));
+        }
+    }
+}
