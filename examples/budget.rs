@@ -7,7 +7,7 @@ use soprel::{Auto, Budget, Dnf, Error, Probabilities, Probability, ProbabilityEn
 fn main() -> Result<(), Error> {
     // Triples scattered over 211 variables have no structure for a BDD to use.
     let scattered = |seed: i32| [1 + seed % 211, 1 + seed * seed % 199, 1 + seed * 37 % 193];
-    let dnf = Dnf::from_signed((0..2000).map(scattered))?;
+    let dnf = Dnf::from_signed((10..2000).map(scattered))?;
     let each = Probabilities::uniform(Probability::new(0.001)?);
     let budget = Budget::new().with_time_limit(Duration::from_millis(200));
 

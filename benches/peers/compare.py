@@ -54,7 +54,9 @@ def measure(soprel: Path, peers: Path, path: Path) -> Row:
     """All figures of one file. The answers must agree."""
     ours = json.loads(subprocess.run([peers, path], capture_output=True, check=True).stdout)
     order = ours["paper_order"]
-    runs = [cudd_peer.solve(path, order, sifting) for sifting in (False, True) for _ in range(REPEATS)]
+    runs = [
+        cudd_peer.solve(path, order, sifting) for sifting in (False, True) for _ in range(REPEATS)
+    ]
     for run in runs:
         if not math.isclose(run.probability, ours["probability"], rel_tol=1e-10):
             raise SystemExit(f"{path}: CUDD gives {run.probability}, soprel {ours['probability']}")
@@ -88,14 +90,20 @@ def main() -> None:
     rows = []
     for path in arguments.files:
         rows.append(measure(arguments.soprel, arguments.peers, path))
-        cells = [f"{value:.{max(0, 2 - math.floor(math.log10(value)))}f}" for value in astuple(rows[-1])]
+        cells = [
+            f"{value:.{max(0, 2 - math.floor(math.log10(value)))}f}" for value in astuple(rows[-1])
+        ]
         print(f"| {path.stem} | {' | '.join(cells)} |", flush=True)
 
     print("\n| times faster | geometric mean | least | most |\n|---|--:|--:|--:|")
     summarise("soprel than CUDD from file", [row.cudd_from_file / row.soprel for row in rows])
     summarise("soprel than CUDD factorized", [row.cudd_factorized / row.soprel for row in rows])
-    summarise("soprel process than CUDD from file", [row.cudd_from_file / row.process for row in rows])
-    summarise("soprel kernel than OxiDD kernel", [row.oxidd_kernel / row.soprel_kernel for row in rows])
+    summarise(
+        "soprel process than CUDD from file", [row.cudd_from_file / row.process for row in rows]
+    )
+    summarise(
+        "soprel kernel than OxiDD kernel", [row.oxidd_kernel / row.soprel_kernel for row in rows]
+    )
 
 
 if __name__ == "__main__":

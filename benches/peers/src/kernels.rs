@@ -43,8 +43,11 @@ pub fn oxidd(script: &Script, size: usize, cache_size: usize) -> Outcome<Duratio
             let variable = variables[step.level].as_edge(manager);
             let with =
                 BCDDFunction::and_edge(manager, variable, operands[step.with].as_edge(manager))?;
-            let sum =
-                BCDDFunction::or_edge(manager, with.borrowed(), operands[step.without].as_edge(manager));
+            let sum = BCDDFunction::or_edge(
+                manager,
+                with.borrowed(),
+                operands[step.without].as_edge(manager),
+            );
             manager.drop_edge(with);
             operands.push(BCDDFunction::from_edge(manager, sum?));
         }

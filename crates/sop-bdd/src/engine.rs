@@ -2,7 +2,9 @@
 
 use sop_core::{
     Budget, Dnf, Error, Meter, Probabilities, ProbabilityEngine, Solution, Stop,
-    support::{Dense, Part, Sides, Simplified, fold_constants, normalize, stopped_solution},
+    support::{
+        Dense, Part, Sides, Simplified, collect, fold_constants, normalize, stopped_solution,
+    },
 };
 
 use crate::{
@@ -163,7 +165,7 @@ impl BddEngine {
         let (mut sum, mut size) = (Sides::constant(simplified.is_true), 0);
         for Part { dnf, leaders } in &simplified.parts {
             let _lease = meter.lease(leaders.len() * size_of::<Sides>())?;
-            let weights = leaders.iter().map(|leader| weights[leader.index()]).collect();
+            let weights = collect(leaders.iter().map(|leader| weights[leader.index()]), meter)?;
             let (sides, nodes) = self.part(dnf, weights, may_normalise, meter)?;
             (sum, size) = (sum.or(sides), size + nodes);
         }
@@ -197,6 +199,7 @@ impl BddEngine {
                 }
             },
         };
+        drop(race);
         let Diagram { kernel, root, order } = self.polished(diagram, meter)?;
         let live = kernel.reachable(&[root], meter)?;
         let weight = |level: u32| weights[order[level as usize].index()];
@@ -227,8 +230,8 @@ impl ProbabilityEngine for BddEngine {
         let meter = &mut Meter::start(budget);
         let mut run = || {
             let dense = Dense::new(dnf, meter)?;
-            let (sides, size) =
-                self.probability(dense.dnf(), dense.weights(probabilities)?, meter)?;
+            let weights = dense.weights(probabilities, meter)?;
+            let (sides, size) = self.probability(dense.dnf(), weights, meter)?;
             Ok(Solution::finished(self.name(), sides.rounded(), size + 1))
         };
         run().or_else(|error| stopped_solution(self.name(), error, dnf, probabilities, 0))

@@ -18,7 +18,7 @@ use crate::{
 const ENTRANTS: [(Order, f64, f64); 4] = [
     (Order::Paper, 0.0, 1.0),
     (Order::Sharing, 0.25, 2.0),
-    (Order::Frontier, 32.0, 4.0),
+    (Order::Frontier, 8.0, 4.0),
     (Order::Input, 64.0, 8.0),
 ];
 
@@ -55,10 +55,15 @@ impl<'a> Race<'a> {
     pub(crate) fn new(engine: &'a BddEngine, dnf: &'a Dnf) -> Self {
         let alone = [(engine.order, 0.0, 1.0)];
         let entrants = if engine.order == Order::Auto { &ENTRANTS[..] } else { &alone };
-        let size = (dnf.literal_count() as u64 + engine.tuning.head_start) as f64;
+        let length = (dnf.literal_count() as u64 + engine.tuning.head_start) as f64;
+        // The sharing search weighs every variable at every step.
+        let size = |order| match order {
+            Order::Sharing => length.max((dnf.var_count() as f64).powi(2)),
+            _ => length,
+        };
         let enter = |&(order, delay, handicap): &(Order, f64, f64)| Runner {
             order,
-            joins_at: (delay * size) as u64,
+            joins_at: (delay * size(order)) as u64,
             handicap,
             spent: 0,
             stage: Stage::Waiting,
@@ -71,7 +76,7 @@ impl<'a> Race<'a> {
     }
 
     /// Takes turns until a runner finishes.
-    pub(crate) fn finish(mut self, meter: &mut Meter) -> Result<Diagram, Stop> {
+    pub(crate) fn finish(&mut self, meter: &mut Meter) -> Result<Diagram, Stop> {
         loop {
             if let Some(diagram) = self.run_until(u64::MAX, meter)? {
                 return Ok(diagram);

@@ -12,7 +12,7 @@ impl Dnf {
     ///
     /// A product is absorbed when another has a subset of its literals. The products that remain
     /// keep their order, and of equal ones the first stays. A product is only compared with those
-    /// that begin with its own literals, so a million of them take about a second.
+    /// that begin with its own literals, so a million of them take seconds, not hours.
     ///
     /// ```
     /// use sop_core::{Budget, Dnf};

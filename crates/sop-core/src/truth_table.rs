@@ -38,7 +38,7 @@ impl ProbabilityEngine for TruthTableEngine {
         meter.enter("filling the truth table");
         let mut run = || {
             let dense = Dense::new(dnf, meter)?;
-            let weights = dense.weights(probabilities)?;
+            let weights = dense.weights(probabilities, meter)?;
             if weights.len() > Self::MAX_VARIABLES {
                 let (count, limit) = (weights.len(), Self::MAX_VARIABLES);
                 return Err(Error::TooManyVariables { count, limit });

@@ -54,8 +54,17 @@ impl<'a> Dense<'a> {
     }
 
     /// The probability of each variable.
-    pub fn weights(&self, probabilities: &Probabilities) -> Result<Vec<Sides>, Error> {
-        self.originals.iter().map(|&var| probabilities.require(var).map(Sides::from)).collect()
+    pub fn weights(
+        &self,
+        probabilities: &Probabilities,
+        meter: &mut Meter,
+    ) -> Result<Vec<Sides>, Error> {
+        let mut weights = Vec::with_capacity(self.originals.len());
+        for &var in &self.originals {
+            meter.tick(1)?;
+            weights.push(probabilities.require(var)?.into());
+        }
+        Ok(weights)
     }
 }
 

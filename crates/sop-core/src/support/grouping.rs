@@ -8,7 +8,7 @@
 
 use hashbrown::HashTable;
 
-use super::{buckets, inverse, scatter, var_at};
+use super::{buckets, collect, inverse, scatter, var_at};
 use crate::{Dnf, Lit, Meter, Stop};
 
 /// How the literals of a group combine.
@@ -38,7 +38,7 @@ pub(super) struct Candidates {
 
 /// Variables that have both signs are left alone.
 pub(super) fn candidates(dnf: &Dnf, meter: &mut Meter) -> Result<Candidates, Stop> {
-    let mut keys: Vec<u64> = (0..2 * dnf.var_count() as u32).map(Lit).map(key).collect();
+    let mut keys = collect((0..2 * dnf.var_count() as u32).map(Lit).map(key), meter)?;
     let mut tallies = vec![(0_u64, 0_u64); keys.len()];
     for product in dnf.products() {
         meter.tick(product.len())?;
@@ -54,10 +54,10 @@ pub(super) fn candidates(dnf: &Dnf, meter: &mut Meter) -> Result<Candidates, Sto
     let parallel_groups =
         |literals: &mut dyn Iterator<Item = Lit>, keys: &[u64], meter: &mut Meter| {
             let without = |lit: Lit| (sum(lit).wrapping_mul(inverse(keys[lit.index()])), lit);
-            equal_prints(literals.map(without).collect(), meter)
+            equal_prints(collect(literals.map(without), meter)?, meter)
         };
     let parallel = parallel_groups(&mut unate.clone(), &keys, meter)?;
-    let series = equal_prints(unate.clone().map(|lit| (sum(lit), lit)).collect(), meter)?;
+    let series = equal_prints(collect(unate.clone().map(|lit| (sum(lit), lit)), meter)?, meter)?;
 
     // Grouping in series changes no sum, once each leader takes over the keys of its members. That
     // shows what another pass would find.
@@ -97,19 +97,20 @@ struct Member {
     group_size: u32,
 }
 
-fn members(dnf: &Dnf, groups: &Groups) -> Vec<Member> {
+fn members(dnf: &Dnf, groups: &Groups, meter: &mut Meter) -> Result<Vec<Member>, Stop> {
     let highest = groups.iter().flatten().map(|lit| lit.var().index() + 1).max().unwrap_or(0);
-    let mut members: Vec<Member> = (0..dnf.var_count().max(highest))
+    let alone = (0..dnf.var_count().max(highest))
         .flat_map(|index| [var_at(index).positive(), var_at(index).negative()])
-        .map(|leader| Member { leader, position: 0, group_size: 1 })
-        .collect();
+        .map(|leader| Member { leader, position: 0, group_size: 1 });
+    let mut members = collect(alone, meter)?;
     for group in groups {
+        meter.tick(group.len())?;
         for (position, lit) in (0..).zip(group) {
             members[lit.index()] =
                 Member { leader: group[0], position, group_size: group.len() as u32 };
         }
     }
-    members
+    Ok(members)
 }
 
 /// `dnf` with each group replaced by its leader, or `None` if the groups are not really linked so.
@@ -119,7 +120,7 @@ pub(super) fn contract(
     groups: &Groups,
     meter: &mut Meter,
 ) -> Result<Option<Dnf>, Stop> {
-    let members = members(dnf, groups);
+    let members = members(dnf, groups, meter)?;
     match link {
         Link::Series => contract_series(dnf, &members, meter),
         Link::Parallel => contract_parallel(dnf, &members, meter),
@@ -129,7 +130,7 @@ pub(super) fn contract(
 /// In each product, every member must follow its leader, and every leader have all of its members.
 fn contract_series(dnf: &Dnf, members: &[Member], meter: &mut Meter) -> Result<Option<Dnf>, Stop> {
     let mut contracted = Dnf::with_capacity(dnf.len(), dnf.literal_count());
-    let mut last_seen = vec![usize::MAX; members.len()];
+    let mut last_seen = collect(members.iter().map(|_| usize::MAX), meter)?;
     for (index, product) in dnf.products().enumerate() {
         meter.tick(product.len())?;
         let (mut are_led, mut expected) = (true, 0);
@@ -157,13 +158,13 @@ fn contract_parallel(
     members: &[Member],
     meter: &mut Meter,
 ) -> Result<Option<Dnf>, Stop> {
-    let keys: Vec<u64> = members.iter().map(|member| key(member.leader)).collect();
+    let keys = collect(members.iter().map(|member| key(member.leader)), meter)?;
     let mut contracted = Dnf::new();
     // The fingerprint and position of each contracted product, and the number of its first choice.
     let mut table: HashTable<(u64, usize, usize)> = HashTable::new();
     let mut lease = meter.empty_lease();
     let mut is_met: Vec<bool> = Vec::new();
-    let mut seen = vec![(usize::MAX, 0_u32); members.len()];
+    let mut seen = collect(members.iter().map(|_| (usize::MAX, 0_u32)), meter)?;
     let mut leaders = Vec::new();
     for (index, product) in dnf.products().enumerate() {
         meter.tick(product.len() + 1)?;

@@ -14,7 +14,7 @@ pub use precise::Sides;
 pub use quick_bounds::stopped_solution;
 pub use simplify::{Part, Simplified, fold_constants};
 
-use crate::Var;
+use crate::{Meter, Stop, Var};
 pub use crate::{dnf::is_contradictory, normalize::normalize};
 
 /// The variable at a position in a table of variables, which cannot be out of range.
@@ -36,4 +36,14 @@ pub fn scatter(number: u64) -> u64 {
 /// The inverse of an odd number modulo 2^64, by Newton's iteration.
 pub fn inverse(odd: u64) -> u64 {
     (0..5).fold(odd, |x, _| x.wrapping_mul(2_u64.wrapping_sub(odd.wrapping_mul(x))))
+}
+
+/// Collects items at one unit of work each, so that millions of them do not delay a stop.
+pub fn collect<T>(items: impl Iterator<Item = T>, meter: &mut Meter) -> Result<Vec<T>, Stop> {
+    let mut collected = Vec::with_capacity(items.size_hint().0);
+    for item in items {
+        meter.tick(1)?;
+        collected.push(item);
+    }
+    Ok(collected)
 }

@@ -113,14 +113,18 @@ impl<'a> Simplified<'a> {
     /// together. Variables that no part needs come last.
     pub fn expand_order(&self, leaders: &[Var], var_count: usize) -> Vec<Var> {
         let mut next = vec![None; var_count];
+        let mut is_member = vec![false; var_count];
         let mut last: Vec<Var> = (0..var_count).map(var_at).collect();
         for (_, leader, member) in &self.joins {
+            is_member[member.var().index()] = true;
             next[last[leader.var().index()].index()] = Some(member.var());
             last[leader.var().index()] = last[member.var().index()];
         }
         let group = |&leader: &Var| std::iter::successors(Some(leader), |var| next[var.index()]);
         let mut is_placed = vec![false; var_count];
-        let all = leaders.iter().flat_map(group).chain((0..var_count).map(var_at));
+        // A part may keep the indices of members as gaps, and an order lists those too.
+        let leaders = leaders.iter().filter(|var| !is_member[var.index()]);
+        let all = leaders.flat_map(group).chain((0..var_count).map(var_at));
         all.filter(|var| !std::mem::replace(&mut is_placed[var.index()], true)).collect()
     }
 }
@@ -180,4 +184,19 @@ fn rewritten(
         }
     }
     Ok(result)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Budget;
+
+    #[test]
+    fn a_member_follows_its_leader_wherever_its_gap_is_placed() {
+        let dnf =
+            Dnf::from_signed([[1, 4], [2, 4], [1, 3], [2, 3], [3, 5], [4, 6], [5, 6]]).unwrap();
+        let simplified = Simplified::new(&dnf, &mut Meter::start(&Budget::new())).unwrap();
+        let expanded = simplified.expand_order(&[1, 2, 0, 5, 4, 3].map(var_at), 6);
+        assert_eq!(expanded, [2, 0, 1, 5, 4, 3].map(var_at));
+    }
 }
