@@ -11,7 +11,7 @@ from pathlib import Path
 
 import cudd_peer
 
-REPEATS = 5
+ROUNDS = 3
 HEADINGS = (
     "list",
     "soprel, ms",
@@ -41,7 +41,7 @@ def whole_process(soprel: Path, path: Path) -> tuple[float, float]:
     """The command's best time in milliseconds, and its peak resident memory in megabytes."""
     command = [str(soprel), "probability", str(path), "--json"]
     times = []
-    for _ in range(4 * REPEATS):
+    for _ in range(20):
         started = time.perf_counter()
         subprocess.run(command, stdout=subprocess.DEVNULL, check=True)
         times.append(time.perf_counter() - started)
@@ -50,26 +50,35 @@ def whole_process(soprel: Path, path: Path) -> tuple[float, float]:
     return 1e3 * min(times), int(timed.stderr.split()[-1]) * 1024 / 1e6
 
 
+def cudd_runs(path: Path, order: list[int], sifting: bool) -> list[cudd_peer.Run]:
+    """Runs of CUDD for half a second, and at least one."""
+    started, runs = time.perf_counter(), [cudd_peer.solve(path, order, sifting)]
+    while time.perf_counter() - started < 0.5:
+        runs.append(cudd_peer.solve(path, order, sifting))
+    return runs
+
+
 def measure(soprel: Path, peers: Path, path: Path) -> Row:
     """All figures of one file. The answers must agree."""
-    ours = json.loads(subprocess.run([peers, path], capture_output=True, check=True).stdout)
-    order = ours["paper_order"]
-    runs = [
-        cudd_peer.solve(path, order, sifting) for sifting in (False, True) for _ in range(REPEATS)
-    ]
+    rounds, runs = [], []
+    # The sides take turns, so that a slow spell of the machine does not fall on one of them.
+    for _ in range(ROUNDS):
+        ours = json.loads(subprocess.run([peers, path], capture_output=True, check=True).stdout)
+        rounds.append(ours)
+        runs += cudd_runs(path, ours["paper_order"], sifting=False)
+    runs += cudd_runs(path, ours["paper_order"], sifting=True)
     for run in runs:
         if not math.isclose(run.probability, ours["probability"], rel_tol=1e-10):
             raise SystemExit(f"{path}: CUDD gives {run.probability}, soprel {ours['probability']}")
-    preparing = min(run.preparing for run in runs)
-    solving = min(run.solving for run in runs)
-    return Row(
-        1e3 * ours["file_to_answer"],
-        *whole_process(soprel, path),
-        1e3 * (preparing + solving),
-        1e3 * solving,
-        1e3 * ours["soprel_kernel"],
-        1e3 * ours["oxidd_kernel"],
-    )
+
+    def best(figure: str) -> float:
+        return 1e3 * min(float(figures[figure]) for figures in rounds)
+
+    preparing = 1e3 * min(run.preparing for run in runs)
+    solving = 1e3 * min(run.solving for run in runs)
+    process, memory = whole_process(soprel, path)
+    kernels = best("soprel_kernel"), best("oxidd_kernel")
+    return Row(best("file_to_answer"), process, memory, preparing + solving, solving, *kernels)
 
 
 def summarise(title: str, ratios: list[float]) -> None:

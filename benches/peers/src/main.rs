@@ -39,8 +39,12 @@ fn main() -> Outcome<()> {
     let script = Script::factorizing(formula.dnf(), manager.order())?;
     let soprel_kernel = best_of(|| kernels::soprel(&script, size))?;
     let mut oxidd_kernel = f64::INFINITY;
-    for cache_bits in [10, 12, 14, 16, 18, 20] {
+    for cache_bits in [20, 18, 16, 14, 12, 10] {
         let time = best_of(|| kernels::oxidd(&script, size, 1 << cache_bits))?;
+        // Smaller caches only get worse from here, and can take minutes.
+        if time > 1.3 * oxidd_kernel {
+            break;
+        }
         oxidd_kernel = oxidd_kernel.min(time);
     }
 

@@ -47,10 +47,13 @@ impl Names {
     ///
     /// # Errors
     /// [`Error::TooManyVariables`] when the table is full.
+    #[inline]
     pub fn intern(&mut self, name: &str) -> Result<Var, Error> {
-        if let Some(var) = self.find(name) {
-            return Ok(var);
-        }
+        self.find(name).map_or_else(|| self.add(name), Ok)
+    }
+
+    #[inline(never)]
+    fn add(&mut self, name: &str) -> Result<Var, Error> {
         let var = Var::new(self.len())?;
         let Self { spelled, positions, hasher, .. } = self;
         positions.insert_unique(hasher.hash_one(name), spelled.len() as u32, |&position| {
@@ -61,6 +64,7 @@ impl Names {
     }
 
     /// The variable of this name, if there is one.
+    #[inline]
     pub fn find(&self, name: &str) -> Option<Var> {
         if self.numbered > 0
             && !name.starts_with(['0', '+'])

@@ -74,10 +74,12 @@ impl Model {
     fn add_products(&mut self, input: &mut Input, meter: &mut Meter) -> Result<(), Fault> {
         self.warnings
             .extend(input.source.warnings.iter().map(|text| input.warning(None, text.clone())));
-        let Source { dnf, names, .. } = &mut input.source;
+        let Source { dnf, names, weights, .. } = &mut input.source;
         if self.used.is_empty() {
             // The first input, and nearly always the only one, is taken over as it is.
             let used = match input.format {
+                // Only variables that may lack a probability need listing.
+                Format::Dimacs if weights.len() == names.len() => Vec::new(),
                 Format::Dimacs => used_variables(dnf, meter)?,
                 _ => (0..names.len()).map(var_at).collect(),
             };

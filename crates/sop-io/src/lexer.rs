@@ -48,13 +48,37 @@ impl Token<'_> {
 }
 
 #[inline]
+const fn is_ascii_name_part(character: char) -> bool {
+    character.is_ascii_alphanumeric()
+        || matches!(character, '_' | '.' | '$' | '@' | '-' | ':' | '/')
+}
+
+#[inline]
 fn begins_name(character: char) -> bool {
-    character.is_alphanumeric() || matches!(character, '_' | '.' | '$' | '@')
+    continues_name(character) && !matches!(character, '-' | ':' | '/')
 }
 
 #[inline]
 fn continues_name(character: char) -> bool {
-    begins_name(character) || matches!(character, '-' | ':' | '/')
+    is_ascii_name_part(character) || character.is_alphanumeric()
+}
+
+/// The length of the bare name at the start of `text`. Most are ASCII, which needs no decoding.
+#[inline]
+fn name_length(text: &str) -> usize {
+    const CONTINUES: [bool; 256] = {
+        let (mut table, mut byte) = ([false; 256], 0);
+        while byte < 128 {
+            table[byte] = is_ascii_name_part(byte as u8 as char);
+            byte += 1;
+        }
+        table
+    };
+    let ascii = text.bytes().take_while(|&byte| CONTINUES[usize::from(byte)]).count();
+    if text.as_bytes().get(ascii).is_none_or(u8::is_ascii) {
+        return ascii;
+    }
+    text.find(|character| !continues_name(character)).unwrap_or(text.len())
 }
 
 /// Whether a word is a number that is no integer, such as `0.01`, `1/3` or `2e-5`.
@@ -108,7 +132,10 @@ pub(crate) fn tokens(
     line: usize,
 ) -> impl Iterator<Item = Result<Token<'_>, Fault>> {
     std::iter::from_fn(move || {
-        let text = std::mem::take(&mut rest).trim_start();
+        let text = std::mem::take(&mut rest);
+        let text = text.strip_prefix(' ').unwrap_or(text);
+        let text =
+            if text.starts_with(|c: char| c.is_ascii_graphic()) { text } else { text.trim_start() };
         let first = text.chars().next().filter(|&first| first != '#')?;
         Some(next_token(text, first, line).map(|(token, after)| {
             rest = after;
@@ -117,7 +144,7 @@ pub(crate) fn tokens(
     })
 }
 
-#[inline]
+#[inline(always)]
 fn next_token(text: &str, first: char, line: usize) -> Result<(Token<'_>, &str), Fault> {
     let unexpected = |character: char| {
         let shown = quoted(character.encode_utf8(&mut [0; 4]));
@@ -139,15 +166,17 @@ fn next_token(text: &str, first: char, line: usize) -> Result<(Token<'_>, &str),
             let (token, rest) = match first {
                 '"' => split_quoted(text, line).map(|(name, rest)| (Token::Quoted(name), rest))?,
                 _ if begins_name(first) => {
-                    let (name, rest) =
-                        text.split_at(text.find(|c| !continues_name(c)).unwrap_or(text.len()));
+                    let (name, rest) = text.split_at(name_length(text));
                     (Token::Bare(name), rest)
                 }
                 _ => return Err(unexpected(first)),
             };
             // `a#1` or `a!` could be one name or two things, so neither reading is guessed.
             return match rest.chars().next() {
-                Some(next) if !next.is_whitespace() && !"*&+|(),;".contains(next) => {
+                Some(next)
+                    if !next.is_whitespace()
+                        && !matches!(next, '*' | '&' | '+' | '|' | '(' | ')' | ',' | ';') =>
+                {
                     Err(unexpected(next))
                 }
                 _ if token.name() == Some("") => Err(Fault::at(line, "a name is empty")),

@@ -48,3 +48,8 @@ pub use sop_io as io;
 pub fn probability(formula: &Formula) -> Result<Probability, Error> {
     Ok(formula.solve(&Auto::new(), &Budget::new())?.exact()?)
 }
+
+/// Runs the README's code as a test.
+#[cfg(all(doctest, feature = "formats"))]
+#[doc = include_str!(concat!("../", env!("CARGO_PKG_README")))]
+struct Readme;
