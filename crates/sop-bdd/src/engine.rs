@@ -3,7 +3,7 @@
 use sop_core::{
     Budget, Dnf, Error, Meter, Probabilities, ProbabilityEngine, Solution, Stop,
     support::{
-        Dense, Part, Sides, Simplified, collect, fold_constants, normalize, stopped_solution,
+        Dense, Part, Sides, Simplified, collect, fold_constants, shortened, stopped_solution,
     },
 };
 
@@ -204,15 +204,6 @@ impl BddEngine {
         let live = kernel.reachable(&[root], meter)?;
         let weight = |level: u32| weights[order[level as usize].index()];
         Ok((kernel.probability(root, &live, weight, meter)?, live.len() as u64 - 1))
-    }
-}
-
-/// The formula without its absorbed products, if it has any and finding them is affordable.
-fn shortened(dnf: &Dnf, meter: &mut Meter) -> Result<Option<Dnf>, Stop> {
-    let allowance = 64 * dnf.literal_count() as u64;
-    match meter.attempt(allowance, |meter| normalize(dnf, meter)) {
-        Err(Stop::Memory) => Ok(None),
-        outcome => Ok(outcome?.filter(|normal| normal.len() < dnf.len())),
     }
 }
 

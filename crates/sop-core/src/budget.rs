@@ -31,7 +31,7 @@ pub struct Budget {
     pub(crate) work_limit: Option<u64>,
     pub(crate) cancel: Option<CancelToken>,
     pub(crate) progress: Option<ProgressCallback>,
-    threads: Option<NonZeroUsize>,
+    pub(crate) threads: Option<NonZeroUsize>,
 }
 
 impl Budget {
@@ -72,16 +72,10 @@ impl Budget {
         Self { progress: Some(Arc::new(callback)), ..self }
     }
 
-    /// Limits the number of threads. An engine may use fewer, and results do not depend on it.
+    /// Limits the threads, from one for each core. Results do not depend on their number.
     #[must_use]
     pub fn with_threads(self, threads: NonZeroUsize) -> Self {
         Self { threads: Some(threads), ..self }
-    }
-
-    /// How many threads an engine may use: the limit if there is one, else one for each core.
-    pub fn threads(&self) -> NonZeroUsize {
-        let cores = || std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
-        self.threads.unwrap_or_else(cores)
     }
 }
 
@@ -130,9 +124,11 @@ pub struct Progress {
     pub memory: usize,
     /// The time since it began.
     pub elapsed: Duration,
+    /// A rough estimate of the share that is done, from 0 to 1, where the engine has one.
+    pub fraction: Option<f64>,
 }
 
-/// Which part of the budget ended the work.
+/// Which limit ended the work.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, thiserror::Error)]
 #[non_exhaustive]
 pub enum Stop {
@@ -148,4 +144,7 @@ pub enum Stop {
     /// The token was cancelled.
     #[error("the work was cancelled")]
     Cancelled,
+    /// The search left out branches beyond a threshold that the caller set.
+    #[error("the search was truncated")]
+    Truncated,
 }

@@ -98,6 +98,11 @@ impl Formula {
         &mut self.probabilities
     }
 
+    /// About how much memory the products, names and probabilities take, in bytes.
+    pub fn memory_size(&self) -> usize {
+        self.dnf.memory_size() + self.names.memory_size() + self.probabilities.memory_size()
+    }
+
     /// Runs an engine on this formula; see [`ProbabilityEngine::solve`].
     ///
     /// # Errors

@@ -1,6 +1,7 @@
 //! The running account of a budget.
 
 use std::{
+    num::NonZeroUsize,
     sync::{
         Arc,
         atomic::{AtomicUsize, Ordering},
@@ -38,6 +39,7 @@ pub struct Meter {
     started: Instant,
     next_report: Duration,
     phase: &'static str,
+    fraction: Option<f64>,
     ledger: Arc<Ledger>,
 }
 
@@ -59,6 +61,7 @@ impl Meter {
             started: Instant::now(),
             next_report: Duration::ZERO,
             phase: "starting",
+            fraction: None,
             ledger: Arc::new(Ledger { held: AtomicUsize::new(0), limit }),
         }
     }
@@ -66,6 +69,35 @@ impl Meter {
     /// Names the phase that progress reports carry from now on.
     pub fn enter(&mut self, phase: &'static str) {
         self.phase = phase;
+    }
+
+    /// Sets the estimate of the share done that progress reports carry from now on.
+    pub fn set_fraction(&mut self, fraction: f64) {
+        self.fraction = Some(fraction.clamp(0.0, 1.0));
+    }
+
+    /// Whether time, work or cancellation can end the call, so that bounds are worth preparing.
+    pub fn may_stop(&self) -> bool {
+        self.budget.time_limit.is_some() || self.budget.cancel.is_some() || self.ceiling < u64::MAX
+    }
+
+    /// How many threads to use. It is one under a work limit, which several threads would reach at
+    /// a different point on each run.
+    pub fn threads(&self) -> NonZeroUsize {
+        let cores = || std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
+        if self.ceiling < u64::MAX {
+            NonZeroUsize::MIN
+        } else {
+            self.budget.threads.unwrap_or_else(cores)
+        }
+    }
+
+    /// Looks at the clock and the cancel token at once, for a thread that waits on others.
+    ///
+    /// # Errors
+    /// The limit that was reached.
+    pub fn poll(&mut self) -> Result<(), Stop> {
+        self.check()
     }
 
     /// Counts units of work. It is cheap enough for an inner loop.
@@ -145,7 +177,13 @@ impl Meter {
         {
             self.next_report = elapsed + REPORT_INTERVAL;
             let memory = self.ledger.held.load(Ordering::Relaxed);
-            callback(&Progress { phase: self.phase, work: self.work, memory, elapsed });
+            callback(&Progress {
+                phase: self.phase,
+                work: self.work,
+                memory,
+                elapsed,
+                fraction: self.fraction,
+            });
         }
     }
 }

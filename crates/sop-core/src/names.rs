@@ -16,6 +16,7 @@ pub struct Names {
     spelled: Vec<Box<str>>,
     positions: HashTable<u32>,
     hasher: DefaultHashBuilder,
+    text_size: usize,
 }
 
 impl Names {
@@ -36,6 +37,12 @@ impl Names {
     /// The number of variables.
     pub fn len(&self) -> usize {
         self.numbered + self.spelled.len()
+    }
+
+    /// About how much memory the table takes, in bytes.
+    pub fn memory_size(&self) -> usize {
+        // Each name has a pointer, a slot and an allocation of its own.
+        self.text_size + 56 * self.spelled.len()
     }
 
     /// Whether there is no variable.
@@ -60,6 +67,7 @@ impl Names {
             hasher.hash_one(&*spelled[position as usize])
         });
         spelled.push(name.into());
+        self.text_size += name.len();
         Ok(var)
     }
 

@@ -63,6 +63,15 @@ pub fn normalize(dnf: &Dnf, meter: &mut Meter) -> Result<Dnf, Stop> {
     Ok(normal)
 }
 
+/// The formula without its absorbed products, if it has any and finding them is affordable.
+pub fn shortened(dnf: &Dnf, meter: &mut Meter) -> Result<Option<Dnf>, Stop> {
+    let allowance = 64 * dnf.literal_count() as u64;
+    match meter.attempt(allowance, |meter| normalize(dnf, meter)) {
+        Err(Stop::Memory) => Ok(None),
+        outcome => Ok(outcome?.filter(|normal| normal.len() < dnf.len())),
+    }
+}
+
 /// Rare literals come first in the trie, where they turn most searches away at once.
 fn ranks_by_rarity(dnf: &Dnf, meter: &mut Meter) -> Result<Vec<u32>, Stop> {
     let mut occurrences = vec![0_usize; 2 * dnf.var_count()];

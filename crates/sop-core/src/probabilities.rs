@@ -63,6 +63,11 @@ impl Probabilities {
         self.get(var).ok_or_else(|| Error::MissingProbability { name: var.to_string() })
     }
 
+    /// The nodes of the tree are about half full.
+    pub(crate) fn memory_size(&self) -> usize {
+        2 * self.own.len() * size_of::<(Var, Probability)>()
+    }
+
     /// The variables that have their own probability, in order.
     pub fn iter(&self) -> impl Iterator<Item = (Var, Probability)> {
         self.own.iter().map(|(&var, &probability)| (var, probability))

@@ -38,7 +38,7 @@ pub use error::{ReadError, Warning, WriteError};
 pub use format::Format;
 pub use reader::Reader;
 use sop_core::Formula;
-pub use writer::write;
+pub use writer::{product_text, write};
 
 /// Reads one file, whose format is recognised from its content.
 ///

@@ -5,7 +5,7 @@ use std::{
     io::{self, BufWriter, Write},
 };
 
-use sop_core::{Formula, Lit, Var};
+use sop_core::{Formula, Lit, Names, Var};
 
 use crate::{Format, WriteError, error::quoted, lexer::spelled};
 
@@ -42,6 +42,22 @@ pub fn write(formula: &Formula, format: Format, output: impl Write) -> Result<()
         Format::Table => table(formula, &names, &mut output)?,
     }
     Ok(output.flush()?)
+}
+
+/// One product as an expression, such as `pump*~"valve 2"`. The empty product is `()`.
+///
+/// A variable that `names` lacks is given by its DIMACS number.
+pub fn product_text(product: &[Lit], names: &Names) -> String {
+    let mut text = String::new();
+    for literal in product {
+        let name = names.name(literal.var()).unwrap_or_else(|| literal.var().to_string().into());
+        text.extend([
+            if text.is_empty() { "" } else { "*" },
+            if literal.is_negative() { "~" } else { "" },
+            &spelled(&name),
+        ]);
+    }
+    if product.is_empty() { "()".to_owned() } else { text }
 }
 
 type Spellings = BTreeMap<Var, String>;

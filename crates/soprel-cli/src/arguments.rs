@@ -3,9 +3,12 @@
 use std::{num::NonZeroUsize, path::PathBuf, time::Duration};
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use soprel::{Probability, bdd, io};
+use soprel::{EsopEngine, Probability, bdd, esop, io};
 
-use crate::limits::{parse_seconds, parse_size};
+use crate::{
+    failure::Failure,
+    limits::{parse_seconds, parse_size},
+};
 
 const EXIT_STATUSES: &str =
     "Exit status: 0 done; 1 bad input; 2 bad usage; 3 a limit ended the work (bounds are printed).";
@@ -28,6 +31,9 @@ pub(crate) enum Command {
     /// Print the exact probability of the model
     #[command(after_help = format!("{PROBABILITY_EXAMPLES}\n\n{EXIT_STATUSES}"))]
     Probability(ProbabilityArguments),
+    /// Print an equivalent sum of disjoint products, one on each line
+    #[command(after_help = EXIT_STATUSES)]
+    Disjoint(DisjointArguments),
 }
 
 #[derive(Args)]
@@ -44,6 +50,24 @@ pub(crate) struct ProbabilityArguments {
     pub(crate) limits: LimitArguments,
     #[command(flatten)]
     pub(crate) bdd: BddArguments,
+    #[command(flatten)]
+    pub(crate) esop: EsopArguments,
+}
+
+#[derive(Args)]
+pub(crate) struct DisjointArguments {
+    /// The method
+    #[arg(long, value_enum, default_value_t)]
+    pub(crate) engine: DisjointEngine,
+    /// Print one JSON object
+    #[arg(long)]
+    pub(crate) json: bool,
+    #[command(flatten)]
+    pub(crate) model: ModelArguments,
+    #[command(flatten)]
+    pub(crate) limits: LimitArguments,
+    #[command(flatten)]
+    pub(crate) esop: EsopArguments,
 }
 
 #[derive(Args)]
@@ -65,7 +89,7 @@ pub(crate) struct ModelArguments {
 #[derive(Args)]
 #[command(next_help_heading = "Budget")]
 pub(crate) struct LimitArguments {
-    /// Use at most this many threads; the BDD engine uses one
+    /// Use at most this many threads [default: one for each core]
     #[arg(long, value_name = "N")]
     pub(crate) threads: Option<NonZeroUsize>,
     /// Stop after this long, reading included, and print bounds
@@ -98,6 +122,44 @@ pub(crate) enum Engine {
     #[default]
     Auto,
     Bdd,
+    Esop,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub(crate) enum DisjointEngine {
+    #[default]
+    Auto,
+    Esop,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "With --engine esop")]
+pub(crate) struct EsopArguments {
+    /// How the formula is held during the search [default: tuned]
+    #[arg(long = "esop-method", value_enum)]
+    method: Option<Method>,
+}
+
+impl EsopArguments {
+    /// The engine as these options set it. `is_chosen` says whether `--engine` names it.
+    pub(crate) fn engine(&self, is_chosen: bool) -> Result<EsopEngine, Failure> {
+        let method = match self.method {
+            Some(_) if !is_chosen => {
+                return Err(Failure::Usage("--esop-method needs --engine esop"));
+            }
+            None | Some(Method::Tuned) => esop::Method::Tuned,
+            Some(Method::SparseMatrix) => esop::Method::SparseMatrix,
+            Some(Method::BitMatrix) => esop::Method::BitMatrix,
+        };
+        Ok(EsopEngine::new().with_method(method))
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Method {
+    Tuned,
+    SparseMatrix,
+    BitMatrix,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

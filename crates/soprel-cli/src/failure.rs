@@ -13,8 +13,8 @@ pub(crate) enum Failure {
     Input(String),
     /// The options do not fit together.
     Usage(&'static str),
-    /// A limit ended the work, and the bounds have been printed.
-    Stopped(Stop),
+    /// A limit ended the work. The text says what has been printed in spite of that.
+    Stopped(Stop, &'static str),
 }
 
 impl Failure {
@@ -22,10 +22,20 @@ impl Failure {
         let (status, kind, message) = match self {
             Self::Input(message) => (1, "error", message),
             Self::Usage(message) => (2, "error", message.to_owned()),
-            Self::Stopped(stop) => (3, "stopped", format!("{stop}, so the result is only bounds")),
+            Self::Stopped(stop, consequence) => (3, "stopped", format!("{stop}, so {consequence}")),
         };
         tell(kind, message);
         ExitCode::from(status)
+    }
+}
+
+/// Judges the writing of the results. A reader that has seen enough, such as `head`, is no error.
+pub(crate) fn check_output(written: io::Result<()>) -> Result<(), Failure> {
+    match written {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Failure::Input(format!("standard output: {error}")))
+        }
+        _ => Ok(()),
     }
 }
 

@@ -1,6 +1,7 @@
 //! The `soprel` command: arguments, progress and printing. All algorithms are in the library.
 
 mod arguments;
+mod disjoint;
 mod failure;
 mod limits;
 mod model;
@@ -17,6 +18,7 @@ use arguments::{Arguments, Command};
 fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Probability(arguments) => probability::run(&arguments),
+        Command::Disjoint(arguments) => disjoint::run(&arguments),
     };
     outcome.map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
 }

@@ -6,18 +6,16 @@ use crate::{
     arguments::{BddArguments, Engine, ProbabilityArguments},
     failure::{Failure, tell},
     limits::Limits,
-    model,
+    model::{self, RESULT_NAME},
     progress::ProgressLine,
     report,
 };
 
-/// A formula has one result, and no name of its own for it.
-const RESULT_NAME: &str = "top";
-
 pub(crate) fn run(arguments: &ProbabilityArguments) -> Result<(), Failure> {
     let solution = solve(arguments, &*engine(arguments)?)?;
     report::print(&[(RESULT_NAME, &solution)], arguments.json)?;
-    let probability = solution.exact().map_err(Failure::Stopped)?;
+    let probability =
+        solution.exact().map_err(|stop| Failure::Stopped(stop, "the result is only bounds"))?;
     if probability.underflows() {
         let side = if probability.value() < 0.5 { "probability" } else { "complement" };
         tell(
@@ -33,7 +31,9 @@ fn engine(arguments: &ProbabilityArguments) -> Result<Box<dyn ProbabilityEngine>
     if arguments.engine != Engine::Bdd && *bdd != BddArguments::default() {
         return Err(Failure::Usage("the --bdd-... options need --engine bdd"));
     }
+    let esop = arguments.esop.engine(arguments.engine == Engine::Esop)?;
     Ok(match arguments.engine {
+        Engine::Esop => Box::new(esop),
         Engine::Auto => Box::new(Auto::new()),
         Engine::Bdd => Box::new(
             BddEngine::new()
@@ -49,22 +49,13 @@ fn solve(
     arguments: &ProbabilityArguments,
     engine: &dyn ProbabilityEngine,
 ) -> Result<Solution, Failure> {
-    let paths = arguments.model.files.iter().chain(&arguments.model.probabilities);
-    if paths.filter(|path| model::is_standard_input(path)).count() > 1 {
-        return Err(Failure::Usage("standard input, `-`, can be read only once"));
-    }
     let limits = Limits::start(&arguments.limits);
-    // Each progress line is gone by the end of its statement, before anything else is printed.
-    let loaded = model::load(&arguments.model, &limits.remaining(0, &ProgressLine::default()));
-    let (formula, warnings) = match loaded {
-        Ok(loaded) => loaded,
-        Err(error) => {
-            let unread = |stop| Solution::stopped(engine.name(), stop, Bounds::TRIVIAL, 0);
-            return error.stop().map(unread).ok_or_else(|| Failure::Input(error.to_string()));
-        }
+    let formula = match model::load(&arguments.model, None, &limits)? {
+        Ok(formula) => formula,
+        Err(stop) => return Ok(Solution::stopped(engine.name(), stop, Bounds::TRIVIAL, 0)),
     };
-    warnings.iter().for_each(|warning| tell("warning", warning));
-    let held = formula.dnf().memory_size();
-    let solved = formula.solve(engine, &limits.remaining(held, &ProgressLine::default()));
+    // The progress line is gone by the end of the statement, before anything else is printed.
+    let solved =
+        formula.solve(engine, &limits.remaining(formula.memory_size(), &ProgressLine::default()));
     solved.map_err(|error| Failure::Input(error.to_string()))
 }

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use serde::Serialize;
 use soprel::{Probability, Solution};
 
-use crate::failure::Failure;
+use crate::failure::{Failure, check_output};
 
 #[derive(Serialize)]
 struct Report<'a> {
@@ -73,11 +73,5 @@ pub(crate) fn print(results: &[(&str, &Solution)], as_json: bool) -> Result<(), 
     } else {
         report.results.iter().try_for_each(|row| row.write_text(&mut output))
     };
-    match written.and_then(|()| output.flush()) {
-        // A reader that has seen enough, such as `head`, is no error.
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Failure::Input(format!("standard output: {error}")))
-        }
-        _ => Ok(()),
-    }
+    check_output(written.and_then(|()| output.flush()))
 }

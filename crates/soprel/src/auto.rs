@@ -5,7 +5,8 @@ use sop_core::{Budget, Dnf, Error, Probabilities, ProbabilityEngine, Solution};
 
 /// The default engine. It picks a method for each formula, and [`Solution::engine`] says which.
 ///
-/// Its choice is always [`BddEngine`], the one engine here that scales.
+/// Its choice is always [`BddEngine`]. For a formula without structure, ask for
+/// [`EsopEngine`](crate::EsopEngine).
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Auto {}

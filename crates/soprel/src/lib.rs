@@ -24,6 +24,7 @@
 //! | feature | default | adds |
 //! |---|---|---|
 //! | `formats` | yes | the `io` module, which reads and writes files |
+//! | `threads` | yes | more than one thread in [`EsopEngine`] |
 //! | `big-numbers` | yes | exact model counts in [`bdd`] |
 
 mod auto;
@@ -36,6 +37,9 @@ pub use sop_core::{
     Bounds, Budget, CancelToken, Dnf, Error, Formula, Lease, Lit, Meter, Names, Probabilities,
     Probability, ProbabilityEngine, Progress, Solution, Stop, TruthTableEngine, Var,
 };
+#[doc(inline)]
+pub use sop_esop as esop;
+pub use sop_esop::EsopEngine;
 #[cfg(feature = "formats")]
 #[doc(inline)]
 pub use sop_io as io;

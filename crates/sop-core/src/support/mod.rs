@@ -11,11 +11,14 @@ mod simplify;
 pub use buckets::{Buckets, buckets};
 pub use dense::{Dense, used_variables};
 pub use precise::Sides;
-pub use quick_bounds::stopped_solution;
+pub use quick_bounds::{intersection, stopped_solution, widened};
 pub use simplify::{Part, Simplified, fold_constants};
 
 use crate::{Meter, Stop, Var};
-pub use crate::{dnf::is_contradictory, normalize::normalize};
+pub use crate::{
+    dnf::is_contradictory,
+    normalize::{normalize, shortened},
+};
 
 /// The variable at a position in a table of variables, which cannot be out of range.
 #[inline]

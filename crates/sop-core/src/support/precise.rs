@@ -108,6 +108,11 @@ impl Sides {
         }
     }
 
+    /// From two sides computed in `f64`, of which the smaller is trusted.
+    pub fn from_rounded(value: f64, complement: f64) -> Self {
+        Probability::unchecked(value, complement).into()
+    }
+
     /// The event's value, if it is certain or impossible.
     pub fn as_constant(self) -> Option<bool> {
         let (impossible, certain) = (self.value.high == 0.0, self.complement.high == 0.0);

@@ -28,7 +28,7 @@ pub fn stopped_solution(
     // Work and memory limits give reproducible results, so no clock may decide theirs.
     let budget = match stop {
         Stop::Time | Stop::Cancelled => Budget::new().with_time_limit(GRACE),
-        Stop::Memory | Stop::Work => Budget::new().with_work_limit(2_000_000),
+        Stop::Memory | Stop::Work | Stop::Truncated => Budget::new().with_work_limit(2_000_000),
     };
     let bounds = quick_bounds(dnf, probabilities, &mut Meter::start(&budget))?;
     Ok(Solution::stopped(engine, stop, bounds, size))
@@ -92,12 +92,25 @@ fn quick_bounds(
     Bounds::new(lower, upper)
 }
 
+/// Bounds that hold in spite of the rounding in those that were computed.
+pub fn widened(lower: Probability, upper: Probability) -> Result<Bounds, Error> {
+    Bounds::new(lowered(lower), !lowered(!upper))
+}
+
+/// What two intervals around one probability have in common.
+pub fn intersection(a: Bounds, b: Bounds) -> Result<Bounds, Error> {
+    Bounds::new(larger(a.lower(), b.lower()), !larger(!a.upper(), !b.upper()))
+}
+
 fn larger(a: Probability, b: Probability) -> Probability {
     Probability::unchecked(a.value().max(b.value()), a.complement().min(b.complement()))
 }
 
 /// Moves both sides outward, so that a computed lower bound is a true one.
 fn lowered(bound: Probability) -> Probability {
-    let value = (bound.value() * (1.0 - MARGIN)).next_down().max(0.0);
-    Probability::unchecked(value, (bound.complement() * (1.0 + MARGIN)).next_up().min(1.0))
+    let value = (bound.value() * (1.0 - MARGIN) - f64::MIN_POSITIVE).max(0.0);
+    Probability::unchecked(
+        value,
+        (bound.complement() * (1.0 + MARGIN) + f64::MIN_POSITIVE).min(1.0),
+    )
 }

@@ -1,0 +1,161 @@
+//! The engine and its settings.
+
+use sop_core::{
+    Bounds, Budget, Dnf, Error, Meter, Probabilities, ProbabilityEngine, Solution, Stop,
+    support::{Dense, intersection, stopped_solution},
+};
+
+use crate::{
+    DisjointProducts,
+    interval::Interval,
+    published,
+    tuned::{self, Tuning},
+};
+
+/// How the formula is held during the search.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Method {
+    /// Products as machine words, with truth tables for the last variables, independent parts,
+    /// vector instructions and threads. By far the fastest.
+    #[default]
+    Tuned,
+    /// ESOP as Rauzy, Châtelet, Dutuit and Bérenguer published it: a sparse matrix whose counters
+    /// are restored on backtracking. Its memory is proportional to the formula.
+    SparseMatrix,
+    /// Keller and Manasijevic's shared bit matrix, with factoring and absorption at every step. Its
+    /// trees are smaller, and it takes a bit for every variable in every product.
+    BitMatrix,
+}
+
+/// Which branches a search leaves out. A branch is the product of the literals that lead to it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Truncation {
+    /// Those whose probability is below this.
+    Probability(f64),
+    /// Those with more positive literals than this.
+    PositiveLiterals(usize),
+    /// Those with more negative literals than this.
+    NegativeLiterals(usize),
+}
+
+/// Computes probabilities by pivotal decomposition. It is the engine of choice for formulas without
+/// structure, up to about 60 variables.
+///
+/// The size that it reports is the number of nodes in its search tree. For [`Method::Tuned`], a
+/// truth table is one node.
+#[derive(Clone, Debug, Default)]
+pub struct EsopEngine {
+    method: Method,
+    pub(crate) tuning: Tuning,
+}
+
+/// What a search found.
+pub(crate) struct Findings {
+    pub(crate) interval: Interval,
+    pub(crate) size: u64,
+    pub(crate) stop: Option<Stop>,
+    /// From other, truncated searches.
+    pub(crate) other_bounds: Bounds,
+}
+
+impl EsopEngine {
+    /// The engine with its defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Chooses the method. The default is [`Method::Tuned`].
+    #[must_use]
+    pub fn with_method(self, method: Method) -> Self {
+        Self { method, ..self }
+    }
+
+    /// Whether [`Method::Tuned`] uses the vector instructions that the processor has (the default),
+    /// or portable code. The results are the same to the bit.
+    #[must_use]
+    pub fn with_vector_instructions(mut self, is_on: bool) -> Self {
+        self.tuning.instructions =
+            if is_on { tuned::Instructions::Avx512 } else { tuned::Instructions::Portable };
+        self
+    }
+
+    /// Like [`ProbabilityEngine::solve`], without the branches beyond a threshold. One pass gives
+    /// both bounds, and they tighten as the threshold is relaxed. If anything was left out, the
+    /// solution stops with [`Stop::Truncated`].
+    ///
+    /// [`Method::Tuned`] does not follow single literals, so it hands a threshold on their number
+    /// to [`Method::SparseMatrix`].
+    ///
+    /// # Errors
+    /// [`Error::MissingProbability`], or [`Error::InvalidArgument`] for a threshold outside [0, 1].
+    pub fn solve_truncated(
+        &self,
+        dnf: &Dnf,
+        probabilities: &Probabilities,
+        truncation: Truncation,
+        budget: &Budget,
+    ) -> Result<Solution, Error> {
+        if matches!(truncation, Truncation::Probability(least) if !(0.0..=1.0).contains(&least)) {
+            return Err(Error::InvalidArgument("a threshold on probability must lie in [0, 1]"));
+        }
+        let Findings { interval, size, stop, other_bounds } =
+            match self.search(dnf, probabilities, truncation, &mut Meter::start(budget)) {
+                Ok(findings) => findings,
+                Err(error) => return stopped_solution(self.name(), error, dnf, probabilities, 0),
+            };
+        if let Some(probability) = interval.exact() {
+            return Ok(Solution::finished(self.name(), probability, size));
+        }
+        let mut bounds = intersection(interval.bounds()?, other_bounds)?;
+        if let Some(stop) = stop {
+            let quick = stopped_solution(self.name(), stop.into(), dnf, probabilities, size)?;
+            bounds = intersection(bounds, quick.bounds())?;
+        }
+        Ok(Solution::stopped(self.name(), stop.unwrap_or(Stop::Truncated), bounds, size))
+    }
+
+    fn search(
+        &self,
+        dnf: &Dnf,
+        probabilities: &Probabilities,
+        truncation: Truncation,
+        meter: &mut Meter,
+    ) -> Result<Findings, Error> {
+        let dense = Dense::new(dnf, meter)?;
+        let weights = dense.weights(probabilities, meter)?;
+        Ok(match (self.method, truncation) {
+            (Method::Tuned, Truncation::Probability(least)) => {
+                tuned::solve(dense.dnf(), weights, least, self.tuning, meter)?
+            }
+            _ => published::solve(self.method, dense.dnf(), &weights, truncation, meter)?,
+        })
+    }
+
+    /// A sum of pairwise disjoint products that is equivalent to `dnf`, found one product at a time.
+    ///
+    /// [`Method::Tuned`] lists no products, so it hands this to [`Method::BitMatrix`], which gives
+    /// the fewest, or to [`Method::SparseMatrix`] if there are over 1,024 variables.
+    ///
+    /// # Errors
+    /// The limit that ended the set-up. The budget goes on to cover the iteration.
+    pub fn disjoint_products(&self, dnf: &Dnf, budget: &Budget) -> Result<DisjointProducts, Stop> {
+        DisjointProducts::new(self.method, dnf, budget)
+    }
+}
+
+impl ProbabilityEngine for EsopEngine {
+    fn name(&self) -> &'static str {
+        "esop"
+    }
+
+    fn solve(
+        &self,
+        dnf: &Dnf,
+        probabilities: &Probabilities,
+        budget: &Budget,
+    ) -> Result<Solution, Error> {
+        self.solve_truncated(dnf, probabilities, Truncation::Probability(0.0), budget)
+    }
+}

@@ -1,0 +1,47 @@
+//! The arithmetic of a search over words.
+//!
+//! Plain `f64` is enough here: at most 64 levels and a table add up a few hundred roundings, under
+//! 1e-13 at the very worst, and only non-negative numbers are added and multiplied.
+
+use sop_core::support::Sides;
+
+use crate::interval::Interval;
+
+/// The probabilities that a formula is true, that it is false, and of the branches left out.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Masses {
+    pub(super) holds: f64,
+    pub(super) fails: f64,
+    pub(super) unknown: f64,
+}
+
+impl Masses {
+    pub(super) const TRUE: Self = Self { holds: 1.0, fails: 0.0, unknown: 0.0 };
+    pub(super) const FALSE: Self = Self { holds: 0.0, fails: 1.0, unknown: 0.0 };
+    pub(super) const UNKNOWN: Self = Self { holds: 0.0, fails: 0.0, unknown: 1.0 };
+
+    /// `self` with the first probability, and `other` with the second.
+    #[inline(always)]
+    pub(super) fn mix(self, [weight, other_weight]: [f64; 2], other: Self) -> Self {
+        Self {
+            holds: weight * self.holds + other_weight * other.holds,
+            fails: weight * self.fails + other_weight * other.fails,
+            unknown: weight * self.unknown + other_weight * other.unknown,
+        }
+    }
+
+    /// Either of two formulas that share no variable.
+    #[inline(always)]
+    pub(super) fn or(self, other: Self) -> Self {
+        Self {
+            holds: self.holds + (self.fails + self.unknown) * other.holds,
+            fails: self.fails * other.fails,
+            unknown: self.fails * other.unknown + self.unknown * (other.fails + other.unknown),
+        }
+    }
+
+    pub(super) fn bounding_interval(self) -> Interval {
+        let lower = Sides::from_rounded(self.holds, self.fails + self.unknown);
+        Interval::between(lower, Sides::from_rounded(self.holds + self.unknown, self.fails))
+    }
+}

@@ -1,0 +1,277 @@
+//! The search over products that are single words.
+//!
+//! Each node filters its parent's list into a shorter one, so nothing has to be undone and no dead
+//! product is looked at twice. Every level takes a variable or a part away, which bounds the
+//! recursion at 64 frames.
+
+use std::ops::Range;
+
+use sop_core::{Lease, Stop};
+
+use super::{
+    Rules,
+    instructions::{Isa, SLACK},
+    masses::Masses,
+    packed::{Assignment, Layout, Packed, bits},
+    table::Table,
+};
+
+/// Hears of the work done since its last call, or of a stop, and says whether to go on.
+pub(super) type Pace<'a> = &'a mut dyn FnMut(Result<u64, Stop>) -> bool;
+
+/// An assignment, extended so that it leaves no unit product.
+#[derive(Clone, Copy)]
+pub(super) struct Propagated {
+    pub(super) assignment: Assignment,
+    /// The probabilities that some unit product holds, and that none does.
+    pub(super) weights: [f64; 2],
+}
+
+/// What a search has done.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Tally {
+    pub(super) nodes: u64,
+    /// Whether a branch was left out. Its mass alone cannot tell, since that may underflow.
+    pub(super) is_partial: bool,
+}
+
+pub(super) struct Search<'a, I> {
+    isa: I,
+    pub(super) packed: &'a Packed,
+    pub(super) layout: &'a Layout,
+    pub(super) rules: Rules,
+    /// The lists of the nodes on the current path, one after the other.
+    stack: Vec<u64>,
+    lease: Lease,
+    table: Table,
+    pub(super) tally: Tally,
+    unreported_work: u64,
+    is_stopped: bool,
+}
+
+/// A node's products in the stack, and the union of their literals.
+#[derive(Clone)]
+pub(super) struct List {
+    pub(super) range: Range<usize>,
+    pub(super) literals: u64,
+}
+
+impl<'a, I: Isa> Search<'a, I> {
+    pub(super) fn new(isa: I, packed: &'a Packed, rules: Rules, lease: Lease) -> Self {
+        Self {
+            isa,
+            packed,
+            layout: &packed.layout,
+            rules,
+            stack: Vec::new(),
+            lease,
+            table: Table::new(),
+            tally: Tally::default(),
+            unreported_work: 0,
+            is_stopped: false,
+        }
+    }
+
+    /// A fresh search of the same formula, for another thread.
+    #[cfg(feature = "threads")]
+    pub(super) fn sibling(&self, lease: Lease) -> Self {
+        Self::new(self.isa, self.packed, self.rules, lease)
+    }
+
+    /// The masses of the whole formula under an assignment that leaves no unit product, for a
+    /// branch of probability `reach`.
+    pub(super) fn solve(&mut self, assignment: Assignment, reach: f64, pace: Pace<'_>) -> Masses {
+        let masses = match self.load(assignment, pace) {
+            Some(list) => self.node(&list, reach, pace),
+            None => self.unknown(),
+        };
+        self.is_stopped |= !pace(Ok(std::mem::take(&mut self.unreported_work)));
+        masses
+    }
+
+    /// Starts the stack with the formula under an assignment; `None` after a stop.
+    pub(super) fn load(&mut self, assignment: Assignment, pace: Pace<'_>) -> Option<List> {
+        self.prepare(0, self.packed.rows.len(), pace)?;
+        let Self { isa, packed, stack, .. } = self;
+        let (count, literals) = isa.run(
+            #[inline(always)]
+            || isa.filter(&packed.rows, assignment, stack),
+        );
+        Some(List { range: 0..count, literals })
+    }
+
+    /// The unit products of the whole formula under an assignment; see [`Search::propagate`].
+    pub(super) fn propagate_in_root(&self, assignment: Assignment) -> Option<Propagated> {
+        self.isa.run(
+            #[inline(always)]
+            || self.propagate(&self.packed.rows, assignment),
+        )
+    }
+
+    pub(super) fn choose_pivot(&self, list: &List) -> usize {
+        self.isa.run(
+            #[inline(always)]
+            || self.pivot(list),
+        )
+    }
+
+    #[cold]
+    fn unknown(&mut self) -> Masses {
+        self.tally.is_partial = true;
+        Masses::UNKNOWN
+    }
+
+    /// Counts a pass over `rows` rows, and makes room for as many from `start` on.
+    #[inline(always)]
+    fn prepare(&mut self, start: usize, rows: usize, pace: Pace<'_>) -> Option<()> {
+        self.unreported_work += 4 + rows as u64 / 4;
+        if self.unreported_work >= self.rules.tuning.patience {
+            self.is_stopped |= !pace(Ok(std::mem::take(&mut self.unreported_work)));
+        }
+        let needed = start + rows + SLACK;
+        if self.stack.len() < needed && !self.is_stopped {
+            match self.lease.resize(8 * needed) {
+                Ok(()) => self.stack.resize(needed, 0),
+                Err(stop) => self.is_stopped = !pace(Err(stop)),
+            }
+        }
+        (!self.is_stopped).then_some(())
+    }
+
+    fn node(&mut self, list: &List, reach: f64, pace: Pace<'_>) -> Masses {
+        self.isa.run(
+            #[inline(always)]
+            || self.expand(list, reach, pace),
+        )
+    }
+
+    #[inline(always)]
+    fn expand(&mut self, list: &List, reach: f64, pace: Pace<'_>) -> Masses {
+        self.tally.nodes += 1;
+        let (rows, layout) = (&self.stack[list.range.clone()], self.layout);
+        let variables = layout.variables_of(list.literals).count_ones();
+        if let [] | [_] = rows {
+            let with_literal =
+                |rest: Masses, bit: usize| rest.mix(layout.weights[bit], Masses::FALSE);
+            return rows
+                .first()
+                .map_or(Masses::FALSE, |&row| bits(row).fold(Masses::TRUE, with_literal));
+        } else if reach < self.rules.threshold {
+            return self.unknown();
+        } else if variables
+            <= self.rules.tuning.table_variables[usize::from(layout.negated(list.literals) != 0)]
+        {
+            self.unreported_work += 32 + (1 << variables >> 8);
+            let Self { isa, table, .. } = self;
+            return isa.run(
+                #[inline(always)]
+                || table.solve(*isa, rows, list.literals, layout),
+            );
+        }
+
+        let part = self.connected_literals(list);
+        if part != list.literals {
+            let without = |made_false| Assignment { made_true: 0, made_false };
+            let first = self.child(list, without(!part), reach, pace);
+            return first.or(self.child(list, without(part), reach, pace));
+        }
+        let pivot = self.pivot(list);
+        let (mut masses, weights) = ([Masses::TRUE; 2], layout.weights[pivot]);
+        for ((masses, assignment), weight) in
+            masses.iter_mut().zip(layout.branches(pivot)).zip(weights)
+        {
+            // Only a literal made true can shorten a product to a unit.
+            let propagated = match assignment.made_true & list.literals {
+                0 => Some(Propagated { assignment, weights: [0.0, 1.0] }),
+                _ => self.propagate(&self.stack[list.range.clone()], assignment),
+            };
+            if let Some(Propagated { assignment, weights }) = propagated {
+                let rest = self.child(list, assignment, reach * weight * weights[1], pace);
+                *masses = Masses::TRUE.mix(weights, rest);
+            }
+        }
+        masses[0].mix(weights, masses[1])
+    }
+
+    #[inline(always)]
+    fn child(
+        &mut self,
+        parent: &List,
+        assignment: Assignment,
+        reach: f64,
+        pace: Pace<'_>,
+    ) -> Masses {
+        let Range { start, end } = parent.range;
+        if self.prepare(end, end - start, pace).is_none() {
+            return self.unknown();
+        }
+        let (below, above) = self.stack.split_at_mut(end);
+        let (count, literals) = self.isa.filter(&below[start..], assignment, above);
+        self.node(&List { range: end..end + count, literals }, reach, pace)
+    }
+
+    /// Makes all unit products false, until there are none. `None` if the formula is true anyway.
+    #[inline(always)]
+    fn propagate(&self, rows: &[u64], mut assignment: Assignment) -> Option<Propagated> {
+        let mut weights = [0.0, 1.0];
+        loop {
+            let (mut units, mut empties) = (0, 0);
+            for &row in rows {
+                let rest = row & !assignment.made_true;
+                let is_short = rest & (rest.wrapping_sub(1) | assignment.made_false) == 0;
+                units |= if is_short { rest } else { 0 };
+                empties |= u64::from(rest == 0);
+            }
+            let opposites = self.layout.opposite(units);
+            if empties != 0 || units & opposites != 0 {
+                return None;
+            }
+            for [holds, fails] in bits(units).map(|bit| self.layout.weights[bit]) {
+                weights = [weights[0] + weights[1] * holds, weights[1] * fails];
+            }
+            assignment = assignment.and(Assignment { made_true: opposites, made_false: units });
+            if opposites == 0 {
+                return Some(Propagated { assignment, weights });
+            }
+        }
+    }
+
+    /// The literals of the products that are connected to the first. In a dense formula, the first
+    /// few products already reach them all.
+    #[inline(always)]
+    fn connected_literals(&self, list: &List) -> u64 {
+        let rows = &self.stack[list.range.clone()];
+        let mut reached = rows[0];
+        loop {
+            let before = reached;
+            for some in rows.chunks(16) {
+                reached |= self.layout.opposite(reached);
+                for &row in some {
+                    reached |= if row & reached != 0 { row } else { 0 };
+                }
+                if list.literals & !reached == 0 {
+                    return list.literals;
+                }
+            }
+            if reached == before {
+                return reached & list.literals;
+            }
+        }
+    }
+
+    /// As in the paper, frequency in short products decides. Weighing three lengths together, in
+    /// place of ranking them, gives smaller trees.
+    #[inline(always)]
+    fn pivot(&self, list: &List) -> usize {
+        let rows = &self.stack[list.range.clone()];
+        let shortest =
+            rows.iter().fold(64, |shortest, row| u64::from(row.count_ones()).min(shortest)) as u32;
+        let mut scores = self.isa.tally(rows, shortest);
+        for bit in bits(self.layout.negated(list.literals)) {
+            let negative = std::mem::take(&mut scores[bit + self.layout.variables as usize]);
+            scores[bit] = scores[bit].saturating_add(negative);
+        }
+        (0..64).fold(0, |best, bit| (u32::from(scores[bit]) << 6 | bit as u32).max(best)) as usize
+            % 64
+    }
+}

@@ -1,0 +1,228 @@
+//! The search over formulas too wide for a word, on a stack of its own.
+//!
+//! Every node is simplified, split into independent parts and renumbered. That is slow, but there
+//! are few such nodes beside those below them, and it is what brings a part down to 64 literals.
+
+use std::borrow::Cow;
+
+use sop_core::{
+    Dnf, Lease, Lit, Meter, Stop, Var,
+    support::{Part, Sides, Simplified, collect, fold_constants, var_at},
+};
+
+use super::{Rules, packed::Packed, tasks, watch::Watch};
+use crate::interval::Interval;
+
+/// A formula whose variables are all uncertain, and its place in the search.
+struct Piece<'a> {
+    dnf: Cow<'a, Dnf>,
+    weights: Cow<'a, [Sides]>,
+    /// The probability of its branch.
+    reach: f64,
+    /// Its estimated share of the work.
+    share: f64,
+    is_simplified: bool,
+    _lease: Lease,
+}
+
+/// The jobs are done last first. Each leaves one value, and the joining ones take two.
+enum Job<'a> {
+    Solve(Piece<'a>),
+    Known(Interval),
+    /// The later value if this event occurs, and else the earlier.
+    Choose(Sides),
+    Or,
+}
+
+pub(super) fn solve(dnf: &Dnf, weights: &[Sides], rules: Rules, watch: &mut Watch<'_>) -> Interval {
+    let lease = watch.meter.empty_lease();
+    let whole = Piece {
+        dnf: Cow::Borrowed(dnf),
+        weights: Cow::Borrowed(weights),
+        reach: 1.0,
+        share: 1.0,
+        is_simplified: false,
+        _lease: lease,
+    };
+    let (mut jobs, mut values) = (vec![Job::Solve(whole)], Vec::new());
+    let mut done = 0.0;
+    while let Some(job) = jobs.pop() {
+        let join = |values: &mut Vec<Interval>, operation: &dyn Fn(Sides, Sides) -> Sides| {
+            values
+                .pop()
+                .zip(values.pop())
+                .map_or(Interval::UNKNOWN, |(later, earlier)| later.combine(earlier, operation))
+        };
+        let value = match job {
+            Job::Known(value) => value,
+            Job::Choose(event) => join(&mut values, &|later, earlier| event.choose(later, earlier)),
+            Job::Or => join(&mut values, &Sides::or),
+            Job::Solve(_) if !watch.proceed(Ok(1)) => Interval::UNKNOWN,
+            Job::Solve(piece) => {
+                watch.begin_piece(done, piece.share);
+                let steps = if piece.is_simplified {
+                    piece.search(rules, watch)
+                } else {
+                    piece.simplify(watch.meter)
+                };
+                let steps = steps.unwrap_or_else(|stop| {
+                    watch.proceed(Err(stop));
+                    vec![Job::Known(Interval::UNKNOWN)]
+                });
+                done += if steps.iter().any(|job| matches!(job, Job::Solve(_))) {
+                    0.0
+                } else {
+                    piece.share
+                };
+                jobs.extend(steps.into_iter().rev());
+                continue;
+            }
+        };
+        values.push(value);
+    }
+    values.pop().unwrap_or(Interval::UNKNOWN)
+}
+
+impl Piece<'_> {
+    fn child<'a>(
+        &self,
+        dnf: Dnf,
+        weights: Vec<Sides>,
+        [reach, share]: [f64; 2],
+        is_simplified: bool,
+        meter: &Meter,
+    ) -> Result<Job<'a>, Stop> {
+        Ok(Job::Solve(Piece {
+            _lease: meter
+                .lease(dnf.memory_size() + size_of_val(&weights[..]) + 2 * size_of::<Job>())?,
+            dnf: Cow::Owned(dnf),
+            weights: Cow::Owned(weights),
+            reach: self.reach * reach,
+            share: self.share * share,
+            is_simplified,
+        }))
+    }
+
+    /// The jobs, in order, that sum this piece's independent parts.
+    fn simplify<'a>(&self, meter: &mut Meter) -> Result<Vec<Job<'a>>, Stop> {
+        let mut simplified = Simplified::new(&self.dnf, meter)?;
+        let _lease = meter.lease(size_of_val(&self.weights[..]))?;
+        let mut weights = collect(self.weights.iter().copied(), meter)?;
+        simplified.weigh_groups(&mut weights, meter)?;
+        let mut jobs = vec![Job::Known(Interval::constant(simplified.is_true))];
+        let total: usize = simplified.parts.iter().map(|part| part.dnf.len()).sum();
+        for Part { dnf, leaders } in std::mem::take(&mut simplified.parts) {
+            let weights = collect(leaders.iter().map(|leader| weights[leader.index()]), meter)?;
+            let share = dnf.len() as f64 / total as f64;
+            jobs.extend([
+                self.child(dnf.into_owned(), weights, [1.0, share], true, meter)?,
+                Job::Or,
+            ]);
+        }
+        meter.enter("searching");
+        Ok(jobs)
+    }
+
+    /// The jobs, in order, that solve a simplified piece.
+    fn search<'a>(&self, rules: Rules, watch: &mut Watch<'_>) -> Result<Vec<Job<'a>>, Stop> {
+        let signed = |literal: Lit| {
+            let weight = self.weights[literal.var().index()];
+            if literal.is_negative() { !weight } else { weight }
+        };
+        let _lease = watch.meter.lease(self.dnf.var_count() * (32 + size_of::<Sides>()))?;
+        let census = Census::new(&self.dnf, watch.meter)?;
+        if census.units.len() < self.dnf.len()
+            && let Some(mut packed) = Packed::new(
+                &self.dnf,
+                &self.weights,
+                &census.occurrences,
+                rules.tuning.word_literals,
+                watch.meter,
+            )?
+        {
+            return Ok(vec![Job::Known(tasks::solve(&mut packed, self.reach, rules, watch))]);
+        }
+
+        watch.nodes += 1;
+        if census.units.windows(2).any(|pair| pair[0] == !pair[1]) {
+            return Ok(vec![Job::Known(Interval::constant(true))]);
+        } else if self.reach < rules.threshold {
+            return Ok(vec![Job::Known(Interval::UNKNOWN)]);
+        }
+        let meter = &mut *watch.meter;
+        if census.units.is_empty() {
+            let pivot = census.pivot().positive();
+            let event = signed(pivot);
+            let when_false = self.assuming_false(&[pivot], !event, 0.5, meter)?;
+            return Ok(vec![
+                when_false,
+                self.assuming_false(&[!pivot], event, 0.5, meter)?,
+                Job::Choose(event),
+            ]);
+        }
+        let any_unit =
+            census.units.iter().fold(Sides::constant(false), |any, &unit| any.or(signed(unit)));
+        let rest = self.assuming_false(&census.units, !any_unit, 1.0, meter)?;
+        Ok(vec![rest, Job::Known(Interval::constant(true)), Job::Choose(any_unit)])
+    }
+
+    /// The job for the branch, of probability `event`, in which all of `literals` are false.
+    fn assuming_false<'a>(
+        &self,
+        literals: &[Lit],
+        event: Sides,
+        share: f64,
+        meter: &mut Meter,
+    ) -> Result<Job<'a>, Stop> {
+        let mut weights = collect(self.weights.iter().copied(), meter)?;
+        literals.iter().for_each(|literal| {
+            weights[literal.var().index()] = Sides::constant(literal.is_negative())
+        });
+        let dnf = fold_constants(&self.dnf, &weights, meter)?.unwrap_or_default();
+        weights.truncate(dnf.var_count());
+        self.child(dnf, weights, [event.rounded().value(), share], false, meter)
+    }
+}
+
+/// Counts of a formula's literals.
+struct Census {
+    occurrences: Vec<usize>,
+    /// For each variable, the number of shortest products that have it.
+    in_shortest: Vec<usize>,
+    /// The literals of the unit products, sorted and each once.
+    units: Vec<Lit>,
+}
+
+impl Census {
+    fn new(dnf: &Dnf, meter: &mut Meter) -> Result<Self, Stop> {
+        let (mut occurrences, mut in_shortest) =
+            (vec![0; 2 * dnf.var_count()], vec![0; dnf.var_count()]);
+        let shortest = dnf.products().map(<[Lit]>::len).min().unwrap_or(0);
+        let mut units = Vec::new();
+        for product in dnf.products() {
+            meter.tick(product.len())?;
+            for literal in product {
+                occurrences[literal.index()] += 1;
+                in_shortest[literal.var().index()] += usize::from(product.len() == shortest);
+            }
+            if let [unit] = product {
+                units.push(*unit);
+            }
+        }
+        units.sort_unstable();
+        units.dedup();
+        Ok(Self { occurrences, in_shortest, units })
+    }
+
+    /// The most frequent variable in the shortest products, and then in all. Of several, the middle
+    /// one: in a long, regular formula it is the likeliest to cut it in halves.
+    fn pivot(&self) -> Var {
+        let score = |index: usize| {
+            (self.in_shortest[index], self.occurrences[2 * index] + self.occurrences[2 * index + 1])
+        };
+        let best = (0..self.in_shortest.len()).map(score).max();
+        let tied: Vec<usize> =
+            (0..self.in_shortest.len()).filter(|&index| Some(score(index)) == best).collect();
+        var_at(tied[tied.len() / 2])
+    }
+}
