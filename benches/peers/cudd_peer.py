@@ -3,11 +3,11 @@
 import gc
 import time
 from dataclasses import dataclass
-from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 import dd.cudd
+from dimacs import read
 
 # A step is (level, with, without), and makes the operand (variable and with) or without.
 # Operand 0 is false, 1 is true, and each step's result is the next.
@@ -21,21 +21,6 @@ class Run:
     probability: float
     preparing: float
     solving: float
-
-
-def read(path: Path, order: list[int]) -> tuple[list[list[int]], list[float]]:
-    """The products as sorted lists of levels, and the probability at each level."""
-    levels = {str(variable): level for level, variable in enumerate(order)}
-    weights = [0.5] * len(order)
-    rows = []
-    for words in map(str.split, path.read_text().splitlines()):
-        if not words or words[0] in ("c", "p"):
-            continue
-        if words[0] != "w":
-            rows.append(sorted(map(levels.__getitem__, words[:-1])))
-        elif words[1] in levels:
-            weights[levels[words[1]]] = float(Fraction(words[2]))
-    return rows, weights
 
 
 def factorize(rows: list[list[int]]) -> list[Step]:

@@ -44,10 +44,15 @@ pub(super) trait Isa: Copy + Send + Sync {
         (count, kept[..count].iter().fold(0, |union, row| union | row))
     }
 
-    /// A bit for each word that is not all ones.
+    /// Adds `weight` to the sum of each word that is all ones, and gives a bit for each other word.
     #[inline(always)]
-    fn not_full(self, words: &[u64; 8]) -> u8 {
-        (0..8).fold(0, |mask, lane| mask | u8::from(words[lane] != u64::MAX) << lane)
+    fn add_where_full(self, words: &[u64; 8], weight: f64, sums: &mut [f64; 8]) -> u8 {
+        let mut others = 0;
+        for (lane, (sum, &word)) in sums.iter_mut().zip(words).enumerate() {
+            *sum += f64::from_bits(weight.to_bits() * u64::from(word == u64::MAX));
+            others |= u8::from(word != u64::MAX) << lane;
+        }
+        others
     }
 
     /// For each bit, the sum of `WEIGHTS[length - shortest]` over the rows that have it, which
@@ -65,7 +70,7 @@ pub(super) trait Isa: Copy + Send + Sync {
 }
 
 /// What a literal scores in the shortest products, in those one longer, and so on.
-pub(super) const WEIGHTS: [u16; 3] = [16, 4, 1];
+pub(super) const WEIGHTS: [u16; 3] = [32, 4, 1];
 
 #[derive(Clone, Copy)]
 pub(super) struct Portable;

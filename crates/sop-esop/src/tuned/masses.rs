@@ -1,7 +1,7 @@
 //! The arithmetic of a search over words.
 //!
-//! Plain `f64` is enough here: at most 64 levels and a table add up a few hundred roundings, under
-//! 1e-13 at the very worst, and only non-negative numbers are added and multiplied.
+//! Plain `f64` is enough here: at most 64 levels and a table add up some 1,500 roundings, under
+//! 2e-13 at the very worst, and only non-negative numbers are added and multiplied.
 
 use sop_core::support::Sides;
 

@@ -48,7 +48,7 @@ impl Default for Tuning {
         Self {
             instructions: Instructions::Avx512,
             word_literals: 64,
-            table_variables: [16, 12],
+            table_variables: [table::MOST_VARIABLES, 12],
             task_variables: 24,
             patience: 1 << 14,
         }

@@ -259,8 +259,8 @@ impl<'a, I: Isa> Search<'a, I> {
         }
     }
 
-    /// As in the paper, frequency in short products decides. Weighing three lengths together, in
-    /// place of ranking them, gives smaller trees.
+    /// As in the paper, frequency in short products decides. Three lengths are weighed together, so
+    /// that one pass also settles the ties.
     #[inline(always)]
     fn pivot(&self, list: &List) -> usize {
         let rows = &self.stack[list.range.clone()];

@@ -1,7 +1,8 @@
 //! The leaves of the search: the truth table of a formula of few variables, and its probability.
 //!
 //! The last levels of a tree hold nearly all its nodes. A table does their work 512 assignments at
-//! a time. Variables 0 to 5 choose a bit, 6 to 8 a word of a line, and the others a line.
+//! a time. Variables 0 to 5 choose a bit, 6 to 8 a word of a line, 9 to 11 a line of a block, and
+//! the others a block.
 
 use super::{
     instructions::Isa,
@@ -9,8 +10,8 @@ use super::{
     packed::{Layout, bits},
 };
 
-/// The most variables that a table can have.
-pub(super) const MOST_VARIABLES: u32 = 20;
+/// The most variables of a table. A larger one is slower: it is mostly true, and outgrows the cache.
+pub(super) const MOST_VARIABLES: u32 = 16;
 
 #[derive(Clone, Copy)]
 #[repr(align(64))]
@@ -48,15 +49,25 @@ fn all_true(set: u64) -> [u64; 8] {
 
 #[inline(always)]
 fn include(line: &mut Line, other: [u64; 8]) {
-    line.0 = std::array::from_fn(|lane| line.0[lane] | other[lane]);
+    for (word, other) in line.0.iter_mut().zip(other) {
+        *word |= other;
+    }
 }
 
 /// The probability of each assignment of three variables.
 #[inline(always)]
 fn eight_weights(weights: &[[f64; 2]]) -> [f64; 8] {
-    std::array::from_fn(|row| {
-        weights[0][!row & 1] * weights[1][!row >> 1 & 1] * weights[2][!row >> 2 & 1]
-    })
+    let ([a, not_a], [b, not_b], [c, not_c]) = (weights[0], weights[1], weights[2]);
+    let [w, x, y, z] = [not_a * not_b, a * not_b, not_a * b, a * b];
+    [w * not_c, x * not_c, y * not_c, z * not_c, w * c, x * c, y * c, z * c]
+}
+
+#[inline(always)]
+fn scaled(mut weights: [f64; 8], factor: f64) -> [f64; 8] {
+    for weight in &mut weights {
+        *weight *= factor;
+    }
+    weights
 }
 
 /// The space that tables are built in.
@@ -82,13 +93,13 @@ impl Table {
     ) -> Masses {
         let variables = layout.variables_of(literals);
         // A variable that is not there is certainly false, so its half of the table weighs nothing.
-        let mut weights = [[0.0, 1.0]; 1 + MOST_VARIABLES as usize];
+        let mut weights = [[0.0, 1.0]; MOST_VARIABLES as usize];
         let mut ranks = [0; 64];
         for (rank, bit) in bits(variables).enumerate() {
             (weights[rank], ranks[bit]) = (layout.weights[bit], rank as u8);
         }
         self.lines.clear();
-        self.lines.resize(1 << variables.count_ones().saturating_sub(9), Line([0; 8]));
+        self.lines.resize(8 << variables.count_ones().saturating_sub(12), Line([0; 8]));
         let packed = |bits: u64| isa.extract(bits, variables, &ranks);
         if layout.negated(literals) == 0 {
             self.fill_monotone(rows, packed);
@@ -105,40 +116,14 @@ impl Table {
             let set = packed(row);
             include(&mut self.lines[set as usize >> 9], all_true(set));
         }
-        let mut stride = 1;
-        if self.lines.len() >= 8 {
-            // The first three variables at once, while their lines are in registers.
-            for group in self.lines.as_chunks_mut::<8>().0 {
-                let mut lines = *group;
-                for (from, to) in [
-                    (0, 1),
-                    (2, 3),
-                    (4, 5),
-                    (6, 7),
-                    (0, 2),
-                    (1, 3),
-                    (4, 6),
-                    (5, 7),
-                    (0, 4),
-                    (1, 5),
-                    (2, 6),
-                    (3, 7),
-                ] {
-                    let lower = lines[from].0;
-                    include(&mut lines[to], lower);
-                }
-                *group = lines;
+        for stride in (0..self.lines.len().ilog2()).map(|rank| 1 << rank) {
+            // Counting through the upper lines alone keeps this one flat loop of whole vectors.
+            let mut upper = stride;
+            while upper < self.lines.len() {
+                let lower = self.lines[upper ^ stride].0;
+                include(&mut self.lines[upper], lower);
+                upper = (upper + 1) | stride;
             }
-            stride = 8;
-        }
-        while stride < self.lines.len() {
-            for pair in self.lines.chunks_exact_mut(2 * stride) {
-                let (lower, upper) = pair.split_at_mut(stride);
-                for (upper, lower) in upper.iter_mut().zip(lower) {
-                    include(upper, lower.0);
-                }
-            }
-            stride *= 2;
         }
     }
 
@@ -158,63 +143,71 @@ impl Table {
             let (value, fixed) = (plain as usize >> 9, (plain | negated) as usize >> 9);
             for (index, line) in self.lines.iter_mut().enumerate() {
                 let agrees = 0_u64.wrapping_sub(u64::from(index & fixed == value));
-                include(line, pattern.map(|lane| lane & agrees));
+                for (word, lane) in line.0.iter_mut().zip(pattern) {
+                    *word |= lane & agrees;
+                }
             }
         }
     }
 
     /// Most words are all true, and only add their weight. The others are looked up byte by byte.
     #[inline(always)]
-    fn weigh(
-        &mut self,
-        isa: impl Isa,
-        weights: &[[f64; 2]; 1 + MOST_VARIABLES as usize],
-    ) -> Masses {
-        let [of_bit, of_byte, of_word, of_line] =
-            [0, 3, 6, 9].map(|first| eight_weights(&weights[first..]));
-        let nibbles = |first: usize| -> [[f64; 2]; 16] {
-            let sum = |nibble: usize| {
-                (0..4).fold(0.0, |sum, bit| {
-                    sum + if nibble >> bit & 1 == 1 { of_bit[first + bit] } else { 0.0 }
-                })
-            };
-            std::array::from_fn(|nibble| [sum(nibble), sum(!nibble)])
-        };
-        let low = nibbles(0);
-        for (sixteen, high) in self.bytes.as_chunks_mut::<16>().0.iter_mut().zip(nibbles(4)) {
-            *sixteen =
-                std::array::from_fn(|nibble| [low[nibble][0] + high[0], low[nibble][1] + high[1]]);
+    fn weigh(&mut self, isa: impl Isa, weights: &[[f64; 2]; MOST_VARIABLES as usize]) -> Masses {
+        let (of_byte, of_word) = (eight_weights(&weights[3..]), eight_weights(&weights[6..]));
+        let (of_line, of_block) = (eight_weights(&weights[9..]), eight_weights(&weights[12..]));
+        self.tabulate_bytes(eight_weights(weights));
+        let mut of_word_in_block = [[0.0; 8]; 8];
+        for (line, weight) in of_word_in_block.iter_mut().zip(of_line) {
+            *line = scaled(of_word, weight);
         }
-        let of_word_in_block: [f64; 64] =
-            std::array::from_fn(|word| of_line[word / 8] * of_word[word % 8]);
 
-        let (mut holds, mut fails) = (0.0, 0.0);
-        for (number, block) in self.lines.chunks(8).enumerate() {
-            let (mut full, mut others) = ([0.0; 8], 0_u64);
+        let (mut full, mut sums) = ([0.0; 8], [[0.0; 2]; 8]);
+        for (number, block) in self.lines.as_chunks::<8>().0.iter().enumerate() {
+            let block_weight = of_block[number % 8] * weights[15][!number >> 3 & 1];
+            let (mut full_in_block, mut others) = ([0.0; 8], 0_u64);
             for (index, line) in block.iter().enumerate() {
-                others |= u64::from(isa.not_full(&line.0)) << (8 * index);
-                for (full, word) in full.iter_mut().zip(line.0) {
-                    *full += if word == u64::MAX { of_line[index % 8] } else { 0.0 };
-                }
+                others |=
+                    u64::from(isa.add_where_full(&line.0, of_line[index], &mut full_in_block))
+                        << (8 * index);
             }
-            let mut sums = [[0.0; 2]; 8];
+            for (sum, part) in full.iter_mut().zip(scaled(full_in_block, block_weight)) {
+                *sum += part;
+            }
             for word in bits(others) {
-                let weight = of_word_in_block[word];
+                let weight = block_weight * of_word_in_block[word / 8][word % 8];
                 for (sum, byte) in sums.iter_mut().zip(block[word / 8].0[word % 8].to_le_bytes()) {
                     let sides = self.bytes[usize::from(byte)];
                     *sum = [sum[0] + weight * sides[0], sum[1] + weight * sides[1]];
                 }
             }
-            let (mut block_holds, mut block_fails) = (0.0, 0.0);
-            for lane in 0..8 {
-                block_holds += of_byte[lane] * sums[lane][0] + of_word[lane] * full[lane];
-                block_fails += of_byte[lane] * sums[lane][1];
-            }
-            let weight = (0..self.lines.len().ilog2().saturating_sub(3) as usize)
-                .fold(1.0, |weight, rank| weight * weights[12 + rank][!number >> rank & 1]);
-            holds += weight * block_holds;
-            fails += weight * block_fails;
+        }
+        let (mut holds, mut fails) = (0.0, 0.0);
+        for lane in 0..8 {
+            holds += of_byte[lane] * sums[lane][0] + of_word[lane] * full[lane];
+            fails += of_byte[lane] * sums[lane][1];
         }
         Masses { holds, fails, unknown: 0.0 }
+    }
+
+    /// Doubles the table for each bit: its weight goes to the false side of the lower half, and to
+    /// the true side of the upper.
+    #[inline(always)]
+    fn tabulate_bytes(&mut self, of_bit: [f64; 8]) {
+        let [a, b, ..] = of_bit;
+        let quads = self.bytes.as_flattened_mut().as_chunks_mut::<8>().0;
+        quads[0] = [0.0, a + b, a, b, b, a, a + b, 0.0];
+        for (round, weight) in of_bit.into_iter().skip(2).enumerate() {
+            let (lower, upper) = quads.split_at_mut(1 << round);
+            let (when_set, when_clear) = ([weight, 0.0], [0.0, weight]);
+            for (lower, upper) in lower.iter_mut().zip(upper) {
+                let old = *lower;
+                for lane in 0..8 {
+                    upper[lane] = old[lane] + when_set[lane % 2];
+                }
+                for lane in 0..8 {
+                    lower[lane] = old[lane] + when_clear[lane % 2];
+                }
+            }
+        }
     }
 }

@@ -66,13 +66,20 @@ impl Isa for Avx2 {
     }
 
     #[inline(always)]
-    fn not_full(self, words: &[u64; 8]) -> u8 {
-        // SAFETY: `self` proves AVX2, and any 64 bytes are two vectors.
+    fn add_where_full(self, words: &[u64; 8], weight: f64, sums: &mut [f64; 8]) -> u8 {
+        // SAFETY: `self` proves AVX2, and two vectors and eight numbers are the same 64 bytes.
         unsafe {
-            let [low, high] = transmute::<[u64; 8], [__m256i; 2]>(*words);
-            let low = _mm256_castsi256_pd(_mm256_cmpeq_epi64(low, _mm256_set1_epi64x(-1)));
-            let high = _mm256_castsi256_pd(_mm256_cmpeq_epi64(high, _mm256_set1_epi64x(-1)));
-            !(_mm256_movemask_pd(low) | _mm256_movemask_pd(high) << 4) as u8
+            let words = transmute::<[u64; 8], [__m256i; 2]>(*words);
+            let (mut halves, mut full) = (transmute::<[f64; 8], [__m256d; 2]>(*sums), 0);
+            for half in 0..2 {
+                let is_full =
+                    _mm256_castsi256_pd(_mm256_cmpeq_epi64(words[half], _mm256_set1_epi64x(-1)));
+                halves[half] =
+                    _mm256_add_pd(halves[half], _mm256_and_pd(is_full, _mm256_set1_pd(weight)));
+                full |= _mm256_movemask_pd(is_full) << (4 * half);
+            }
+            *sums = transmute::<[__m256d; 2], [f64; 8]>(halves);
+            !full as u8
         }
     }
 }
@@ -114,10 +121,21 @@ impl Isa for Avx512 {
     }
 
     #[inline(always)]
-    fn not_full(self, words: &[u64; 8]) -> u8 {
-        // SAFETY: `self` proves AVX-512F, and a vector and eight words are the same 64 bytes.
+    fn add_where_full(self, words: &[u64; 8], weight: f64, sums: &mut [f64; 8]) -> u8 {
+        // SAFETY: `self` proves AVX-512F, and a vector and eight numbers are the same 64 bytes.
         unsafe {
-            _mm512_cmpneq_epi64_mask(transmute::<[u64; 8], __m512i>(*words), _mm512_set1_epi64(-1))
+            let full = _mm512_cmpeq_epi64_mask(
+                transmute::<[u64; 8], __m512i>(*words),
+                _mm512_set1_epi64(-1),
+            );
+            let old = transmute::<[f64; 8], __m512d>(*sums);
+            *sums = transmute::<__m512d, [f64; 8]>(_mm512_mask_add_pd(
+                old,
+                full,
+                old,
+                _mm512_set1_pd(weight),
+            ));
+            !full
         }
     }
 

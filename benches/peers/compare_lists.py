@@ -10,6 +10,7 @@ from dataclasses import astuple, dataclass
 from pathlib import Path
 
 import cudd_peer
+from command import time_command
 
 ROUNDS = 3
 HEADINGS = (
@@ -35,19 +36,6 @@ class Row:
     cudd_factorized: float
     soprel_kernel: float
     oxidd_kernel: float
-
-
-def whole_process(soprel: Path, path: Path) -> tuple[float, float]:
-    """The command's best time in milliseconds, and its peak resident memory in megabytes."""
-    command = [str(soprel), "probability", str(path), "--json"]
-    times = []
-    for _ in range(20):
-        started = time.perf_counter()
-        subprocess.run(command, stdout=subprocess.DEVNULL, check=True)
-        times.append(time.perf_counter() - started)
-    # A child of this interpreter would inherit its peak; a child of GNU time does not.
-    timed = subprocess.run(["time", "-f", "%M", *command], capture_output=True, check=True)
-    return 1e3 * min(times), int(timed.stderr.split()[-1]) * 1024 / 1e6
 
 
 def cudd_runs(path: Path, order: list[int], sifting: bool) -> list[cudd_peer.Run]:
@@ -76,9 +64,16 @@ def measure(soprel: Path, peers: Path, path: Path) -> Row:
 
     preparing = 1e3 * min(run.preparing for run in runs)
     solving = 1e3 * min(run.solving for run in runs)
-    process, memory = whole_process(soprel, path)
+    process = time_command(soprel, path)
     kernels = best("soprel_kernel"), best("oxidd_kernel")
-    return Row(best("file_to_answer"), process, memory, preparing + solving, solving, *kernels)
+    return Row(
+        best("file_to_answer"),
+        1e3 * process.seconds,
+        process.megabytes,
+        preparing + solving,
+        solving,
+        *kernels,
+    )
 
 
 def summarise(title: str, ratios: list[float]) -> None:
