@@ -1,9 +1,9 @@
 //! Whole formulas: reading, normalising and solving.
 
-use std::{hint::black_box, time::Duration};
+use std::{hint::black_box, num::NonZeroUsize, time::Duration};
 
 use criterion::{BenchmarkId, Criterion, Throughput};
-use soprel::{BddEngine, Budget, Formula, bdd::Order, io};
+use soprel::{BddEngine, Budget, EsopEngine, Formula, bdd::Order, esop::Method, io};
 use soprel_benches::{chain, grid_paths, random, redundant_trains};
 
 fn reading(criterion: &mut Criterion) {
@@ -47,6 +47,26 @@ fn settings(criterion: &mut Criterion) {
     }
 }
 
+fn pivotal(criterion: &mut Criterion) {
+    let engines = [
+        ("tuned", EsopEngine::new()),
+        ("portable", EsopEngine::new().with_vector_instructions(false)),
+        ("sparse matrix", EsopEngine::new().with_method(Method::SparseMatrix)),
+        ("bit matrix", EsopEngine::new().with_method(Method::BitMatrix)),
+    ];
+    let one_thread = Budget::new().with_threads(NonZeroUsize::MIN);
+    let mut group = criterion.benchmark_group("pivotal");
+    for (shape, formula) in
+        [("tiny", chain(3)), ("grid", grid_paths(4, 5)), ("random", random(32, 1000, 5, 5))]
+    {
+        for (setting, engine) in &engines {
+            group.bench_function(BenchmarkId::new(shape, setting), |bencher| {
+                bencher.iter(|| black_box(&formula).solve(engine, &one_thread).unwrap());
+            });
+        }
+    }
+}
+
 fn growth(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("growth");
     for size in [10_000, 100_000, 1_000_000] {
@@ -70,6 +90,7 @@ fn main() {
         .configure_from_args();
     reading(&mut criterion);
     settings(&mut criterion);
+    pivotal(&mut criterion);
     growth(&mut criterion);
     criterion.final_summary();
 }

@@ -43,8 +43,8 @@ pub enum Truncation {
 /// Computes probabilities by pivotal decomposition. It is the engine of choice for formulas without
 /// structure, up to about 60 variables.
 ///
-/// The size that it reports is the number of nodes in its search tree. For [`Method::Tuned`], a
-/// truth table is one node.
+/// The size that it reports is the number of inner nodes in its search tree. [`Method::Tuned`]
+/// counts its leaves too, since most are truth tables, and takes unit products without a node.
 #[derive(Clone, Debug, Default)]
 pub struct EsopEngine {
     method: Method,
@@ -84,6 +84,9 @@ impl EsopEngine {
     /// Like [`ProbabilityEngine::solve`], without the branches beyond a threshold. One pass gives
     /// both bounds, and they tighten as the threshold is relaxed. If anything was left out, the
     /// solution stops with [`Stop::Truncated`].
+    ///
+    /// In the published methods a branch that is left out counts as 0 for one bound and 1 for the
+    /// other; [`Method::Tuned`] bounds it by its products.
     ///
     /// [`Method::Tuned`] does not follow single literals, so it hands a threshold on their number
     /// to [`Method::SparseMatrix`].

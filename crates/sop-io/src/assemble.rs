@@ -21,6 +21,8 @@ pub(crate) struct Input {
     /// Whether its probabilities replace those of the others.
     pub(crate) overrides: bool,
     pub(crate) source: Source,
+    /// Whether its names have become the model's.
+    pub(crate) is_first: bool,
 }
 
 impl Input {
@@ -84,7 +86,8 @@ impl Model {
                 _ => (0..names.len()).map(var_at).collect(),
             };
             self.used.push(used.into_iter().map(|var| (var, var)).collect());
-            (self.dnf, self.names) = (std::mem::take(dnf), names.clone());
+            (self.dnf, self.names) = (std::mem::take(dnf), std::mem::take(names));
+            input.is_first = true;
             return Ok(());
         }
         let dense = Dense::new(dnf, meter)?;
@@ -115,7 +118,8 @@ impl Model {
         let mut strangers = Vec::new();
         for (&own, &(probability, line)) in &input.source.weights {
             meter.tick(8)?;
-            let name = input.source.names.name(own).unwrap_or_default();
+            let names = if input.is_first { &self.names } else { &input.source.names };
+            let name = names.name(own).unwrap_or_default();
             let Some(var) = self.names.find(&name) else {
                 strangers.push((line, name));
                 continue;

@@ -9,6 +9,7 @@ use crate::{
     dimacs_line::PlainLines,
     error::{Fault, quoted},
     source::{Source, probability},
+    text::content_lines,
 };
 
 const HEADER: &str = "`p dnf VARIABLES PRODUCTS`";
@@ -24,14 +25,22 @@ struct Parser {
     text_size: usize,
 }
 
+/// Whether a line begins as a DIMACS header does, in any case.
+pub(crate) fn is_header(line: &str) -> bool {
+    let mut words = line.split_ascii_whitespace();
+    words.next().is_some_and(|word| word.eq_ignore_ascii_case("p"))
+        && words.next().is_some_and(is_problem_kind)
+}
+
+pub(crate) fn is_problem_kind(word: &str) -> bool {
+    ["dnf", "cnf", "wcnf"].iter().any(|kind| word.eq_ignore_ascii_case(kind))
+}
+
 /// Whether a DIMACS header comes before the first product.
 pub(crate) fn has_header(text: &str) -> bool {
-    let mut lines = text.lines().map(str::split_ascii_whitespace);
-    lines.find_map(|mut words| match (words.next(), words.next()) {
-        (Some("p"), Some("dnf" | "cnf" | "wcnf")) => Some(true),
-        (Some(word), _) if !word.starts_with(['c', '#']) => Some(false),
-        _ => None,
-    }) == Some(true)
+    content_lines(text)
+        .find(|(_, line)| !line.starts_with('c'))
+        .is_some_and(|(_, line)| is_header(line))
 }
 
 pub(crate) fn parse(text: &str, meter: &mut Meter) -> Result<Source, Fault> {
@@ -52,7 +61,7 @@ pub(crate) fn parse(text: &str, meter: &mut Meter) -> Result<Source, Fault> {
         }
         let length = rest.find('\n').map_or(rest.len(), |end| end + 1);
         line += 1;
-        parser.any_line(rest[..length].trim(), line)?;
+        parser.any_line(rest[..length].trim(), line, meter)?;
         parser.source.account(length, meter)?;
         rest = &rest[length..];
     }
@@ -75,7 +84,7 @@ impl Parser {
         Ok((length, lines))
     }
 
-    fn any_line(&mut self, text: &str, line: usize) -> Result<(), Fault> {
+    fn any_line(&mut self, text: &str, line: usize, meter: &mut Meter) -> Result<(), Fault> {
         let words: Vec<&str> = text.split_whitespace().take(7).collect();
         match words[..] {
             ["c", "p", "weight", literal, weight] | ["c", "p", "weight", literal, weight, "0"] => {
@@ -84,19 +93,19 @@ impl Parser {
             ["c", "p", "weight", ..] => {
                 Err(Fault::at(line, "expected `c p weight LITERAL PROBABILITY 0`"))
             }
-            ["c", "p", "show", .., last] | ["c", "ind", .., last]
-                if last.parse::<u32>().is_ok() =>
+            ["c", "p", "show", first, ..] | ["c", "ind", first, ..]
+                if first.parse::<u32>().is_ok() =>
             {
                 Err(Fault::at(line, "projection onto some of the variables is not supported"))
             }
             [] => Ok(()),
             _ if text.starts_with(['c', '#']) => Ok(()),
-            ["p", ..] => self.header(&words, line),
+            ["p" | "P", ..] => self.header(&words, line),
             ["w", literal, weight] | ["w", literal, weight, "0"] => {
                 self.weight(literal, weight, line)
             }
             ["w", ..] => Err(Fault::at(line, "expected `w VARIABLE PROBABILITY`")),
-            _ => self.literals(text, line),
+            _ => self.literals(text, line, meter),
         }
     }
 
@@ -155,8 +164,9 @@ impl Parser {
         self.source.weigh(literal.var(), if literal.is_negative() { !weight } else { weight }, line)
     }
 
-    fn literals(&mut self, text: &str, line: usize) -> Result<(), Fault> {
+    fn literals(&mut self, text: &str, line: usize, meter: &mut Meter) -> Result<(), Fault> {
         for (position, word) in text.split_whitespace().enumerate() {
+            self.source.account(word.len(), meter)?;
             match self.literal(word, line)? {
                 Some(literal) => self.product.push(literal),
                 None if Some(self.source.dnf.len()) == self.declared => {

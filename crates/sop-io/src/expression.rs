@@ -2,7 +2,7 @@
 
 use std::iter::Peekable;
 
-use sop_core::{Dnf, Lit, Meter};
+use sop_core::{Dnf, Lease, Lit, Meter};
 
 use crate::{
     error::Fault,
@@ -13,7 +13,7 @@ use crate::{
 
 /// Keeps the recursion well within a small stack.
 const DEEPEST: usize = 200;
-/// Multiplying out is exponential; this many literals take about half a gigabyte.
+/// Multiplying out is exponential; this many literals take over half a gigabyte.
 const MOST_LITERALS: usize = 100_000_000;
 
 struct Parser<'m, I: Iterator> {
@@ -22,6 +22,9 @@ struct Parser<'m, I: Iterator> {
     line: usize,
     source: Source,
     meter: &'m mut Meter,
+    /// The literals that multiplying out has made so far, and the booking of their memory.
+    multiplied: f64,
+    lease: Lease,
 }
 
 /// A conjunction of sums, not yet multiplied out. Sums of one product are gathered in `literals`.
@@ -34,12 +37,19 @@ struct Conjunction {
 pub(crate) fn parse(text: &str, meter: &mut Meter) -> Result<Source, Fault> {
     let tokens = content_lines(text)
         .flat_map(|(line, content)| tokens(content, line).map(move |token| Ok((line, token?))));
-    let mut parser =
-        Parser { tokens: tokens.peekable(), line: 1, source: Source::new(meter), meter };
+    let mut parser = Parser {
+        tokens: tokens.peekable(),
+        line: 1,
+        source: Source::new(meter),
+        multiplied: 0.0,
+        lease: meter.empty_lease(),
+        meter,
+    };
     let dnf = parser.sum(false, 0)?;
     match parser.next()? {
         None => {
             parser.source.dnf = dnf;
+            parser.source.pending_size = 0;
             Ok(parser.source)
         }
         Some(Token::Close) => Err(Fault::at(parser.line, "a `)` has no `(`")),
@@ -67,7 +77,6 @@ impl<'a, I: Iterator<Item = Result<(usize, Token<'a>), Fault>>> Parser<'_, I> {
     /// Terms joined by `+`, or by De Morgan's laws their negation.
     fn sum(&mut self, is_negated: bool, depth: usize) -> Result<Dnf, Fault> {
         let (mut sum, mut conjunction) = (Dnf::new(), Conjunction::default());
-        let mut lease = self.meter.empty_lease();
         loop {
             // Negated, a term is a sum of its factors, and the whole a conjunction of its terms.
             let mut negated_term = Dnf::new();
@@ -89,7 +98,6 @@ impl<'a, I: Iterator<Item = Result<(usize, Token<'a>), Fault>>> Parser<'_, I> {
             let is_last = !self.take(&Token::Or);
             if is_last || !is_negated {
                 self.multiply_out(&mut conjunction, &mut sum)?;
-                lease.resize(sum.memory_size())?;
             }
             if is_last {
                 return Ok(sum);
@@ -145,19 +153,20 @@ impl<'a, I: Iterator<Item = Result<(usize, Token<'a>), Fault>>> Parser<'_, I> {
     fn multiply_out(&mut self, conjunction: &mut Conjunction, sum: &mut Dnf) -> Result<(), Fault> {
         let Conjunction { literals, sums } = conjunction;
         if sums.is_empty() {
+            self.source.pending_size += 8 + 4 * literals.len();
             sum.push(literals.drain(..));
             return Ok(());
         }
         let count: f64 = sums.iter().map(|sum| sum.len() as f64).product();
         let mean_length: f64 =
             sums.iter().map(|sum| sum.literal_count() as f64 / sum.len() as f64).sum();
-        let added = count * (mean_length + literals.len() as f64);
-        if added + sum.literal_count() as f64 > MOST_LITERALS as f64 {
+        self.multiplied += count * (mean_length + literals.len() as f64);
+        if self.multiplied > MOST_LITERALS as f64 {
             let cause =
                 format!("multiplying out the parentheses gives more than {MOST_LITERALS} literals");
             return Err(Fault::at(self.line, cause));
         }
-        let _lease = self.meter.lease((4.0 * added + 8.0 * count) as usize)?;
+        self.lease.resize((8.0 * self.multiplied) as usize)?;
         let mut choices = vec![0; sums.len()];
         for _ in 0..count as usize {
             self.meter.tick(literals.len() + mean_length as usize)?;

@@ -5,7 +5,13 @@ use std::fmt;
 use sop_core::Meter;
 
 use crate::{
-    dimacs, error::Fault, expression, lexer::tokens, list, source::Source, table,
+    dimacs,
+    error::Fault,
+    expression,
+    lexer::tokens,
+    list,
+    source::Source,
+    table::{self, Likeness},
     text::content_lines,
 };
 
@@ -40,7 +46,13 @@ pub(crate) fn parse(
     asked: Option<Format>,
     meter: &mut Meter,
 ) -> Result<(Source, Format), Fault> {
-    let format = asked.map_or_else(|| recognise(text, meter), Ok)?;
+    let likeness = table::likeness(text);
+    let format = match asked {
+        // A format is asked for the products, and a table may come along with them.
+        Some(_) if likeness == Likeness::Headed => Format::Table,
+        Some(format) => format,
+        None => recognise(text, likeness, meter)?,
+    };
     let parsed = match format {
         Format::Dimacs => dimacs::parse(text, meter),
         Format::List => list::parse(text, asked.is_none(), meter),
@@ -53,18 +65,23 @@ pub(crate) fn parse(
         }
         _ => fault,
     })?;
+    if format == Format::List && likeness != Likeness::None {
+        let warning =
+            "each row is read as a product of names, but this may be a table of probabilities";
+        source.warnings.push(warning.to_owned());
+    }
     source.book()?;
     Ok((source, format))
 }
 
-fn recognise(text: &str, meter: &mut Meter) -> Result<Format, Fault> {
+fn recognise(text: &str, likeness: Likeness, meter: &mut Meter) -> Result<Format, Fault> {
     if dimacs::has_header(text) {
         return Ok(Format::Dimacs);
     } else if text.trim_start().starts_with('<') {
         return Err(Fault::whole(
             "this looks like XML, which is not among the formats that can be read",
         ));
-    } else if table::is_table(text) {
+    } else if matches!(likeness, Likeness::Numbers | Likeness::Headed) {
         return Ok(Format::Table);
     }
     // An expression has an operator on its first line or at the start of its second.

@@ -5,7 +5,10 @@
 
 use std::borrow::Cow;
 
-use crate::error::{Fault, quoted};
+use crate::{
+    dimacs::is_problem_kind,
+    error::{Fault, quoted},
+};
 
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) enum Token<'a> {
@@ -87,15 +90,16 @@ pub(crate) fn is_fractional(word: &str) -> bool {
         |digits: &str| !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit());
     match word.split_once('/') {
         Some((numerator, denominator)) => is_integer(numerator) && is_integer(denominator),
-        None => word.trim_start_matches('-').contains(['.', '-']) && word.parse::<f64>().is_ok(),
+        None => {
+            word.trim_start_matches('-').contains(['.', '-', '+']) && word.parse::<f64>().is_ok()
+        }
     }
 }
 
 /// The name as it must be written to be read back in any format.
 pub(crate) fn spelled(name: &str) -> Cow<'_, str> {
     // Bare, these could make a list look like DIMACS, a table or an expression in words.
-    let is_keyword =
-        matches!(name, "dnf" | "cnf" | "wcnf") || name.eq_ignore_ascii_case("probability");
+    let is_keyword = is_problem_kind(name) || name.eq_ignore_ascii_case("probability");
     let misleads = is_keyword || is_fractional(name) || is_operator_word(name);
     if name.starts_with(begins_name) && name.chars().all(continues_name) && !misleads {
         name.into()

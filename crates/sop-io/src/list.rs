@@ -3,6 +3,7 @@
 use sop_core::Meter;
 
 use crate::{
+    dimacs::is_header,
     error::{Fault, quoted},
     lexer::{Token, is_fractional, is_operator_word, tokens},
     source::Source,
@@ -13,11 +14,20 @@ use crate::{
 pub(crate) fn parse(text: &str, is_guessed: bool, meter: &mut Meter) -> Result<Source, Fault> {
     let mut source = Source::new(meter);
     let mut product = Vec::new();
-    let mut is_like_dimacs = is_guessed;
+    let (mut dimacs_lines, mut other_lines) = (0, 0);
     for (line, content) in content_lines(text) {
+        let words = || content.split_ascii_whitespace();
+        if is_guessed && is_header(content) {
+            return Err(Fault::at(line, "a DIMACS header must come before all but `c` comments"));
+        } else if other_lines == 0 && words().next() != Some("c") {
+            let is_product =
+                words().next_back() == Some("0") && words().all(|word| word.parse::<u32>().is_ok());
+            *(if is_product { &mut dimacs_lines } else { &mut other_lines }) += 1;
+        }
         let mut negation = None;
         for token in tokens(content, line) {
             let token = token?;
+            source.account(4, meter)?;
             if let Some(name) = token.name() {
                 let known = source.names.len();
                 let var = source.variable(name, line)?;
@@ -45,15 +55,12 @@ pub(crate) fn parse(text: &str, is_guessed: bool, meter: &mut Meter) -> Result<S
         }
         // A row of empty cells is blank, not the empty product.
         if !product.is_empty() {
-            is_like_dimacs &=
-                content.ends_with(" 0") && content.bytes().all(|b| b == b' ' || b.is_ascii_digit());
             source.dnf.push(product.drain(..));
         }
-        source.account(content.len(), meter)?;
     }
     if source.dnf.is_empty() {
         return Err(Fault::whole("there is no product"));
-    } else if is_like_dimacs {
+    } else if is_guessed && dimacs_lines > 0 && other_lines == 0 {
         let warning =
             "every line ends in 0, which is read as a name; DIMACS needs its `p dnf` header";
         source.warnings.push(warning.to_owned());

@@ -43,6 +43,7 @@ impl Reader {
     }
 
     /// Reads the inputs added from now on in this format, and not in the one they appear to have.
+    /// A table with a header is still read as a table.
     #[must_use]
     pub fn with_format(self, format: Format) -> Self {
         Self { format: Some(format), ..self }
@@ -110,7 +111,13 @@ impl Reader {
         let (source, format) = text::load(stream, size_hint, &mut self.meter)
             .and_then(|(text, _lease)| format::parse(&text, asked, &mut self.meter))
             .map_err(|fault| fault.in_file(name))?;
-        self.inputs.push(Input { file: name.to_owned(), format, overrides, source });
+        self.inputs.push(Input {
+            file: name.to_owned(),
+            format,
+            overrides,
+            source,
+            is_first: false,
+        });
         Ok(())
     }
 

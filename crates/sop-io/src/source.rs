@@ -6,8 +6,9 @@ use sop_core::{Dnf, Lease, Meter, Names, Probability, Stop, Var};
 
 use crate::error::{Fault, quoted};
 
-/// The table of names, a weight and a line for each variable, beyond the name's own bytes.
-const BYTES_PER_NAME: usize = 64;
+/// What a variable and a probability take here and while the inputs are joined, in bytes.
+const BYTES_PER_VARIABLE: usize = 32;
+const BYTES_PER_WEIGHT: usize = 256;
 
 /// The content of one file, over variables of its own.
 #[derive(Debug)]
@@ -20,7 +21,8 @@ pub(crate) struct Source {
     pub(crate) first_lines: Vec<usize>,
     /// Remarks on the file as a whole.
     pub(crate) warnings: Vec<String>,
-    name_bytes: usize,
+    /// The bytes of products that a parser holds until it has them all.
+    pub(crate) pending_size: usize,
     lease: Lease,
 }
 
@@ -32,7 +34,7 @@ impl Source {
             weights: BTreeMap::new(),
             first_lines: Vec::new(),
             warnings: Vec::new(),
-            name_bytes: 0,
+            pending_size: 0,
             lease: meter.empty_lease(),
         }
     }
@@ -43,7 +45,6 @@ impl Source {
         let var = self.names.intern(name).map_err(|error| Fault::at(line, error))?;
         if var.index() == self.first_lines.len() {
             self.first_lines.push(line);
-            self.name_bytes += name.len() + BYTES_PER_NAME;
         }
         Ok(var)
     }
@@ -68,8 +69,13 @@ impl Source {
 
     /// Books the memory taken so far.
     pub(crate) fn book(&mut self) -> Result<(), Stop> {
-        self.lease
-            .resize(self.dnf.memory_size() + self.name_bytes + BYTES_PER_NAME * self.weights.len())
+        let variables = self.names.memory_size() + BYTES_PER_VARIABLE * self.first_lines.len();
+        self.lease.resize(
+            self.dnf.memory_size()
+                + self.pending_size
+                + variables
+                + BYTES_PER_WEIGHT * self.weights.len(),
+        )
     }
 
     /// Counts the work of reading so many bytes, and books the memory taken so far.

@@ -17,22 +17,58 @@ const HEADINGS: [&str; 8] =
     ["probability", "prob", "p", "q", "value", "weight", "unavailability", "reliability"];
 const DELIMITERS: [char; 3] = [',', ';', '\t'];
 
-/// Whether the text begins as only a table does. `a, 1` and `a, p` could be products of two names.
-pub(crate) fn is_table(text: &str) -> bool {
-    for (position, (line, content)) in content_lines(text).enumerate() {
-        let Ok(cells) = cells(content, line) else { return false };
+/// Only so many rows decide what a text is, and no longer row is part of a table.
+const ROWS_EXAMINED: usize = 1000;
+const LONGEST_ROW: usize = 1 << 16;
+
+/// How much a text is like a table.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Likeness {
+    None,
+    /// Each row is a name and what may be a value or another name: 0, 1, `"0.5"` or `0,5`.
+    Doubtful,
+    /// It reaches a bare number that is no integer.
+    Numbers,
+    /// It has a header and then values.
+    Headed,
+}
+
+pub(crate) fn likeness(text: &str) -> Likeness {
+    let (mut likeness, mut first_row) = (Likeness::None, None);
+    for (position, (line, row)) in content_lines(text).take(ROWS_EXAMINED).enumerate() {
+        let Some(Ok(cells)) = (row.len() <= LONGEST_ROW).then(|| cells(row, line)) else {
+            return Likeness::None;
+        };
+        let is_value = |cell: &str| cell == "0" || cell == "1" || is_fractional(cell);
         match &cells[..] {
             [] => {}
-            // Quotes are how a list protects such a name, and it divides by spaces when written.
-            _ if content.ends_with('"') && !has_delimiter(content) => return false,
-            [_, value] if position == 0 && value.eq_ignore_ascii_case(HEADINGS[0]) => return true,
-            [_, value] if position == 0 && is_heading(value) => {}
-            [_, value] if is_fractional(value) => return true,
-            [_, value] if *value == "0" || *value == "1" => {}
-            _ => return false,
+            [_, heading]
+                if position == 0
+                    && heading.eq_ignore_ascii_case(HEADINGS[0])
+                    && !row.contains('"') =>
+            {
+                return Likeness::Headed;
+            }
+            _ if has_decimal_comma(row) => likeness = Likeness::Doubtful,
+            [_, heading] if position == 0 && !is_value(heading) => {
+                first_row = Some(is_heading(heading) && has_delimiter(row))
+            }
+            [_, value] if is_value(value) && first_row == Some(true) => return Likeness::Headed,
+            [_, value] if is_fractional(value) && !row.contains(&format!("\"{value}\"")) => {
+                return Likeness::Numbers;
+            }
+            [_, value] if is_value(value) => likeness = Likeness::Doubtful,
+            _ => return Likeness::None,
         }
     }
-    false
+    likeness
+}
+
+/// Whether a row ends as `pump; 0,003` does.
+fn has_decimal_comma(row: &str) -> bool {
+    let before_digits = row.trim_end_matches(|character: char| character.is_ascii_digit());
+    before_digits.len() < row.len()
+        && before_digits.strip_suffix("0,").is_some_and(|name| name.ends_with([' ', '\t', ';']))
 }
 
 fn has_delimiter(row: &str) -> bool {
@@ -60,7 +96,14 @@ pub(crate) fn parse(text: &str, meter: &mut Meter) -> Result<Source, Fault> {
             [name, _] if name.is_empty() => return Err(Fault::at(line, "the name is missing")),
             [name, value] => {
                 let var = source.variable(name, line)?;
-                source.weigh(var, probability(value, line)?, line)?;
+                let hint = |fault: Fault| {
+                    if is_first {
+                        fault.with_hint("a header must say `probability` here")
+                    } else {
+                        fault
+                    }
+                };
+                source.weigh(var, probability(value, line).map_err(hint)?, line)?;
             }
             [name] => {
                 return Err(Fault::at(

@@ -6,6 +6,7 @@ use sop_core::{Lease, Meter};
 
 use crate::error::Fault;
 
+pub(crate) const RARE_LINE_ENDS: [char; 5] = ['\x0B', '\x0C', '\u{85}', '\u{2028}', '\u{2029}'];
 const CHUNK: usize = 1 << 22;
 
 /// Decoded text in which every line end has a line feed, and the booking of its memory.
@@ -46,10 +47,15 @@ fn decode(mut bytes: Vec<u8>) -> Result<String, Fault> {
             }
         }
     }
-    String::from_utf8(bytes).map_err(|error| {
+    let text = String::from_utf8(bytes).map_err(|error| {
         let line = line_after(&error.as_bytes()[..error.utf8_error().valid_up_to()]);
         Fault::at(line, "the text is not UTF-8; save the file as UTF-8 or UTF-16")
-    })
+    })?;
+    // Left alone, these would pass for spaces and join two products into one.
+    let is_plain =
+        text.bytes().fold(0, |odd, byte| odd | byte & 0x80 | u8::from(matches!(byte, 0x0B | 0x0C)))
+            == 0;
+    Ok(if is_plain { text } else { text.replace(RARE_LINE_ENDS, "\n") })
 }
 
 fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<Vec<u8>, Fault> {

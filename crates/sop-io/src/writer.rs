@@ -7,7 +7,7 @@ use std::{
 
 use sop_core::{Formula, Lit, Names, Var};
 
-use crate::{Format, WriteError, error::quoted, lexer::spelled};
+use crate::{Format, WriteError, error::quoted, lexer::spelled, text::RARE_LINE_ENDS};
 
 /// Writes a formula so that reading it back gives the same products or probabilities.
 ///
@@ -64,7 +64,9 @@ type Spellings = BTreeMap<Var, String>;
 
 fn obstacle(formula: &Formula, format: Format, names: &Spellings) -> Option<String> {
     let has_probability = |&(&var, _): &(&Var, _)| formula.probabilities().get(var).is_some();
-    let is_unwritable = |name: &&String| name.is_empty() || name.contains(['\n', '\r', '\0']);
+    let is_unwritable = |name: &&String| {
+        name.is_empty() || name.contains(['\n', '\r', '\0']) || name.contains(RARE_LINE_ENDS)
+    };
     match format {
         Format::Dimacs => {
             let (_, name) = names.iter().find(|entry| !has_probability(entry))?;

@@ -71,7 +71,9 @@ fn encodings_and_line_ends_make_no_difference() {
         let utf16 = |unit: fn(u16) -> [u8; 2]| {
             format!("\u{feff}{text}").encode_utf16().flat_map(unit).collect()
         };
-        let variants: [Vec<u8>; 5] = [
+        let variants: [Vec<u8>; 7] = [
+            text.replace('\n', "\u{2028}").into(),
+            text.replace('\n', "\x0C").into(),
             format!("\u{feff}{text}").into(),
             text.replace('\n', "\r\n").into(),
             text.replace('\n', "\r").into(),
@@ -107,6 +109,8 @@ fn tables_have_several_spellings() {
         "a,0.25\nb c,1\n",
         "Event;Probability\n\"a\" ; 1/4 ;\n;;\nb c;1\n",
         "name\tp\nb c\t1\na\t.25\n",
+        "b c,1E+00\na,0.25\n",
+        "\"name\",\"probability\"\n\"a\",\"0.25\"\n\"b c\",\"1\"\n",
         "# data\na   0.25  # measured, twice\n\"b c\" 1\na 2/8\n",
     ];
     for table in tables {
@@ -137,18 +141,39 @@ fn overrides_come_before_weights_and_weights_before_a_half() {
 }
 
 #[test]
-fn dimacs_without_its_header_gets_a_warning() {
-    let (formula, warnings) =
-        read_all(Reader::new().with_missing_probabilities_allowed(true), &["1 2 0\n2 3 0\n"]);
-    assert_eq!(products(&formula), "1 2 0 | 2 0 3");
-    assert!(warnings[0].contains("`p dnf` header"));
+fn a_list_that_may_be_something_else_gets_a_warning() {
+    let cases = [
+        ("1 2 0\n2 3 0\n", "`p dnf` header"),
+        ("c note\n1\t2\t0\n2 3 0\n", "`p dnf` header"),
+        ("h1,1\nh2,0\n", "may be a table"),
+        ("a;0,003\nb 0,002\n", "may be a table"),
+        ("\"a\" \"0.5\"\n", "may be a table"),
+        ("a,\"0.5\"\n", "may be a table"),
+    ];
+    for (text, warning) in cases {
+        let (_, warnings) =
+            read_all(Reader::new().with_missing_probabilities_allowed(true), &[text]);
+        assert!(warnings.len() == 1 && warnings[0].contains(warning), "{text}");
+    }
+}
+
+#[test]
+fn a_table_with_a_header_is_never_taken_for_products() {
+    for reader in [Reader::new(), Reader::new().with_format(Format::List)] {
+        let (formula, _) = read_all(reader, &["h1 h2", "name,value\nh1,1\nh2,0\n"]);
+        assert_eq!((&*products(&formula), values(&formula, ["h1", "h2"])), ("h1 h2", [1.0, 0.0]));
+    }
 }
 
 #[test]
 fn reading_keeps_to_a_budget() {
     let dimacs = format!("p dnf 3 50000\n{}", "1 2 3 0\n".repeat(50_000));
+    let many_names: String = (0..20_000).map(|number| format!("x{number} ")).collect();
+    let many_sums = format!("({}c)*", "(a+b)*".repeat(10)).repeat(30) + "c";
     for text in [
         dimacs,
+        many_names,
+        many_sums,
         "a b c\n".repeat(50_000),
         "a*b*c + ".repeat(50_000) + "a",
         "(a+b)*".repeat(20) + "c",

@@ -13,12 +13,16 @@ struct Run {
     messages: String,
 }
 
-/// Runs `soprel probability` in a fresh folder that holds `files`. One named `-` is piped in.
 fn run(arguments: &str, files: &[(&str, &str)]) -> Run {
+    run_command("probability", arguments, files)
+}
+
+/// Runs `soprel` in a fresh folder that holds `files`. One named `-` is piped in.
+fn run_command(command: &str, arguments: &str, files: &[(&str, &str)]) -> Run {
     let folder = tempfile::tempdir().unwrap();
     files.iter().for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
     let mut child = Command::new(env!("CARGO_BIN_EXE_soprel"))
-        .arg("probability")
+        .arg(command)
         .args(arguments.split_whitespace())
         .current_dir(&folder)
         .stdin(Stdio::piped())
@@ -143,6 +147,7 @@ fn bad_usage_is_status_2() {
         "m --time-limit=-1",
         "m --memory-limit much",
         "m --bdd-sift",
+        "m --esop-method tuned",
         "- -",
     ];
     for arguments in usages {
@@ -159,6 +164,7 @@ fn a_limit_is_status_3_with_bounds() {
     for (limit, cause) in [
         ("--time-limit 0.05", "time"),
         ("--time-limit 0", "time"),
+        ("--engine esop --time-limit 0.1", "time"),
         ("--memory-limit 2M", "memory"),
         ("--memory-limit 1", "memory"),
     ] {
@@ -178,4 +184,37 @@ fn a_result_too_small_to_print_is_flagged() {
     let run = run("- --default-probability 1e-200 --json", &[("-", "a b")]);
     assert_eq!((run.status, &run.result()["underflow"]), (0, &json!(true)));
     assert!(run.messages.contains("the probability is above 0 but below 2.2e-308"));
+}
+
+#[test]
+fn every_esop_method_gives_the_answer() {
+    for method in ["tuned", "sparse-matrix", "bit-matrix"] {
+        let arguments =
+            format!("m --default-probability 1/2 --json --engine esop --esop-method {method}");
+        let result = run(&arguments, &[("m", BRIDGE)]).result();
+        assert_eq!((&result["probability"], &result["engine"]), (&json!(0.5), &json!("esop")));
+    }
+}
+
+#[test]
+fn disjoint_products_are_an_expression_or_json() {
+    let files = [("m", "a \"b 2\"\nc\n"), ("true", "p dnf 0 1\n0\n")];
+    let text = run_command("disjoint", "m --engine esop", &files);
+    assert_eq!((text.status, &*text.output, &*text.messages), (0, "c\n+ a*\"b 2\"*~c\n", ""));
+    let expected = json!({"name": "top", "engine": "esop", "terms": ["c", "a*\"b 2\"*~c"], "size": 2, "exact": true});
+    assert_eq!(run_command("disjoint", "m --json", &files).result(), expected);
+    assert_eq!(run_command("disjoint", "true", &files).output, "()\n");
+    assert_eq!(run_command("disjoint", "m --engine bdd", &files).status, 2);
+}
+
+#[test]
+fn a_stopped_list_of_products_says_that_it_is_partial() {
+    let pairs: String = (0..50).map(|n| format!("a{n} b{n}\n")).collect();
+    for limit in ["--time-limit 0.02", "--memory-limit 1"] {
+        let run = run_command("disjoint", &format!("m --json {limit}"), &[("m", &pairs)]);
+        let result = run.result();
+        assert_eq!((run.status, &result["exact"]), (3, &json!(false)));
+        assert_eq!(result["size"], result["terms"].as_array().unwrap().len());
+        assert!(run.messages.contains("only a part"));
+    }
 }

@@ -37,7 +37,7 @@ pub(super) struct Walk {
     matrix: Box<dyn Matrix>,
     path: Vec<Step>,
     next: Next,
-    /// The nodes met so far, leaves included.
+    /// The nodes split so far, which is how the paper counts.
     pub(super) size: u64,
     done: f64,
     /// Once this is set, all that remains is left unexplored.
@@ -46,7 +46,7 @@ pub(super) struct Walk {
 
 impl Walk {
     pub(super) fn new(matrix: Box<dyn Matrix>) -> Self {
-        Self { matrix, path: Vec::new(), next: Next::Examine, size: 1, done: 0.0, stop: None }
+        Self { matrix, path: Vec::new(), next: Next::Examine, size: 0, done: 0.0, stop: None }
     }
 
     /// The literals that lead to the current node.
@@ -97,7 +97,7 @@ impl Walk {
     }
 
     fn descend(&mut self, step: Step, known: Option<bool>, meter: &mut Meter) -> Move {
-        self.size += 1;
+        self.size += u64::from(!step.is_second);
         self.path.push(step);
         self.next = known.map_or(Next::Examine, Next::Known);
         if known.is_none() {

@@ -20,6 +20,17 @@ impl Masses {
     pub(super) const FALSE: Self = Self { holds: 0.0, fails: 1.0, unknown: 0.0 };
     pub(super) const UNKNOWN: Self = Self { holds: 0.0, fails: 0.0, unknown: 1.0 };
 
+    /// What the probabilities of its products say of a formula that is not searched: it is at least
+    /// the largest of them, and at most their sum.
+    pub(super) fn of_unexplored(products: impl ExactSizeIterator<Item = f64>) -> Self {
+        // The margin is far above the rounding of the sum and of the subtractions.
+        let margin = 1e-9 + products.len() as f64 * f64::EPSILON;
+        let (largest, sum) = products
+            .fold((0.0, 0.0), |(largest, sum), product| (product.max(largest), sum + product));
+        let (lower, upper) = (largest * (1.0 - margin), (sum * (1.0 + margin)).min(1.0));
+        Self { holds: lower, fails: 1.0 - upper, unknown: upper - lower }
+    }
+
     /// `self` with the first probability, and `other` with the second.
     #[inline(always)]
     pub(super) fn mix(self, [weight, other_weight]: [f64; 2], other: Self) -> Self {

@@ -157,7 +157,10 @@ impl<'a, I: Isa> Search<'a, I> {
                 .first()
                 .map_or(Masses::FALSE, |&row| bits(row).fold(Masses::TRUE, with_literal));
         } else if reach < self.rules.threshold {
-            return self.unknown();
+            self.unreported_work += rows.len() as u64;
+            self.tally.is_partial = true;
+            let probability = |&row: &u64| bits(row).map(|bit| layout.weights[bit][0]).product();
+            return Masses::of_unexplored(rows.iter().map(probability));
         } else if variables
             <= self.rules.tuning.table_variables[usize::from(layout.negated(list.literals) != 0)]
         {

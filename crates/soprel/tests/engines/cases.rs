@@ -32,6 +32,12 @@ const CASES: &[Case] = &[
     ("tiny, through negation", &[&[-1, -2], &[-2, -3]], ALMOST_ONE, (2e-60, 1.0)),
     ("almost certain", &[&[1, 2], &[1, 3], &[2, 3]], ALMOST_ONE, (1.0, 3e-60)),
     ("at the edge of the range", &[&[1, 2], &[2, 3]], "1e-150", (2e-300, 1.0)),
+    (
+        "a tautology that only branching shows",
+        &[&[1, 2], &[1, -2], &[-1, 3], &[-1, -3]],
+        "1e-200",
+        (1.0, 0.0),
+    ),
     ("far-apart indices", &[&[7, i32::MAX], &[-i32::MAX, 1_000_000]], "1/2", (0.5, 0.5)),
 ];
 
@@ -92,6 +98,14 @@ fn a_result_below_the_range_of_f64_says_so() {
         assert_eq!(
             (rare.bounds().lower().value(), rare.bounds().upper().value()),
             (0.0, f64::MIN_POSITIVE)
+        );
+
+        let two_signed = (1..=5)
+            .flat_map(|var| [vec![var, -var - 1], vec![-var, var + 1]])
+            .chain([vec![-1, -2]]);
+        assert!(
+            solve(Dnf::from_signed(two_signed).unwrap(), "1e-100").exact().unwrap().underflows(),
+            "{name}"
         );
 
         let sure = solve(Dnf::from_signed((1..=12).map(|var| [var])).unwrap(), ALMOST_ONE);

@@ -1,7 +1,10 @@
 //! Formulas far beyond a truth table, whose answers are known by construction. Each runs on a
 //! 2 MiB stack, and with no more counted work than a fixed multiple of its length.
 
-use soprel::{Auto, BddEngine, Budget, Dnf, Probability, ProbabilityEngine, Solution, bdd::Order};
+use soprel::{
+    Auto, BddEngine, Budget, Dnf, EsopEngine, Probability, ProbabilityEngine, Solution, bdd::Order,
+    esop::Method,
+};
 
 use crate::{assert_close, exact, scalable_engines, uniform};
 
@@ -63,9 +66,13 @@ fn wide_formulas_with_and_without_simplification() {
     ];
     for (name, products, expected) in shapes {
         let dnf = Dnf::from_signed(products).unwrap();
-        for simplify in [true, false] {
-            let engine = BddEngine::new().with_simplification(simplify);
-            assert_close(in_linear_work(&engine, &dnf, "1e-5").exact().unwrap(), expected, name);
+        let unsimplified = BddEngine::new().with_simplification(false);
+        let sparse = EsopEngine::new().with_method(Method::SparseMatrix);
+        let engines: [&dyn ProbabilityEngine; 4] =
+            [&BddEngine::new(), &unsimplified, &EsopEngine::new(), &sparse];
+        // The published method rereads a long product at each step, and knows no independent parts.
+        for engine in &engines[..if dnf.len() == 1 || name == "disjoint pairs" { 3 } else { 4 }] {
+            assert_close(in_linear_work(*engine, &dnf, "1e-5").exact().unwrap(), expected, name);
         }
     }
 }
@@ -78,8 +85,10 @@ fn many_independent_bridges() {
     let dnf = Dnf::from_signed((0..20_000).flat_map(copy)).unwrap();
     let p = 1e-3_f64;
     let one = 2.0 * p.powi(2) + 2.0 * p.powi(3) - 5.0 * p.powi(4) + 2.0 * p.powi(5);
-    let found = in_linear_work(&Auto::new(), &dnf, "0.001").exact().unwrap();
-    assert_close(found, from_log_complement(20_000.0 * (-one).ln_1p()), "bridges");
+    for engine in [&Auto::new() as &dyn ProbabilityEngine, &EsopEngine::new()] {
+        let found = in_linear_work(engine, &dnf, "0.001").exact().unwrap();
+        assert_close(found, from_log_complement(20_000.0 * (-one).ln_1p()), engine.name());
+    }
 }
 
 #[test]

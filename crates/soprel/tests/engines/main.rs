@@ -6,8 +6,8 @@ mod large;
 mod properties;
 
 use soprel::{
-    Auto, BddEngine, Budget, Dnf, Probabilities, Probability, ProbabilityEngine, TruthTableEngine,
-    bdd::Order,
+    Auto, BddEngine, Budget, Dnf, EsopEngine, Probabilities, Probability, ProbabilityEngine,
+    TruthTableEngine, bdd::Order, esop::Method,
 };
 
 /// The engines that take formulas of any size, in all their settings.
@@ -27,6 +27,16 @@ fn scalable_engines() -> Vec<(String, Box<dyn ProbabilityEngine>)> {
                 Box::new(engine),
             ));
         }
+    }
+    for is_on in [true, false] {
+        engines.push((
+            format!("esop, vectors {is_on}"),
+            Box::new(EsopEngine::new().with_vector_instructions(is_on)),
+        ));
+    }
+    for method in [Method::SparseMatrix, Method::BitMatrix] {
+        engines
+            .push((format!("esop, {method:?}"), Box::new(EsopEngine::new().with_method(method))));
     }
     engines
 }

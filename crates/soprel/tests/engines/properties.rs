@@ -111,7 +111,7 @@ proptest! {
     ) {
         let (value, complement) = by_fractions(&dnf, &numerators);
         let fraction = |float: f64| BigRational::from_float(float).unwrap();
-        for (name, engine) in all_engines().into_iter().step_by(3) {
+        for (name, engine) in all_engines().into_iter().filter(|(name, _)| !name.contains("factorize false")) {
             let solution = engine.solve(&dnf, &parsed(&numerators), &Budget::new().with_work_limit(work)).unwrap();
             if let Ok(found) = solution.exact() {
                 assert_close(found, (value.to_f64().unwrap(), complement.to_f64().unwrap()), &name);
