@@ -23,8 +23,8 @@ pub enum Method {
     /// ESOP as Rauzy, Châtelet, Dutuit and Bérenguer published it: a sparse matrix whose counters
     /// are restored on backtracking. Its memory is proportional to the formula.
     SparseMatrix,
-    /// Keller and Manasijevic's shared bit matrix, with factoring and absorption at every step. Its
-    /// trees are smaller, and it takes a bit for every variable in every product.
+    /// Keller and Manasijevic's shared bit matrix, with factoring and absorption at every step. It
+    /// is usually the faster of the two, and takes a bit for every variable in every product.
     BitMatrix,
 }
 
@@ -138,8 +138,8 @@ impl EsopEngine {
 
     /// A sum of pairwise disjoint products that is equivalent to `dnf`, found one product at a time.
     ///
-    /// [`Method::Tuned`] lists no products, so it hands this to [`Method::BitMatrix`], which gives
-    /// the fewest, or to [`Method::SparseMatrix`] if there are over 1,024 variables.
+    /// [`Method::Tuned`] lists no products, so it hands this to [`Method::BitMatrix`], or to
+    /// [`Method::SparseMatrix`] if there are over 1,024 variables.
     ///
     /// # Errors
     /// The limit that ended the set-up. The budget goes on to cover the iteration.

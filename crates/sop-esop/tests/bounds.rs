@@ -88,7 +88,7 @@ fn a_threshold_cuts_where_it_says() {
 #[test]
 fn stopped_searches_hold_the_truth_and_more_work_narrows_them() {
     // One formula fits a word and the other does not.
-    for (dnf, each) in [(random(42, 1600, 4), uniform(0.05)), (random(80, 1300, 2), uniform(0.02))]
+    for (dnf, each) in [(random(42, 1600, 4), uniform(0.05)), (random(100, 1300, 2), uniform(0.02))]
     {
         let exact = EsopEngine::new().solve(&dnf, &each, &Budget::new()).unwrap();
         let bounds = |method, work, threads| {

@@ -21,6 +21,9 @@ pub(super) struct Watch<'a> {
     pub(super) meter: &'a mut Meter,
     pub(super) stop: Option<Stop>,
     pub(super) nodes: u64,
+    /// How many threads are allowed, once asked: the system is slow to answer.
+    #[cfg(feature = "threads")]
+    pub(super) threads: Option<usize>,
     /// The share of the whole search that is done, and the share of the piece in hand.
     progress: Option<(f64, f64)>,
     fallback: Option<Fallback<'a>>,
@@ -38,6 +41,18 @@ struct Fallback<'a> {
 }
 
 impl<'a> Watch<'a> {
+    fn plain(meter: &'a mut Meter) -> Self {
+        Self {
+            meter,
+            stop: None,
+            nodes: 0,
+            #[cfg(feature = "threads")]
+            threads: None,
+            progress: None,
+            fallback: None,
+        }
+    }
+
     pub(super) fn with_fallback(
         meter: &'a mut Meter,
         dnf: &'a Dnf,
@@ -52,7 +67,7 @@ impl<'a> Watch<'a> {
             due_at: meter.work() + FIRST_FALLBACK * rules.tuning.patience,
             bounds: Bounds::TRIVIAL,
         });
-        Self { meter, stop: None, nodes: 0, progress: Some((0.0, 1.0)), fallback }
+        Self { progress: Some((0.0, 1.0)), fallback, ..Self::plain(meter) }
     }
 
     /// Counts work or takes note of a stop, and says whether to go on.
@@ -95,8 +110,7 @@ impl Fallback<'_> {
         let allowance = meter.work() / FALLBACK_SHARE;
         let outcome = meter.attempt(allowance, |meter| {
             while self.rules.threshold > self.floor {
-                let mut watch =
-                    Watch { meter, stop: None, nodes: 0, progress: None, fallback: None };
+                let mut watch = Watch::plain(meter);
                 let interval = wide::solve(self.dnf, self.weights, self.rules, &mut watch);
                 self.bounds = interval
                     .bounds()

@@ -12,7 +12,7 @@ use std::{
     time::Duration,
 };
 
-use sop_core::{Meter, Stop};
+use sop_core::Stop;
 
 use super::{
     instructions::{Isa, SLACK},
@@ -35,6 +35,8 @@ struct Board<'a> {
     /// The helpers' work that the calling thread has not yet counted.
     work: AtomicU64,
     is_stopped: AtomicBool,
+    /// Why a helper could not go on.
+    helper_stop: OnceLock<Stop>,
     busy_helpers: AtomicUsize,
 }
 
@@ -60,9 +62,11 @@ impl Board<'_> {
 }
 
 /// Helpers join only if no thread can then run out of memory, or the outcome would depend on them.
-fn helper_count(meter: &Meter, most_memory_each: usize) -> usize {
-    let fits = |&threads: &usize| meter.lease(most_memory_each.saturating_mul(threads)).is_ok();
-    (2..=meter.threads().get().min(MOST_THREADS)).rfind(fits).map_or(0, |threads| threads - 1)
+fn helper_count(watch: &mut Watch<'_>, most_memory_each: usize) -> usize {
+    let allowed = *watch.threads.get_or_insert_with(|| watch.meter.threads().get());
+    let fits =
+        |&threads: &usize| watch.meter.lease(most_memory_each.saturating_mul(threads)).is_ok();
+    (2..=allowed.min(MOST_THREADS)).rfind(fits).map_or(0, |threads| threads - 1)
 }
 
 /// The result of each task. `search` ends up with the tally of all threads.
@@ -80,6 +84,7 @@ pub(super) fn share_out<I: Isa>(
         next: AtomicUsize::new(0),
         work: AtomicU64::new(0),
         is_stopped: AtomicBool::new(false),
+        helper_stop: OnceLock::new(),
         busy_helpers: AtomicUsize::new(0),
     };
     let (model, caller) = (search.sibling(watch.meter.empty_lease()), &thread::current());
@@ -90,6 +95,7 @@ pub(super) fn share_out<I: Isa>(
     thread::scope(|scope| {
         let (mut helpers, mut are_started) = (Vec::new(), false);
         let mut mind = |work: Result<u64, Stop>, watch: &mut Watch<'_>| {
+            let work = board.helper_stop.get().map_or(work, |&stop| Err(stop));
             let goes_on = watch.proceed(work.map(|own| own + board.work.swap(0, Relaxed)));
             board.is_stopped.store(!goes_on, Relaxed);
             calls += 1;
@@ -103,12 +109,12 @@ pub(super) fn share_out<I: Isa>(
             if !are_started && watch.meter.work() >= start_helpers_at {
                 are_started = true;
                 let waiting = tasks.len().saturating_sub(board.next.load(Relaxed));
-                for _ in 0..helper_count(watch.meter, most_memory).min(waiting) {
+                for _ in 0..helper_count(watch, most_memory).min(waiting) {
                     let mut search = model.sibling(watch.meter.empty_lease());
                     board.busy_helpers.fetch_add(1, Relaxed);
                     let help = move || {
                         board.work_off(&mut search, |work| {
-                            work.is_ok_and(|work| {
+                            work.map_err(|stop| board.helper_stop.set(stop)).is_ok_and(|work| {
                                 board.work.fetch_add(work, Relaxed);
                                 !board.is_stopped.load(Relaxed)
                             })
@@ -138,6 +144,7 @@ pub(super) fn share_out<I: Isa>(
             search.tally.nodes += tally.nodes;
             search.tally.is_partial |= tally.is_partial;
         }
+        mind(Ok(0), watch);
     });
     board.results.iter().map(|result| result.get().copied().unwrap_or(Masses::UNKNOWN)).collect()
 }
