@@ -1,46 +1,73 @@
-//! What is known about the probability of a sub-formula whose search may have been cut short.
+//! What is known about the probability of a sub-formula, whose search may have been cut short or
+//! done in plain `f64`.
 
 use sop_core::{
     Bounds, Error, Probability,
     support::{Sides, widened},
 };
 
+/// How far rounding may move a side of an exact result: half of what is promised.
+const TOLERANCE: f64 = 5e-13;
+
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Interval {
-    lower: Sides,
-    /// `None` where the lower end is exact.
-    upper: Option<Sides>,
+pub(crate) enum Interval {
+    /// The search is complete, and was done in double length.
+    Exact(Sides),
+    /// The search is complete, and its rounding errors lie between the two ends.
+    Rounded(Sides, [Sides; 2]),
+    /// Branches were left out.
+    Open([Sides; 2]),
 }
 
 impl Interval {
-    pub(crate) const UNKNOWN: Self = Self::between(Sides::constant(false), Sides::constant(true));
-
-    pub(crate) const fn exactly(sides: Sides) -> Self {
-        Self { lower: sides, upper: None }
-    }
+    pub(crate) const UNKNOWN: Self = Self::Open([Sides::constant(false), Sides::constant(true)]);
 
     pub(crate) const fn constant(value: bool) -> Self {
-        Self::exactly(Sides::constant(value))
+        Self::Exact(Sides::constant(value))
     }
 
-    pub(crate) const fn between(lower: Sides, upper: Sides) -> Self {
-        Self { lower, upper: Some(upper) }
+    fn value(self) -> Option<Sides> {
+        match self {
+            Self::Exact(value) | Self::Rounded(value, _) => Some(value),
+            Self::Open(_) => None,
+        }
+    }
+
+    fn ends(self) -> [Sides; 2] {
+        match self {
+            Self::Exact(value) => [value; 2],
+            Self::Rounded(_, ends) | Self::Open(ends) => ends,
+        }
     }
 
     /// Applies an operation that never falls when an operand rises.
     #[inline]
     pub(crate) fn combine(self, other: Self, operation: impl Fn(Sides, Sides) -> Sides) -> Self {
-        let is_open = self.upper.is_some() || other.upper.is_some();
-        let upper =
-            || operation(self.upper.unwrap_or(self.lower), other.upper.unwrap_or(other.lower));
-        Self { lower: operation(self.lower, other.lower), upper: is_open.then(upper) }
+        if let (Self::Exact(a), Self::Exact(b)) = (self, other) {
+            return Self::Exact(operation(a, b));
+        }
+        let ends = [0, 1].map(|end| operation(self.ends()[end], other.ends()[end]));
+        let values = self.value().zip(other.value());
+        values.map_or(Self::Open(ends), |(a, b)| Self::Rounded(operation(a, b), ends))
     }
 
+    pub(crate) fn is_complete(self) -> bool {
+        self.value().is_some()
+    }
+
+    /// The probability, if the search is complete and rounding cannot have spoilt it.
     pub(crate) fn exact(self) -> Option<Probability> {
-        self.upper.is_none().then(|| self.lower.rounded())
+        let found = self.value()?.rounded();
+        let is_near =
+            |end: f64, side: f64| (end - side).abs() <= TOLERANCE * side.max(f64::MIN_POSITIVE);
+        let is_accurate = |end: Probability| {
+            is_near(end.value(), found.value()) && is_near(end.complement(), found.complement())
+        };
+        self.ends().map(Sides::rounded).into_iter().all(is_accurate).then_some(found)
     }
 
     pub(crate) fn bounds(self) -> Result<Bounds, Error> {
-        widened(self.lower.rounded(), self.upper.unwrap_or(self.lower).rounded())
+        let [lower, upper] = self.ends().map(Sides::rounded);
+        widened(lower, upper)
     }
 }

@@ -142,3 +142,17 @@ fn all_threads_end_at_a_time_limit_or_a_cancellation() {
         assert!(fractions.lock().unwrap().is_sorted());
     }
 }
+
+#[test]
+fn a_branch_left_out_is_bounded_by_its_products_at_any_width() {
+    for variables in [64, 80] {
+        let ring = (0..variables).map(|n| [0, 1, 3].map(|step| 1 + (n + step) % variables));
+        let dnf = Dnf::from_signed(ring).unwrap();
+        let solution = EsopEngine::new()
+            .solve_truncated(&dnf, &uniform(1e-3), Truncation::Probability(1.0), &Budget::new())
+            .unwrap();
+        assert_eq!(solution.exact(), Err(Stop::Truncated));
+        assert!(solution.bounds().lower().value() > 0.99e-9);
+        assert!(solution.bounds().upper().value() < 1.01e-9 * f64::from(variables));
+    }
+}

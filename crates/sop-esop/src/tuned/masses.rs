@@ -1,11 +1,10 @@
 //! The arithmetic of a search over words.
 //!
-//! Plain `f64` is enough here: at most 64 levels and a table add up some 1,500 roundings, under
-//! 2e-13 at the very worst, and only non-negative numbers are added and multiplied.
+//! It is plain `f64`. Only non-negative numbers are added and multiplied, so the relative error is at
+//! most the number of roundings on one path. A formula of many independent parts multiplies such
+//! results and adds up their errors, so each result carries its error with it.
 
 use sop_core::support::Sides;
-
-use crate::interval::Interval;
 
 /// The probabilities that a formula is true, that it is false, and of the branches left out.
 #[derive(Clone, Copy, Debug)]
@@ -51,8 +50,15 @@ impl Masses {
         }
     }
 
-    pub(super) fn bounding_interval(self) -> Interval {
-        let lower = Sides::from_rounded(self.holds, self.fails + self.unknown);
-        Interval::between(lower, Sides::from_rounded(self.holds + self.unknown, self.fails))
+    /// Bounds on a formula of so many variables, rounding included.
+    pub(super) fn ends(self, variables: u32) -> [Sides; 2] {
+        // A variable brings its own rounding and those of a pivot, a unit and a part. A table sums
+        // 64 words, 16 blocks and 8 lanes, after some 30 steps for its weights.
+        let error = f64::from(7 * variables + 128) * f64::EPSILON / 2.0;
+        let (down, up) = (1.0 - error, 1.0 + error);
+        [
+            Sides::from_rounded(self.holds * down, (self.fails + self.unknown) * up),
+            Sides::from_rounded((self.holds + self.unknown) * up, self.fails * down),
+        ]
     }
 }

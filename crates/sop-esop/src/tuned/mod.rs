@@ -61,6 +61,8 @@ struct Rules {
     tuning: Tuning,
     /// Branches of a lower probability are left out.
     threshold: f64,
+    /// Pieces of up to this many variables are searched in double length, which is much slower.
+    precise_variables: u32,
 }
 
 pub(crate) fn solve(
@@ -78,8 +80,20 @@ pub(crate) fn solve(
         meter.lease([&folded, &normal].into_iter().flatten().map(Dnf::memory_size).sum())?;
     let dnf = normal.as_ref().unwrap_or(dnf);
 
-    let rules = Rules { tuning, threshold };
+    let rules = Rules { tuning, threshold, precise_variables: 0 };
     let mut watch = Watch::with_fallback(meter, dnf, &weights, rules);
-    let interval = wide::solve(dnf, &weights, rules, &mut watch);
+    let mut interval = wide::solve(dnf, &weights, rules, &mut watch);
+    // Dozens of parts can together be too inaccurate. The small ones are redone first, then all.
+    for precise_variables in [24, 64] {
+        if interval.is_complete() && interval.exact().is_none() {
+            watch.restart(interval);
+            interval = wide::solve(
+                dnf,
+                &weights,
+                Rules { threshold: 0.0, precise_variables, ..rules },
+                &mut watch,
+            );
+        }
+    }
     Ok(watch.findings(interval))
 }

@@ -173,12 +173,19 @@ impl Table {
             for (sum, part) in full.iter_mut().zip(scaled(full_in_block, block_weight)) {
                 *sum += part;
             }
+            // Summing block by block keeps the chains of roundings short.
+            let mut in_block = [[0.0; 2]; 8];
             for word in bits(others) {
-                let weight = block_weight * of_word_in_block[word / 8][word % 8];
-                for (sum, byte) in sums.iter_mut().zip(block[word / 8].0[word % 8].to_le_bytes()) {
+                let weight = of_word_in_block[word / 8][word % 8];
+                for (sum, byte) in
+                    in_block.iter_mut().zip(block[word / 8].0[word % 8].to_le_bytes())
+                {
                     let sides = self.bytes[usize::from(byte)];
                     *sum = [sum[0] + weight * sides[0], sum[1] + weight * sides[1]];
                 }
+            }
+            for (sum, part) in sums.iter_mut().zip(in_block) {
+                *sum = [sum[0] + block_weight * part[0], sum[1] + block_weight * part[1]];
             }
         }
         let (mut holds, mut fails) = (0.0, 0.0);

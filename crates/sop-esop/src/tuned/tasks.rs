@@ -46,7 +46,7 @@ pub(super) fn solve(
     let (masses, tally) = dispatch(packed, reach, rules, watch);
     watch.nodes += tally.nodes;
     if tally.is_partial {
-        return masses.bounding_interval();
+        return Interval::Open(masses.ends(packed.layout.variables));
     }
     // A side of 0 is either impossible or has underflowed, and the two must not be confused. Only a
     // variable with both signs can make a formula a tautology; even odds show whether it is one.
@@ -60,16 +60,18 @@ pub(super) fn solve(
             packed.layout.weights = [[0.5; 2]; 64];
             let (even, tally) = dispatch(packed, 1.0, Rules { threshold: 0.0, ..rules }, watch);
             if tally.is_partial {
-                return masses.bounding_interval();
+                return Interval::Open(masses.ends(packed.layout.variables));
             }
             even.fails > 0.0
         };
     }
     let least = f64::from_bits(1);
-    Interval::exactly(Sides::from_rounded(
-        masses.holds.max(least),
-        masses.fails.max(if may_fail { least } else { 0.0 }),
-    ))
+    let fails = masses.fails.max(if may_fail { least } else { 0.0 });
+    let masses = Masses { holds: masses.holds.max(least), fails, ..masses };
+    Interval::Rounded(
+        Sides::from_rounded(masses.holds, fails),
+        masses.ends(packed.layout.variables),
+    )
 }
 
 fn dispatch(packed: &Packed, reach: f64, rules: Rules, watch: &mut Watch<'_>) -> (Masses, Tally) {

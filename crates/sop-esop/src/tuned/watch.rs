@@ -27,6 +27,8 @@ pub(super) struct Watch<'a> {
     /// The share of the whole search that is done, and the share of the piece in hand.
     progress: Option<(f64, f64)>,
     fallback: Option<Fallback<'a>>,
+    /// From a search that was complete, but not accurate enough.
+    earlier_bounds: Option<Bounds>,
 }
 
 struct Fallback<'a> {
@@ -50,6 +52,7 @@ impl<'a> Watch<'a> {
             threads: None,
             progress: None,
             fallback: None,
+            earlier_bounds: None,
         }
     }
 
@@ -95,8 +98,16 @@ impl<'a> Watch<'a> {
         }
     }
 
+    /// Prepares to search again. No truncated search can beat the bounds of a complete one.
+    pub(super) fn restart(&mut self, complete: Interval) {
+        (self.nodes, self.fallback, self.earlier_bounds) = (0, None, complete.bounds().ok());
+    }
+
     pub(super) fn findings(self, interval: Interval) -> Findings {
-        let other_bounds = self.fallback.map_or(Bounds::TRIVIAL, |fallback| fallback.bounds);
+        let other_bounds = self
+            .earlier_bounds
+            .or(self.fallback.map(|fallback| fallback.bounds))
+            .unwrap_or(Bounds::TRIVIAL);
         Findings { interval, size: self.nodes.max(1), stop: self.stop, other_bounds }
     }
 }
@@ -117,8 +128,7 @@ impl Fallback<'_> {
                     .and_then(|found| intersection(self.bounds, found))
                     .unwrap_or(self.bounds);
                 watch.stop.map_or(Ok(()), Err)?;
-                self.rules.threshold *=
-                    if interval.exact().is_some() { 0.0 } else { THRESHOLD_STEP };
+                self.rules.threshold *= if interval.is_complete() { 0.0 } else { THRESHOLD_STEP };
             }
             Ok(())
         });

@@ -10,8 +10,8 @@ use sop_core::{
     support::{Part, Sides, Simplified, collect, fold_constants, var_at},
 };
 
-use super::{Rules, packed::Packed, tasks, watch::Watch};
-use crate::interval::Interval;
+use super::{Rules, masses::Masses, packed::Packed, tasks, watch::Watch};
+use crate::{Method, Truncation, interval::Interval, published};
 
 /// A formula whose variables are all uncertain, and its place in the search.
 struct Piece<'a> {
@@ -140,14 +140,25 @@ impl Piece<'_> {
                 watch.meter,
             )?
         {
-            return Ok(vec![Job::Known(tasks::solve(&mut packed, self.reach, rules, watch))]);
+            if packed.layout.variables > rules.precise_variables {
+                return Ok(vec![Job::Known(tasks::solve(&mut packed, self.reach, rules, watch))]);
+            }
+            let whole = Truncation::Probability(0.0);
+            let found =
+                published::solve(Method::BitMatrix, &self.dnf, &self.weights, whole, watch.meter)?;
+            watch.nodes += found.size;
+            return found.stop.map_or(Ok(vec![Job::Known(found.interval)]), Err);
         }
 
         watch.nodes += 1;
         if census.units.windows(2).any(|pair| pair[0] == !pair[1]) {
             return Ok(vec![Job::Known(Interval::constant(true))]);
         } else if self.reach < rules.threshold {
-            return Ok(vec![Job::Known(Interval::UNKNOWN)]);
+            let probability = |product: &[Lit]| {
+                product.iter().map(|&literal| signed(literal).rounded().value()).product()
+            };
+            let masses = Masses::of_unexplored(self.dnf.products().map(probability));
+            return Ok(vec![Job::Known(Interval::Open(masses.ends(0)))]);
         }
         let meter = &mut *watch.meter;
         if census.units.is_empty() {

@@ -1,9 +1,12 @@
 //! Formulas far beyond a truth table, whose answers are known by construction. Each runs on a
 //! 2 MiB stack, and with no more counted work than a fixed multiple of its length.
 
+use num_bigint::BigInt;
+use num_rational::BigRational;
+use num_traits::{One, ToPrimitive};
 use soprel::{
-    Auto, BddEngine, Budget, Dnf, EsopEngine, Probability, ProbabilityEngine, Solution, bdd::Order,
-    esop::Method,
+    Auto, BddEngine, Budget, Dnf, EsopEngine, Probabilities, Probability, ProbabilityEngine,
+    Solution, bdd::Order, esop::Method,
 };
 
 use crate::{assert_close, exact, scalable_engines, uniform};
@@ -139,10 +142,43 @@ fn two_of_n_around_the_word_sizes() {
             for (name, engine) in
                 scalable_engines().into_iter().filter(|(name, _)| !name.ends_with("sift true"))
             {
-                let found =
-                    exact(&*engine, &dnf, &soprel::Probabilities::uniform(Probability::HALF));
+                let found = exact(&*engine, &dnf, &Probabilities::uniform(Probability::HALF));
                 assert_close(found, (1.0 - complement, complement), &name);
             }
+        }
+    }
+}
+
+/// Equal parts err in the same direction, and their complements multiply.
+#[test]
+fn the_errors_of_many_equal_parts_do_not_add_up() {
+    const VARIABLES: i32 = 16;
+    let part: Vec<Vec<i32>> = (0..VARIABLES)
+        .map(|n| [0, 1, 3, 7, 12].map(|step| 1 + (n + step) % VARIABLES).to_vec())
+        .collect();
+    let holds =
+        |row: &u32| part.iter().any(|product| product.iter().all(|var| row >> (var - 1) & 1 == 1));
+    // The double nearest to 0.586 has an exact complement, so fractions see the same inputs.
+    let p = BigRational::from_float(0.586).unwrap();
+    let mut failing_rows = [0_u32; 17];
+    (0..1 << VARIABLES)
+        .filter(|row| !holds(row))
+        .for_each(|row| failing_rows[row.count_ones() as usize] += 1);
+    let term = |(ones, rows): (i32, u32)| {
+        p.pow(ones) * (BigRational::one() - &p).pow(VARIABLES - ones) * BigInt::from(rows)
+    };
+    let one_part: BigRational = (0..).zip(failing_rows).map(term).sum();
+
+    let each = Probabilities::uniform(Probability::new(0.586).unwrap());
+    for copies in [100, 900] {
+        let copy = |n: i32| {
+            part.iter().map(move |product| product.iter().map(move |var| VARIABLES * n + var))
+        };
+        let dnf = Dnf::from_signed((0..copies).flat_map(copy)).unwrap();
+        let complement = one_part.pow(copies).to_f64().unwrap();
+        assert!(complement > f64::MIN_POSITIVE);
+        for engine in [&BddEngine::new() as &dyn ProbabilityEngine, &EsopEngine::new()] {
+            assert_close(exact(engine, &dnf, &each), (1.0 - complement, complement), engine.name());
         }
     }
 }
