@@ -21,8 +21,6 @@ pub(crate) struct Input {
     /// Whether its probabilities replace those of the others.
     pub(crate) overrides: bool,
     pub(crate) source: Source,
-    /// Whether its names have become the model's.
-    pub(crate) is_first: bool,
 }
 
 impl Input {
@@ -58,8 +56,10 @@ pub(crate) fn assemble(
         model.add_products(input, meter).map_err(|fault| fault.in_file(&input.file))?;
     }
     let mut given = BTreeMap::new();
-    for input in &inputs {
-        model.add_weights(input, &mut given, meter).map_err(|fault| fault.in_file(&input.file))?;
+    for (position, input) in inputs.iter().enumerate() {
+        model
+            .add_weights(input, position == 0, &mut given, meter)
+            .map_err(|fault| fault.in_file(&input.file))?;
     }
     match default {
         Some(default) => model.probabilities.set_default(default),
@@ -87,7 +87,6 @@ impl Model {
             };
             self.used.push(used.into_iter().map(|var| (var, var)).collect());
             (self.dnf, self.names) = (std::mem::take(dnf), std::mem::take(names));
-            input.is_first = true;
             return Ok(());
         }
         let dense = Dense::new(dnf, meter)?;
@@ -108,17 +107,19 @@ impl Model {
         Ok(())
     }
 
+    /// The first input's names have become the model's.
     /// `given` holds where each variable got its probability from an input that does not override.
     fn add_weights<'a>(
         &mut self,
         input: &'a Input,
+        is_first: bool,
         given: &mut BTreeMap<Var, (Probability, &'a str, usize)>,
         meter: &mut Meter,
     ) -> Result<(), Fault> {
         let mut strangers = Vec::new();
         for (&own, &(probability, line)) in &input.source.weights {
             meter.tick(8)?;
-            let names = if input.is_first { &self.names } else { &input.source.names };
+            let names = if is_first { &self.names } else { &input.source.names };
             let name = names.name(own).unwrap_or_default();
             let Some(var) = self.names.find(&name) else {
                 strangers.push((line, name));

@@ -111,13 +111,7 @@ impl Reader {
         let (source, format) = text::load(stream, size_hint, &mut self.meter)
             .and_then(|(text, _lease)| format::parse(&text, asked, &mut self.meter))
             .map_err(|fault| fault.in_file(name))?;
-        self.inputs.push(Input {
-            file: name.to_owned(),
-            format,
-            overrides,
-            source,
-            is_first: false,
-        });
+        self.inputs.push(Input { file: name.to_owned(), format, overrides, source });
         Ok(())
     }
 

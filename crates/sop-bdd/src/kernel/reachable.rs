@@ -1,6 +1,6 @@
 //! The nodes that some roots reach, and their positions among each other.
 
-use sop_core::{Lease, Meter, Stop};
+use sop_core::{Lease, Meter, Stop, support::ones};
 
 use super::{Edge, Node};
 
@@ -47,11 +47,7 @@ impl Reachable {
 
     /// The indices, children before parents, starting with the terminal's.
     pub(crate) fn indices(&self) -> impl Iterator<Item = usize> {
-        self.marks.iter().enumerate().flat_map(|(word, &bits)| {
-            let without_lowest = |bits: &u64| Some(bits & (bits - 1)).filter(|&rest| rest != 0);
-            std::iter::successors(Some(bits).filter(|&bits| bits != 0), without_lowest)
-                .map(move |bits| 64 * word + bits.trailing_zeros() as usize)
-        })
+        ones(self.marks.iter().copied())
     }
 
     #[inline]

@@ -11,7 +11,7 @@ use std::ops::Range;
 
 use sop_core::{
     Dnf, Lease, Meter, Stop, Var,
-    support::{inverse, scatter},
+    support::{bits, inverse, scatter},
 };
 
 use super::input_order;
@@ -226,14 +226,8 @@ impl<'a> SharingSearch<'a> {
                 self.dnf[position].iter().for_each(|lit| add(lit.var().index()));
                 continue;
             }
-            for (word, (bits, unplaced)) in
-                variables.into_iter().zip(self.unplaced_bits).enumerate()
-            {
-                let mut bits = bits & unplaced;
-                while bits != 0 {
-                    add(64 * word + bits.trailing_zeros() as usize);
-                    bits &= bits - 1;
-                }
+            for (word, unplaced) in self.unplaced_bits.into_iter().enumerate() {
+                bits(variables[word] & unplaced).for_each(|bit| add(64 * word + bit));
             }
         }
         Ok(Family { range, total, sums, weights, struck })

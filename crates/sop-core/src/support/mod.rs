@@ -50,3 +50,22 @@ pub fn collect<T>(items: impl Iterator<Item = T>, meter: &mut Meter) -> Result<V
     }
     Ok(collected)
 }
+
+/// The positions of a word's set bits, lowest first.
+#[inline(always)]
+pub fn bits(mut word: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let bit = (word != 0).then(|| word.trailing_zeros() as usize)?;
+        word &= word - 1;
+        Some(bit)
+    })
+}
+
+/// The same over a run of words, the first of which has positions 0 to 63.
+#[inline]
+pub fn ones(words: impl IntoIterator<Item = u64>) -> impl Iterator<Item = usize> {
+    words
+        .into_iter()
+        .enumerate()
+        .flat_map(|(index, word)| bits(word).map(move |bit| 64 * index + bit))
+}

@@ -7,7 +7,7 @@
 
 use std::ops::{Add, Mul, Not};
 
-use crate::Probability;
+use crate::{Lit, Probability};
 
 /// 2^-300. Two such factors, and the rounding error of their product, are still normal numbers.
 const STEP: f64 = f64::from_bits((1023 - 300) << 52);
@@ -111,6 +111,13 @@ impl Sides {
     /// From two sides computed in `f64`, of which the smaller is trusted.
     pub fn from_rounded(value: f64, complement: f64) -> Self {
         Probability::unchecked(value, complement).into()
+    }
+
+    /// From a variable's probability to that of one of its literals, and back.
+    #[inline]
+    #[must_use]
+    pub fn signed_like(self, literal: Lit) -> Self {
+        if literal.is_negative() { !self } else { self }
     }
 
     /// The event's value, if it is certain or impossible.

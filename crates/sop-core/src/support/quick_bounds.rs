@@ -66,7 +66,7 @@ fn quick_bounds(
             };
             is_unate &= var.is_negative == is_negative;
             is_free &= !var.is_taken;
-            weight = weight.and(if is_negative { !var.weight } else { var.weight });
+            weight = weight.and(var.weight.signed_like(*lit));
         }
         if is_contradictory(product) {
             continue;

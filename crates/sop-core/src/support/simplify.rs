@@ -99,12 +99,11 @@ impl<'a> Simplified<'a> {
 
     /// Gives each group's leader the probability of its group.
     pub fn weigh_groups(&self, weights: &mut [Sides], meter: &mut Meter) -> Result<(), Stop> {
-        let signed = |lit: Lit, sides: Sides| if lit.is_negative() { !sides } else { sides };
         for &(link, leader, member) in &self.joins {
             meter.tick(1)?;
-            let [a, b] = [leader, member].map(|lit| signed(lit, weights[lit.var().index()]));
+            let [a, b] = [leader, member].map(|lit| weights[lit.var().index()].signed_like(lit));
             let joined = if link == Link::Series { a.and(b) } else { a.or(b) };
-            weights[leader.var().index()] = signed(leader, joined);
+            weights[leader.var().index()] = joined.signed_like(leader);
         }
         Ok(())
     }

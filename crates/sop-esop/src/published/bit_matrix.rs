@@ -9,7 +9,7 @@
 
 use sop_core::{
     Dnf, Lease, Lit, Meter, Stop,
-    support::{normalize, var_at},
+    support::{bits, normalize, ones, var_at},
 };
 
 use super::{Matrix, Rule, heuristic::Frequencies};
@@ -33,17 +33,6 @@ pub(super) struct BitMatrix {
     numbers: Vec<usize>,
     reduced: Vec<u64>,
     lease: Lease,
-}
-
-/// The positions of the set bits.
-fn ones(words: impl IntoIterator<Item = u64>) -> impl Iterator<Item = usize> {
-    words.into_iter().enumerate().flat_map(|(word, mut bits)| {
-        std::iter::from_fn(move || {
-            let bit = (bits != 0).then(|| bits.trailing_zeros() as usize)?;
-            bits &= bits - 1;
-            Some(64 * word + bit)
-        })
-    })
 }
 
 fn set(words: &mut [u64], position: usize) {
@@ -120,7 +109,7 @@ impl BitMatrix {
         self.reduced.clear();
         for word in ones(index.iter().map(|bits| !bits)) {
             meter.tick(gone[word].count_zeros() as usize * self.row_words)?;
-            for row in ones([!gone[word]]).map(|bit| 64 * word + bit) {
+            for row in bits(!gone[word]).map(|bit| 64 * word + bit) {
                 self.numbers.push(row);
                 // A live row has no false literal, so s+ needs only v+ taken out, and s- only v-.
                 let words = self.matrix[row * self.row_words..][..self.row_words].iter();

@@ -34,10 +34,7 @@ pub(crate) fn solve(
     meter: &mut Meter,
 ) -> Result<Findings, Stop> {
     let _lease = meter.lease(weights.len() * (size_of::<Interval>() + 2 * size_of::<Branch>()))?;
-    let weight = |literal: Lit| {
-        let weight = weights[literal.var().index()];
-        if literal.is_negative() { !weight } else { weight }
-    };
+    let weight = |literal: Lit| weights[literal.var().index()].signed_like(literal);
     let mut walk = Walk::new(matrix(method, dnf, meter)?);
     let mut branch = Branch { probability: 1.0, positive: 0, negative: 0 };
     let (mut above, mut first_values) = (Vec::new(), Vec::new());

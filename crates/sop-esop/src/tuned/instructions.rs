@@ -3,7 +3,9 @@
 //! All else is ordinary code that is compiled once for each instruction set. No version fuses or
 //! reorders floating-point operations, so all give the same bits.
 
-use super::packed::{Assignment, bits};
+use sop_core::support::bits;
+
+use super::packed::Assignment;
 
 /// An instruction set, from the least demanding up.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -6,13 +6,13 @@
 
 use std::ops::Range;
 
-use sop_core::{Lease, Stop};
+use sop_core::{Lease, Stop, support::bits};
 
 use super::{
     Rules,
     instructions::{Isa, SLACK},
     masses::Masses,
-    packed::{Assignment, Layout, Packed, bits},
+    packed::{Assignment, Layout, Packed},
     table::Table,
 };
 

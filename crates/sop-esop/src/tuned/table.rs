@@ -4,11 +4,9 @@
 //! a time. Variables 0 to 5 choose a bit, 6 to 8 a word of a line, 9 to 11 a line of a block, and
 //! the others a block.
 
-use super::{
-    instructions::Isa,
-    masses::Masses,
-    packed::{Layout, bits},
-};
+use sop_core::support::bits;
+
+use super::{instructions::Isa, masses::Masses, packed::Layout};
 
 /// The most variables of a table. A larger one is slower: it is mostly true, and outgrows the cache.
 pub(super) const MOST_VARIABLES: u32 = 16;

@@ -125,10 +125,7 @@ impl Piece<'_> {
 
     /// The jobs, in order, that solve a simplified piece.
     fn search<'a>(&self, rules: Rules, watch: &mut Watch<'_>) -> Result<Vec<Job<'a>>, Stop> {
-        let signed = |literal: Lit| {
-            let weight = self.weights[literal.var().index()];
-            if literal.is_negative() { !weight } else { weight }
-        };
+        let signed = |literal: Lit| self.weights[literal.var().index()].signed_like(literal);
         let _lease = watch.meter.lease(self.dnf.var_count() * (32 + size_of::<Sides>()))?;
         let census = Census::new(&self.dnf, watch.meter)?;
         if census.units.len() < self.dnf.len()
