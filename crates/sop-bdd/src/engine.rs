@@ -21,7 +21,7 @@ use crate::{
 /// The size that it reports is the number of nodes that it evaluated, with the terminal counted
 /// once. With simplification off, that is the size of the whole formula's BDD.
 ///
-/// The defaults are the fastest setting. This is the method exactly as Rauzy, Châtelet, Dutuit and
+/// The defaults suit most formulas best. This is the method exactly as Rauzy, Châtelet, Dutuit and
 /// Bérenguer published it:
 ///
 /// ```

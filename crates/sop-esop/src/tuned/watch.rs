@@ -1,8 +1,8 @@
 //! Keeping to the budget, and having good bounds ready for when it ends.
 //!
 //! A depth-first search that is stopped has explored one corner of its tree, and knows little about
-//! the probability. So where a stop is possible, up to an eighth of the work goes to truncated searches with
-//! ever lower thresholds, which take the likely branches first.
+//! the probability. So where a stop is possible, up to an eighth of the work goes to truncated
+//! searches with ever lower thresholds, which take the likely branches first.
 
 use sop_core::{
     Bounds, Dnf, Meter, Stop,
