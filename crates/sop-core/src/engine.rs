@@ -47,6 +47,14 @@ impl Bounds {
         Ok(Self { lower, upper })
     }
 
+    /// What two intervals around one probability have in common.
+    ///
+    /// # Errors
+    /// [`Error::InvalidArgument`] if that is nothing.
+    pub fn intersection(self, other: Self) -> Result<Self, Error> {
+        Self::new(larger(self.lower, other.lower), !larger(!self.upper, !other.upper))
+    }
+
     /// The lower end. Its complement is an upper bound on the true complement.
     pub fn lower(self) -> Probability {
         self.lower
@@ -56,6 +64,10 @@ impl Bounds {
     pub fn upper(self) -> Probability {
         self.upper
     }
+}
+
+pub(crate) fn larger(a: Probability, b: Probability) -> Probability {
+    Probability::unchecked(a.value().max(b.value()), a.complement().min(b.complement()))
 }
 
 /// What an engine found: the exact probability or, if the budget ran out, bounds on it.

@@ -1,5 +1,5 @@
-//! The vocabulary that all of soprel shares: formulas, probabilities, budgets and the
-//! [`ProbabilityEngine`] trait.
+//! The vocabulary that all of soprel shares: formulas, probabilities, budgets, the
+//! [`ProbabilityEngine`] trait, the compiled [`Circuit`] and the classical [approximations](approximation).
 //!
 //! Depend on this crate to write an engine of your own. To use the existing engines, depend on
 //! `soprel`, which re-exports it.
@@ -18,7 +18,9 @@
 //! # Ok::<(), sop_core::Error>(())
 //! ```
 
+pub mod approximation;
 mod budget;
+mod circuit;
 mod decimal;
 mod dnf;
 mod engine;
@@ -36,6 +38,7 @@ pub mod support;
 mod truth_table;
 
 pub use budget::{Budget, CancelToken, Progress, Stop};
+pub use circuit::{Circuit, CircuitBuilder, Summands, Wire};
 pub use dnf::Dnf;
 pub use engine::{Bounds, ProbabilityEngine, Solution};
 pub use error::Error;

@@ -66,6 +66,14 @@ impl Meter {
         }
     }
 
+    /// A meter for another thread of the same call. It shares the clock, the cancel token and the
+    /// memory, counts its own work, and reports no progress.
+    pub(crate) fn for_helper(&self) -> Self {
+        let budget =
+            Budget { progress: None, threads: Some(NonZeroUsize::MIN), ..self.budget.clone() };
+        Self { started: self.started, ledger: Arc::clone(&self.ledger), ..Self::start(&budget) }
+    }
+
     /// Names the phase that progress reports carry from now on.
     pub fn enter(&mut self, phase: &'static str) {
         self.phase = phase;

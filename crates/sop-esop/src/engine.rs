@@ -2,7 +2,7 @@
 
 use sop_core::{
     Bounds, Budget, Dnf, Error, Meter, Probabilities, ProbabilityEngine, Solution, Stop,
-    support::{Dense, intersection, stopped_solution},
+    support::{Dense, stopped_solution},
 };
 
 use crate::{
@@ -111,10 +111,10 @@ impl EsopEngine {
         if let Some(probability) = interval.exact() {
             return Ok(Solution::finished(self.name(), probability, size));
         }
-        let mut bounds = intersection(interval.bounds()?, other_bounds)?;
+        let mut bounds = interval.bounds()?.intersection(other_bounds)?;
         if let Some(stop) = stop {
             let quick = stopped_solution(self.name(), stop.into(), dnf, probabilities, size)?;
-            bounds = intersection(bounds, quick.bounds())?;
+            bounds = bounds.intersection(quick.bounds())?;
         }
         Ok(Solution::stopped(self.name(), stop.unwrap_or(Stop::Truncated), bounds, size))
     }

@@ -5,6 +5,8 @@
 
 use std::borrow::Cow;
 
+use sop_core::support::{begins_name, continues_name, is_ascii_name_part, is_bare, quoted_name};
+
 use crate::{
     dimacs::is_problem_kind,
     error::{Fault, quoted},
@@ -50,22 +52,6 @@ impl Token<'_> {
     }
 }
 
-#[inline]
-const fn is_ascii_name_part(character: char) -> bool {
-    character.is_ascii_alphanumeric()
-        || matches!(character, '_' | '.' | '$' | '@' | '-' | ':' | '/')
-}
-
-#[inline]
-fn begins_name(character: char) -> bool {
-    continues_name(character) && !matches!(character, '-' | ':' | '/')
-}
-
-#[inline]
-fn continues_name(character: char) -> bool {
-    is_ascii_name_part(character) || character.is_alphanumeric()
-}
-
 /// The length of the bare name at the start of `text`. Most are ASCII, which needs no decoding.
 #[inline]
 fn name_length(text: &str) -> usize {
@@ -101,11 +87,7 @@ pub(crate) fn spelled(name: &str) -> Cow<'_, str> {
     // Bare, these could make a list look like DIMACS, a table or an expression in words.
     let is_keyword = is_problem_kind(name) || name.eq_ignore_ascii_case("probability");
     let misleads = is_keyword || is_fractional(name) || is_operator_word(name);
-    if name.starts_with(begins_name) && name.chars().all(continues_name) && !misleads {
-        name.into()
-    } else {
-        format!("\"{}\"", name.replace('"', "\"\"")).into()
-    }
+    if is_bare(name) && !misleads { name.into() } else { quoted_name(name).into() }
 }
 
 pub(crate) fn is_operator_word(word: &str) -> bool {

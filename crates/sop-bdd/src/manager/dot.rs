@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeMap, fmt::Write};
 
-use sop_core::{Error, Names};
+use sop_core::{Error, Names, support::dot_label};
 
 use super::{Bdd, Manager};
 use crate::kernel::Edge;
@@ -23,7 +23,7 @@ impl Manager {
             self.meter.tick(8)?;
             lease.resize(dot.capacity())?;
             let (id, var) = (format!("n{index}"), self.order[node.level as usize]);
-            let label = escaped(&names.name(var).unwrap_or_else(|| var.to_string().into()));
+            let label = dot_label(var, names);
             // Writing to a string cannot fail.
             let _ = writeln!(dot, "  {id} [label=\"{label}\"];");
             let _ = write!(ranks.entry(node.level).or_default(), " {id};");
@@ -38,9 +38,4 @@ impl Manager {
 fn write_edge(dot: &mut String, from: &str, edge: Edge, style: &str) {
     let head = if edge.is_complemented() { "odot" } else { "normal" };
     let _ = writeln!(dot, "  {from} -> n{} [style={style}, arrowhead={head}];", edge.index());
-}
-
-/// Graphviz reads backslash escapes and HTML entities inside a quoted label.
-fn escaped(name: &str) -> String {
-    name.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;").replace('\n', "\\n")
 }

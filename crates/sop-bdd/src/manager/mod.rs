@@ -1,5 +1,6 @@
 //! The BDD package as its users see it: variables, handles, and upkeep between operations.
 
+mod circuit;
 mod connectives;
 #[cfg(feature = "big-numbers")]
 mod count;

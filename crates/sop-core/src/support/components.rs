@@ -8,6 +8,13 @@ use crate::{Dnf, Meter, Stop};
 
 const UNUSED: u32 = u32::MAX;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Splitting {
+    Never,
+    WhereItPays,
+    Always,
+}
+
 fn root(parents: &mut [u32], mut var: u32) -> u32 {
     while parents[var as usize] != var {
         parents[var as usize] = parents[parents[var as usize] as usize];
@@ -49,7 +56,14 @@ fn lowest_connected(dnf: &Dnf, meter: &mut Meter) -> Result<Vec<u32>, Stop> {
 }
 
 /// The parts of a formula that has no empty product, each renumbered to have few gaps.
-pub(super) fn split<'a>(dnf: Cow<'a, Dnf>, meter: &mut Meter) -> Result<Vec<Part<'a>>, Stop> {
+pub(super) fn split<'a>(
+    dnf: Cow<'a, Dnf>,
+    splitting: Splitting,
+    meter: &mut Meter,
+) -> Result<Vec<Part<'a>>, Stop> {
+    if splitting == Splitting::Never && !dnf.is_empty() {
+        return Ok(vec![Part::whole(dnf)]);
+    }
     let lowest = lowest_connected(&dnf, meter)?;
     let mut parts: Vec<Part> = Vec::new();
     let mut places = vec![(0, var_at(0)); lowest.len()];
@@ -65,7 +79,10 @@ pub(super) fn split<'a>(dnf: Cow<'a, Dnf>, meter: &mut Meter) -> Result<Vec<Part
     // A lone variable and a few gaps cost an engine less than a copy of the list would.
     let largest = parts.iter().map(|part| part.leaders.len()).max().unwrap_or(0);
     let used: usize = parts.iter().map(|part| part.leaders.len()).sum();
-    if used > 0 && used - largest <= 1 && 4 * used >= 3 * dnf.var_count() {
+    let is_near_whole = used - largest <= 1 && 4 * used >= 3 * dnf.var_count();
+    if used > 0
+        && (largest == dnf.var_count() || splitting == Splitting::WhereItPays && is_near_whole)
+    {
         return Ok(vec![Part::whole(dnf)]);
     }
     for product in dnf.products() {

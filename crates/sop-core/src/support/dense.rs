@@ -53,6 +53,15 @@ impl<'a> Dense<'a> {
         &self.originals
     }
 
+    /// The new index of one of the originals.
+    #[inline]
+    pub fn position(&self, original: Var) -> usize {
+        match self.originals.get(original.index()) {
+            Some(&same) if same == original => original.index(),
+            _ => self.originals.partition_point(|&var| var < original),
+        }
+    }
+
     /// The probability of each variable.
     pub fn weights(
         &self,

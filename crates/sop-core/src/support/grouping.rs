@@ -13,7 +13,7 @@ use crate::{Dnf, Lit, Meter, Stop};
 
 /// How the literals of a group combine.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Link {
+pub enum Link {
     /// They always occur together, and the group stands for their product.
     Series,
     /// They are interchangeable and never occur together, and the group stands for their sum.

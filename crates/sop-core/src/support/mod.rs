@@ -4,15 +4,22 @@ mod buckets;
 mod components;
 mod dense;
 mod grouping;
+mod parallel;
 mod precise;
 mod quick_bounds;
 mod simplify;
+mod spelling;
 
 pub use buckets::{Buckets, buckets};
 pub use dense::{Dense, used_variables};
-pub use precise::Sides;
-pub use quick_bounds::{intersection, stopped_solution, widened};
+pub use grouping::Link;
+pub use parallel::map_in_order;
+pub use precise::{Mass, Sides};
+pub use quick_bounds::{stopped_solution, widened};
 pub use simplify::{Part, Simplified, fold_constants};
+pub use spelling::{
+    begins_name, continues_name, dot_label, is_ascii_name_part, is_bare, quoted_name, write_literal,
+};
 
 use crate::{Meter, Stop, Var};
 pub use crate::{

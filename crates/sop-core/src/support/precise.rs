@@ -12,9 +12,10 @@ use crate::{Lit, Probability};
 /// 2^-300. Two such factors, and the rounding error of their product, are still normal numbers.
 const STEP: f64 = f64::from_bits((1023 - 300) << 52);
 
-/// (`high` + `low`) * `STEP`^`steps`, with `high` in [`STEP`, 1] up to rounding, or zero.
+/// One side of a probability, to about 30 digits.
 #[derive(Clone, Copy, Debug)]
-struct Wide {
+pub struct Mass {
+    // (`high` + `low`) * `STEP`^`steps`, with `high` in [`STEP`, 1] up to rounding, or zero.
     high: f64,
     low: f64,
     steps: u64,
@@ -28,10 +29,11 @@ fn halves(value: f64) -> (f64, f64) {
     (upper, value - upper)
 }
 
-impl Wide {
+impl Mass {
     /// Zero has more steps than any other number, so that a sum ignores it.
-    const ZERO: Self = Self { high: 0.0, low: 0.0, steps: u64::MAX / 4 };
-    const ONE: Self = Self { high: 1.0, low: 0.0, steps: 0 };
+    pub const ZERO: Self = Self { high: 0.0, low: 0.0, steps: u64::MAX / 4 };
+    /// The whole.
+    pub const ONE: Self = Self { high: 1.0, low: 0.0, steps: 0 };
 
     /// `larger` + `smaller`, times `STEP`^`steps`.
     #[inline]
@@ -55,12 +57,24 @@ impl Wide {
         self
     }
 
-    fn rounded(self) -> f64 {
+    /// The nearest `f64`, and at most 1.
+    pub fn rounded(self) -> f64 {
         (0..self.steps.min(5)).fold(self.high, |value, _| value * STEP).min(1.0)
+    }
+
+    /// One minus this. The error stays the same size, so a small result has few correct digits.
+    #[must_use]
+    pub fn remainder(self) -> Self {
+        if self.steps > 0 {
+            return Self::ONE;
+        }
+        let high = 1.0 - self.high;
+        let low = ((1.0 - high) - self.high) - self.low;
+        if high + low > 0.0 { Self::new(high, low, 0) } else { Self::ZERO }
     }
 }
 
-impl Add for Wide {
+impl Add for Mass {
     type Output = Self;
 
     #[inline]
@@ -78,7 +92,7 @@ impl Add for Wide {
     }
 }
 
-impl Mul for Wide {
+impl Mul for Mass {
     type Output = Self;
 
     #[inline]
@@ -94,23 +108,34 @@ impl Mul for Wide {
 /// The probabilities that an event occurs and that it does not, to about 30 digits each.
 #[derive(Clone, Copy, Debug)]
 pub struct Sides {
-    value: Wide,
-    complement: Wide,
+    value: Mass,
+    complement: Mass,
 }
 
 impl Sides {
     /// A certain or an impossible event.
     pub const fn constant(value: bool) -> Self {
         if value {
-            Self { value: Wide::ONE, complement: Wide::ZERO }
+            Self { value: Mass::ONE, complement: Mass::ZERO }
         } else {
-            Self { value: Wide::ZERO, complement: Wide::ONE }
+            Self { value: Mass::ZERO, complement: Mass::ONE }
         }
     }
 
     /// From two sides computed in `f64`, of which the smaller is trusted.
     pub fn from_rounded(value: f64, complement: f64) -> Self {
         Probability::unchecked(value, complement).into()
+    }
+
+    /// From two sides that were computed apart.
+    pub fn from_masses(value: Mass, complement: Mass) -> Self {
+        Self { value, complement }
+    }
+
+    /// The probability that the event occurs.
+    #[inline]
+    pub fn value(self) -> Mass {
+        self.value
     }
 
     /// From a variable's probability to that of one of its literals, and back.
@@ -176,6 +201,6 @@ impl From<Probability> for Sides {
         // An underflowed result must not become an impossible event.
         let floor = if probability.underflows() { f64::from_bits(1) } else { 0.0 };
         let smaller = probability.value().max(floor);
-        Self { value: Wide::new(smaller, 0.0, 0), complement: Wide::new(1.0, -smaller, 0) }
+        Self { value: Mass::new(smaller, 0.0, 0), complement: Mass::new(1.0, -smaller, 0) }
     }
 }

@@ -9,7 +9,10 @@ use std::time::Duration;
 use hashbrown::{HashMap, hash_map::Entry};
 
 use super::{Sides, is_contradictory};
-use crate::{Bounds, Budget, Dnf, Error, Meter, Probabilities, Probability, Solution, Stop, Var};
+use crate::{
+    Bounds, Budget, Dnf, Error, Meter, Probabilities, Probability, Solution, Stop, Var,
+    engine::larger,
+};
 
 /// How long the pass may delay a caller who is waiting for a stop.
 const GRACE: Duration = Duration::from_millis(30);
@@ -95,15 +98,6 @@ fn quick_bounds(
 /// Bounds that hold in spite of the rounding in those that were computed.
 pub fn widened(lower: Probability, upper: Probability) -> Result<Bounds, Error> {
     Bounds::new(lowered(lower), !lowered(!upper))
-}
-
-/// What two intervals around one probability have in common.
-pub fn intersection(a: Bounds, b: Bounds) -> Result<Bounds, Error> {
-    Bounds::new(larger(a.lower(), b.lower()), !larger(!a.upper(), !b.upper()))
-}
-
-fn larger(a: Probability, b: Probability) -> Probability {
-    Probability::unchecked(a.value().max(b.value()), a.complement().min(b.complement()))
 }
 
 /// Moves both sides outward, so that a computed lower bound is a true one.

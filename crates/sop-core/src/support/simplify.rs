@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 
 use super::{
-    Sides, components,
+    Sides,
+    components::{self, Splitting},
     grouping::{self, Candidates, Groups, Link},
     is_contradictory, var_at,
 };
@@ -37,7 +38,7 @@ pub struct Simplified<'a> {
     /// Whether the formula has the empty product.
     pub is_true: bool,
     /// Each step joins the second literal to the first, which stands for both from then on.
-    joins: Vec<(Link, Lit, Lit)>,
+    pub joins: Vec<(Link, Lit, Lit)>,
     _lease: Lease,
 }
 
@@ -45,6 +46,26 @@ impl<'a> Simplified<'a> {
     /// Simplifies a formula whose variables have few gaps; see [`Dense`](super::Dense).
     pub fn new(dnf: &'a Dnf, meter: &mut Meter) -> Result<Self, Stop> {
         meter.enter("simplifying");
+        Self::with(dnf, GROUPING_PASSES, Splitting::WhereItPays, meter)
+    }
+
+    /// Groups until nothing more can be grouped. If it `splits`, no part has a gap or two
+    /// components; if not, there is one part, over the same variables.
+    pub fn to_fixed_point(dnf: &'a Dnf, splits: bool, meter: &mut Meter) -> Result<Self, Stop> {
+        Self::with(
+            dnf,
+            usize::MAX,
+            if splits { Splitting::Always } else { Splitting::Never },
+            meter,
+        )
+    }
+
+    fn with(
+        dnf: &'a Dnf,
+        passes: usize,
+        splitting: Splitting,
+        meter: &mut Meter,
+    ) -> Result<Self, Stop> {
         let tables = BYTES_PER_VARIABLE * dnf.var_count();
         let mut lease = meter.lease(tables)?;
         let mut joins = Vec::new();
@@ -58,7 +79,7 @@ impl<'a> Simplified<'a> {
         };
 
         let cost = |dnf: &Dnf| dnf.literal_count() + dnf.var_count();
-        let mut allowance = GROUPING_PASSES * cost(&dnf);
+        let mut allowance = passes.saturating_mul(cost(&dnf));
         while let Some(left) = allowance.checked_sub(cost(&dnf)) {
             allowance = left;
             let joins_before = joins.len();
@@ -79,7 +100,7 @@ impl<'a> Simplified<'a> {
         }
 
         lease.resize(with_copy(&dnf))?;
-        let parts = components::split(dnf, meter)?;
+        let parts = components::split(dnf, splitting, meter)?;
         let owned = parts.iter().filter(|part| matches!(part.dnf, Cow::Owned(_)));
         lease.resize(tables / 4 + owned.map(|part| part.dnf.memory_size()).sum::<usize>())?;
         Ok(Self { parts, is_true: false, joins, _lease: lease })

@@ -4,10 +4,7 @@
 //! the probability. So where a stop is possible, up to an eighth of the work goes to truncated
 //! searches with ever lower thresholds, which take the likely branches first.
 
-use sop_core::{
-    Bounds, Dnf, Meter, Stop,
-    support::{Sides, intersection},
-};
+use sop_core::{Bounds, Dnf, Meter, Stop, support::Sides};
 
 use super::{Rules, wide};
 use crate::{engine::Findings, interval::Interval};
@@ -125,7 +122,7 @@ impl Fallback<'_> {
                 let interval = wide::solve(self.dnf, self.weights, self.rules, &mut watch);
                 self.bounds = interval
                     .bounds()
-                    .and_then(|found| intersection(self.bounds, found))
+                    .and_then(|found| self.bounds.intersection(found))
                     .unwrap_or(self.bounds);
                 watch.stop.map_or(Ok(()), Err)?;
                 self.rules.threshold *= if interval.is_complete() { 0.0 } else { THRESHOLD_STEP };

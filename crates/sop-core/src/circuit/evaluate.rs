@@ -1,0 +1,64 @@
+//! The probability of a circuit. Both sides of every node are sums of products, so nothing cancels.
+
+use super::{Circuit, Kind, Wire};
+use crate::{
+    Budget, Error, Meter, Probabilities, Probability,
+    support::{Mass, Sides},
+};
+
+impl Circuit {
+    /// The probability that the function is true, when its variables are independent.
+    ///
+    /// # Errors
+    /// [`Error::MissingProbability`] if a variable of the circuit has none.
+    pub fn probability(&self, probabilities: &Probabilities) -> Result<Probability, Error> {
+        Ok(self.sides(probabilities, &mut Meter::start(&Budget::new()))?.rounded())
+    }
+
+    /// The same before rounding, and under a running meter.
+    #[doc(hidden)]
+    pub fn sides(&self, probabilities: &Probabilities, meter: &mut Meter) -> Result<Sides, Error> {
+        meter.enter("evaluating");
+        let _lease = meter.lease(self.size() * size_of::<Sides>())?;
+        let mut values: Vec<Sides> = Vec::with_capacity(self.size());
+        let read = |values: &[Sides], wire: Wire| {
+            if wire.is_negated() { !values[wire.node()] } else { values[wire.node()] }
+        };
+        for (kind, parts) in self.nodes.iter() {
+            meter.tick(parts.len() + 1)?;
+            let of = |&part: &Wire| read(&values, part);
+            let sum = |parts: &[Wire]| parts.iter().fold(Mass::ZERO, |sum, p| sum + of(p).value());
+            let each = parts.iter().map(of);
+            values.push(match kind {
+                Kind::True => Sides::constant(true),
+                Kind::Variable(var) => probabilities.require(var)?.into(),
+                Kind::And => each.reduce(Sides::and).unwrap_or(Sides::constant(true)),
+                Kind::Or => each.reduce(Sides::or).unwrap_or(Sides::constant(false)),
+                Kind::Xor => of(&parts[0]).choose(!of(&parts[1]), of(&parts[1])),
+                Kind::Decision => of(&parts[0]).choose(of(&parts[1]), of(&parts[2])),
+                Kind::AtLeast(count) => at_least(count as usize, each, meter)?,
+                Kind::Partition(count) => {
+                    let (terms, others) = parts.split_at(count as usize);
+                    Sides::from_masses(sum(terms), sum(others))
+                }
+            });
+        }
+        Ok(read(&values, self.root))
+    }
+}
+
+fn at_least(
+    count: usize,
+    parts: impl Iterator<Item = Sides>,
+    meter: &mut Meter,
+) -> Result<Sides, Error> {
+    // That at least 0, 1, 2, ... of the parts so far hold.
+    let mut reached: Vec<_> = (0..=count).map(|needed| Sides::constant(needed == 0)).collect();
+    for part in parts {
+        meter.tick(count)?;
+        for needed in (1..=count).rev() {
+            reached[needed] = part.choose(reached[needed - 1], reached[needed]);
+        }
+    }
+    Ok(reached[count])
+}
