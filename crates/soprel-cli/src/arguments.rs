@@ -3,15 +3,16 @@
 use std::{num::NonZeroUsize, path::PathBuf, time::Duration};
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use soprel::{EsopEngine, Probability, bdd, esop, io};
+use soprel::{Probability, io};
 
 use crate::{
-    failure::Failure,
+    engines::{Engine, EngineOptions},
     limits::{parse_seconds, parse_size},
 };
 
-const EXIT_STATUSES: &str =
-    "Exit status: 0 done; 1 bad input; 2 bad usage; 3 a limit ended the work (bounds are printed).";
+const EXIT_STATUSES: &str = "\
+Exit status: 0 done; 1 bad input; 2 bad usage; 3 a limit ended the work (bounds are printed);
+4 engines disagree.";
 const PROBABILITY_EXAMPLES: &str = "\
 Examples:
   soprel probability cutsets.dnf
@@ -31,9 +32,17 @@ pub(crate) enum Command {
     /// Print the exact probability of the model
     #[command(after_help = format!("{PROBABILITY_EXAMPLES}\n\n{EXIT_STATUSES}"))]
     Probability(ProbabilityArguments),
-    /// Print an equivalent sum of disjoint products, one on each line
+    /// Print the classical approximations and truncated pivotal bounds, each with its guarantee
+    #[command(after_help = EXIT_STATUSES)]
+    Bounds(BoundsArguments),
+    /// Print an equivalent sum of disjoint terms, one on each line
     #[command(after_help = EXIT_STATUSES)]
     Disjoint(DisjointArguments),
+    /// Run all engines side by side, and fail if they disagree
+    ///
+    /// Each engine has the whole time limit, which is 10 seconds unless one is given.
+    #[command(after_help = EXIT_STATUSES)]
+    Compare(CompareArguments),
 }
 
 #[derive(Args)]
@@ -41,24 +50,57 @@ pub(crate) struct ProbabilityArguments {
     /// The method
     #[arg(long, value_enum, default_value_t)]
     pub(crate) engine: Engine,
-    /// Print one JSON object
-    #[arg(long)]
-    pub(crate) json: bool,
     #[command(flatten)]
-    pub(crate) model: ModelArguments,
+    pub(crate) common: CommonArguments,
     #[command(flatten)]
-    pub(crate) limits: LimitArguments,
+    pub(crate) options: EngineOptions,
+}
+
+#[derive(Args)]
+pub(crate) struct BoundsArguments {
+    /// The last Sylvester-Poincare term; term K of m products takes about m^K / K! steps
+    #[arg(long, value_name = "K", default_value = "2")]
+    pub(crate) order: NonZeroUsize,
+    /// Leave out pivotal branches less probable than this [default: a fixed amount of search]
+    #[arg(long, value_name = "P", group = "truncation", allow_negative_numbers = true)]
+    pub(crate) cutoff: Option<Probability>,
+    /// Leave out pivotal branches with more true variables than this
+    #[arg(long, value_name = "N", group = "truncation")]
+    pub(crate) max_true: Option<usize>,
+    /// Leave out pivotal branches with more false variables than this
+    #[arg(long, value_name = "N", group = "truncation")]
+    pub(crate) max_false: Option<usize>,
     #[command(flatten)]
-    pub(crate) bdd: BddArguments,
-    #[command(flatten)]
-    pub(crate) esop: EsopArguments,
+    pub(crate) common: CommonArguments,
 }
 
 #[derive(Args)]
 pub(crate) struct DisjointArguments {
     /// The method
     #[arg(long, value_enum, default_value_t)]
-    pub(crate) engine: DisjointEngine,
+    pub(crate) engine: Engine,
+    /// Draw the result in Graphviz's DOT language; not with esop
+    #[arg(long, conflicts_with = "json")]
+    pub(crate) dot: bool,
+    #[command(flatten)]
+    pub(crate) common: CommonArguments,
+    #[command(flatten)]
+    pub(crate) options: EngineOptions,
+}
+
+#[derive(Args)]
+pub(crate) struct CompareArguments {
+    /// Run only these; may repeat, or be a list with commas [default: all]
+    #[arg(long = "engine", value_name = "ENGINE", value_enum, value_delimiter = ',')]
+    pub(crate) engines: Vec<Engine>,
+    #[command(flatten)]
+    pub(crate) common: CommonArguments,
+    #[command(flatten)]
+    pub(crate) options: EngineOptions,
+}
+
+#[derive(Args)]
+pub(crate) struct CommonArguments {
     /// Print one JSON object
     #[arg(long)]
     pub(crate) json: bool,
@@ -66,8 +108,6 @@ pub(crate) struct DisjointArguments {
     pub(crate) model: ModelArguments,
     #[command(flatten)]
     pub(crate) limits: LimitArguments,
-    #[command(flatten)]
-    pub(crate) esop: EsopArguments,
 }
 
 #[derive(Args)]
@@ -100,68 +140,6 @@ pub(crate) struct LimitArguments {
     pub(crate) memory_limit: Option<usize>,
 }
 
-#[derive(Args, Default, PartialEq)]
-#[command(next_help_heading = "With --engine bdd")]
-pub(crate) struct BddArguments {
-    /// The variable order [default: auto]
-    #[arg(long = "bdd-order", value_enum)]
-    pub(crate) order: Option<Order>,
-    /// Sift the finished BDD: slower, but smaller
-    #[arg(long = "bdd-sift")]
-    pub(crate) sift: bool,
-    /// Add the products one at a time, without factorizing them
-    #[arg(long = "bdd-no-factorize")]
-    pub(crate) no_factorize: bool,
-    /// Build one BDD of the formula as it is, without grouping or splitting
-    #[arg(long = "bdd-no-simplify")]
-    pub(crate) no_simplify: bool,
-}
-
-#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
-pub(crate) enum Engine {
-    #[default]
-    Auto,
-    Bdd,
-    Esop,
-}
-
-#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
-pub(crate) enum DisjointEngine {
-    #[default]
-    Auto,
-    Esop,
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "With --engine esop")]
-pub(crate) struct EsopArguments {
-    /// How the formula is held during the search [default: tuned]
-    #[arg(long = "esop-method", value_enum)]
-    method: Option<Method>,
-}
-
-impl EsopArguments {
-    /// The engine as these options set it. `is_chosen` says whether `--engine` names it.
-    pub(crate) fn engine(&self, is_chosen: bool) -> Result<EsopEngine, Failure> {
-        let method = match self.method {
-            Some(_) if !is_chosen => {
-                return Err(Failure::Usage("--esop-method needs --engine esop"));
-            }
-            None | Some(Method::Tuned) => esop::Method::Tuned,
-            Some(Method::SparseMatrix) => esop::Method::SparseMatrix,
-            Some(Method::BitMatrix) => esop::Method::BitMatrix,
-        };
-        Ok(EsopEngine::new().with_method(method))
-    }
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Method {
-    Tuned,
-    SparseMatrix,
-    BitMatrix,
-}
-
 #[derive(Clone, Copy, ValueEnum)]
 pub(crate) enum Format {
     #[value(alias = "dnf")]
@@ -176,27 +154,6 @@ impl From<Format> for io::Format {
             Format::Dimacs => Self::Dimacs,
             Format::List => Self::List,
             Format::Expression => Self::Expression,
-        }
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub(crate) enum Order {
-    Auto,
-    Paper,
-    Sharing,
-    Frontier,
-    Input,
-}
-
-impl From<Order> for bdd::Order {
-    fn from(order: Order) -> Self {
-        match order {
-            Order::Auto => Self::Auto,
-            Order::Paper => Self::Paper,
-            Order::Sharing => Self::Sharing,
-            Order::Frontier => Self::Frontier,
-            Order::Input => Self::Input,
         }
     }
 }

@@ -15,6 +15,17 @@ pub(crate) enum Failure {
     Usage(&'static str),
     /// A limit ended the work. The text says what has been printed in spite of that.
     Stopped(Stop, &'static str),
+    /// Two engines cannot both be right.
+    Disagreement(&'static str, &'static str),
+}
+
+impl From<soprel::Error> for Failure {
+    fn from(error: soprel::Error) -> Self {
+        match error {
+            soprel::Error::Stopped(stop) => Self::Stopped(stop, "there is no result"),
+            other => Self::Input(other.to_string()),
+        }
+    }
 }
 
 impl Failure {
@@ -23,6 +34,9 @@ impl Failure {
             Self::Input(message) => (1, "error", message),
             Self::Usage(message) => (2, "error", message.to_owned()),
             Self::Stopped(stop, consequence) => (3, "stopped", format!("{stop}, so {consequence}")),
+            Self::Disagreement(a, b) => {
+                (4, "error", format!("{a} and {b} disagree, which is a fault in soprel"))
+            }
         };
         tell(kind, message);
         ExitCode::from(status)

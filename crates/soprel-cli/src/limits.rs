@@ -17,12 +17,9 @@ impl<'a> Limits<'a> {
         Self { arguments, started: Instant::now() }
     }
 
-    /// What is left for the next step, while the model takes `held` bytes.
-    pub(crate) fn remaining(&self, held: usize, progress: &ProgressLine) -> Budget {
+    /// The memory and threads that are left, and no limit on time.
+    pub(crate) fn untimed(&self, held: usize, progress: &ProgressLine) -> Budget {
         let mut budget = progress.watch(Budget::new());
-        if let Some(limit) = self.arguments.time_limit {
-            budget = budget.with_time_limit(limit.saturating_sub(self.started.elapsed()));
-        }
         if let Some(limit) = self.arguments.memory_limit {
             budget = budget.with_memory_limit(limit.saturating_sub(held));
         }
@@ -30,6 +27,22 @@ impl<'a> Limits<'a> {
             budget = budget.with_threads(threads);
         }
         budget
+    }
+
+    /// What is left for the next step, while the model takes `held` bytes.
+    pub(crate) fn remaining(&self, held: usize, progress: &ProgressLine) -> Budget {
+        self.share(1, held, progress)
+    }
+
+    /// The same with the time shared evenly among so many steps.
+    pub(crate) fn share(&self, steps: u32, held: usize, progress: &ProgressLine) -> Budget {
+        let budget = self.untimed(held, progress);
+        match self.arguments.time_limit {
+            Some(limit) => {
+                budget.with_time_limit(limit.saturating_sub(self.started.elapsed()) / steps)
+            }
+            None => budget,
+        }
     }
 }
 

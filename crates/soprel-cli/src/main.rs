@@ -1,7 +1,10 @@
 //! The `soprel` command: arguments, progress and printing. All algorithms are in the library.
 
 mod arguments;
+mod bounds;
+mod compare;
 mod disjoint;
+mod engines;
 mod failure;
 mod limits;
 mod model;
@@ -18,6 +21,8 @@ use arguments::{Arguments, Command};
 fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Probability(arguments) => probability::run(&arguments),
+        Command::Bounds(arguments) => bounds::run(&arguments),
+        Command::Compare(arguments) => compare::run(&arguments),
         Command::Disjoint(arguments) => disjoint::run(&arguments),
     };
     outcome.map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)

@@ -8,12 +8,13 @@ use soprel::{Probability, Solution};
 use crate::failure::{Failure, check_output};
 
 #[derive(Serialize)]
-struct Report<'a> {
-    results: Vec<Row<'a>>,
+struct Report<'a, T> {
+    results: &'a [T],
 }
 
+/// The fields that every result with a probability has.
 #[derive(Serialize)]
-struct Row<'a> {
+pub(crate) struct Row<'a> {
     name: &'a str,
     exact: bool,
     probability: Option<f64>,
@@ -26,7 +27,7 @@ struct Row<'a> {
 }
 
 impl<'a> Row<'a> {
-    fn new(name: &'a str, solution: &Solution) -> Self {
+    pub(crate) fn new(name: &'a str, solution: &Solution) -> Self {
         let exact = solution.exact().ok();
         Self {
             name,
@@ -41,7 +42,7 @@ impl<'a> Row<'a> {
         }
     }
 
-    fn write_text(&self, output: &mut impl Write) -> io::Result<()> {
+    pub(crate) fn write_text(&self, output: &mut dyn Write) -> io::Result<()> {
         writeln!(output, "{}", self.name)?;
         // `Debug` prints the shortest digits that read back the same, with an exponent if needed.
         match self.probability.zip(self.complement) {
@@ -61,17 +62,32 @@ impl<'a> Row<'a> {
     }
 }
 
-pub(crate) fn print(results: &[(&str, &Solution)], as_json: bool) -> Result<(), Failure> {
-    let report = Report {
-        results: results.iter().map(|(name, solution)| Row::new(name, solution)).collect(),
-    };
+/// Prints results as one JSON object, or each by `write_text`.
+pub(crate) fn print<T: Serialize>(
+    results: &[T],
+    as_json: bool,
+    write_text: impl Fn(&T, &mut dyn Write) -> io::Result<()>,
+) -> Result<(), Failure> {
     let mut output = io::BufWriter::new(io::stdout().lock());
     let written = if as_json {
-        serde_json::to_writer(&mut output, &report)
+        serde_json::to_writer(&mut output, &Report { results })
             .map_err(io::Error::from)
             .and_then(|()| writeln!(output))
     } else {
-        report.results.iter().try_for_each(|row| row.write_text(&mut output))
+        results.iter().try_for_each(|result| write_text(result, &mut output))
     };
     check_output(written.and_then(|()| output.flush()))
+}
+
+/// Writes rows of cells in aligned columns, indented under a result's name.
+pub(crate) fn write_table(rows: &[Vec<String>], output: &mut dyn Write) -> io::Result<()> {
+    let width = |column: usize| {
+        rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max()
+    };
+    let widths: Vec<usize> = (0..).map_while(width).collect();
+    rows.iter().try_for_each(|row| {
+        let line: String =
+            row.iter().zip(&widths).map(|(cell, &width)| format!("  {cell:width$}")).collect();
+        writeln!(output, "{}", line.trim_end())
+    })
 }

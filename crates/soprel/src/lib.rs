@@ -24,25 +24,35 @@
 //! | feature | default | adds |
 //! |---|---|---|
 //! | `formats` | yes | the `io` module, which reads and writes files |
-//! | `threads` | yes | more than one thread in [`EsopEngine`] |
+//! | `threads` | yes | more than one thread in [`EsopEngine`], [`SdpEngine`] and [`approximation`] |
 //! | `big-numbers` | yes | exact model counts in [`bdd`] |
+//! | `cross-check` | no | the `cross_check` module, which tests any engine against the reference |
 
 mod auto;
+mod compare;
+#[cfg(feature = "cross-check")]
+pub mod cross_check;
 
 pub use auto::Auto;
+pub use compare::{Comparison, Run, compare};
 #[doc(inline)]
 pub use sop_bdd as bdd;
 pub use sop_bdd::BddEngine;
 pub use sop_core::{
-    Bounds, Budget, CancelToken, Dnf, Error, Formula, Lease, Lit, Meter, Names, Probabilities,
-    Probability, ProbabilityEngine, Progress, Solution, Stop, TruthTableEngine, Var,
+    Bounds, Budget, CancelToken, Circuit, CircuitBuilder, Dnf, Error, Formula, Lease, Lit, Meter,
+    Names, Probabilities, Probability, ProbabilityEngine, Progress, Solution, Stop, Summands,
+    TruthTableEngine, Var, Wire, approximation,
 };
 #[doc(inline)]
 pub use sop_esop as esop;
 pub use sop_esop::EsopEngine;
+pub use sop_ida::IdaEngine;
 #[cfg(feature = "formats")]
 #[doc(inline)]
 pub use sop_io as io;
+#[doc(inline)]
+pub use sop_sdp as sdp;
+pub use sop_sdp::SdpEngine;
 
 /// The exact probability of a formula, by the [`Auto`] engine and with no limit.
 ///

@@ -6,7 +6,10 @@ use std::{
     time::Duration,
 };
 
-use soprel::{Auto, BddEngine, Budget, CancelToken, Dnf, Error, ProbabilityEngine, Solution, Stop};
+use soprel::{
+    Auto, BddEngine, Budget, CancelToken, Dnf, Error, IdaEngine, ProbabilityEngine, SdpEngine,
+    Solution, Stop, approximation,
+};
 
 use crate::uniform;
 
@@ -67,4 +70,59 @@ fn the_same_options_give_the_same_bits_at_any_thread_count() {
         assert_eq!(solve(1).exact().is_ok(), work == u64::MAX);
         assert_eq!(solve(1), solve(4));
     }
+}
+
+#[test]
+fn disjoint_products_and_analyses_stop_at_every_limit() {
+    let token = CancelToken::new();
+    token.cancel();
+    let limits = [
+        (Budget::new().with_time_limit(Duration::from_millis(50)), Stop::Time),
+        (Budget::new().with_memory_limit(400_000), Stop::Memory),
+        (Budget::new().with_work_limit(3_000_000), Stop::Work),
+        (Budget::new().with_cancel_token(token), Stop::Cancelled),
+    ];
+    let dnf = scattered(307, 3000);
+    for (budget, stop) in limits {
+        let sums = [SdpEngine::abraham(), SdpEngine::kdh(), SdpEngine::da(), SdpEngine::soda()];
+        let ida = IdaEngine::new();
+        for engine in sums.iter().map(|sum| sum as &dyn ProbabilityEngine).chain([&ida as _]) {
+            let solution = engine.solve(&dnf, &uniform("0.001"), &budget).unwrap();
+            assert_eq!(solution.exact(), Err(stop), "{}", engine.name());
+            assert!(solution.bounds().lower().value() > 0.0);
+        }
+        assert_eq!(ida.compile(&dnf, &budget), Err(stop));
+        assert_eq!(sums[2].disjoint_sum(&dnf, &budget), Err(stop));
+        let last = sums[1].terms(&dnf, &budget).and_then(|terms| terms.last().unwrap());
+        assert_eq!(last, Err(stop));
+    }
+}
+
+#[test]
+fn an_analysis_gives_up_its_cache_before_it_stops() {
+    let dnf = scattered(29, 150);
+    let compile =
+        |bytes: usize| IdaEngine::new().compile(&dnf, &Budget::new().with_memory_limit(bytes));
+    let whole = compile(usize::MAX).unwrap();
+    let least_without_cache = (1..).map(|step| step * 10_000).find(|&bytes| {
+        let budget = Budget::new().with_memory_limit(bytes);
+        IdaEngine::new().with_cache(false).compile(&dnf, &budget).is_ok()
+    });
+    assert_eq!(compile(least_without_cache.unwrap() + 20_000), Ok(whole));
+}
+
+#[test]
+fn threads_change_no_term_and_no_bit() {
+    let (dnf, each) = (scattered(31, 400), uniform("0.123"));
+    let on = |threads| {
+        let budget = Budget::new().with_threads(NonZeroUsize::new(threads).unwrap());
+        let sums = [SdpEngine::kdh(), SdpEngine::soda()].map(|engine| {
+            (
+                engine.solve(&dnf, &each, &budget).unwrap(),
+                engine.disjoint_sum(&dnf, &budget).unwrap(),
+            )
+        });
+        (sums, approximation::sylvester_poincare(&dnf, &each, 3, &budget).unwrap())
+    };
+    assert!(on(1) == on(3));
 }

@@ -5,8 +5,8 @@ use num_bigint::BigInt;
 use num_rational::BigRational;
 use num_traits::{One, ToPrimitive};
 use soprel::{
-    Auto, BddEngine, Budget, Dnf, EsopEngine, Probabilities, Probability, ProbabilityEngine,
-    Solution, bdd::Order, esop::Method,
+    Auto, BddEngine, Budget, Dnf, EsopEngine, IdaEngine, Probabilities, Probability,
+    ProbabilityEngine, SdpEngine, Solution, bdd::Order, esop::Method,
 };
 
 use crate::{assert_close, exact, scalable_engines, uniform};
@@ -71,10 +71,10 @@ fn wide_formulas_with_and_without_simplification() {
         let dnf = Dnf::from_signed(products).unwrap();
         let unsimplified = BddEngine::new().with_simplification(false);
         let sparse = EsopEngine::new().with_method(Method::SparseMatrix);
-        let engines: [&dyn ProbabilityEngine; 4] =
-            [&BddEngine::new(), &unsimplified, &EsopEngine::new(), &sparse];
+        let engines: [&dyn ProbabilityEngine; 5] =
+            [&BddEngine::new(), &unsimplified, &IdaEngine::new(), &EsopEngine::new(), &sparse];
         // The published method rereads a long product at each step, and knows no independent parts.
-        for engine in &engines[..if dnf.len() == 1 || name == "disjoint pairs" { 3 } else { 4 }] {
+        for engine in &engines[..if dnf.len() == 1 || name == "disjoint pairs" { 4 } else { 5 }] {
             assert_close(in_linear_work(*engine, &dnf, "1e-5").exact().unwrap(), expected, name);
         }
     }
@@ -88,7 +88,7 @@ fn many_independent_bridges() {
     let dnf = Dnf::from_signed((0..20_000).flat_map(copy)).unwrap();
     let p = 1e-3_f64;
     let one = 2.0 * p.powi(2) + 2.0 * p.powi(3) - 5.0 * p.powi(4) + 2.0 * p.powi(5);
-    for engine in [&Auto::new() as &dyn ProbabilityEngine, &EsopEngine::new()] {
+    for engine in [&Auto::new() as &dyn ProbabilityEngine, &EsopEngine::new(), &IdaEngine::new()] {
         let found = in_linear_work(engine, &dnf, "0.001").exact().unwrap();
         assert_close(found, from_log_complement(20_000.0 * (-one).ln_1p()), engine.name());
     }
@@ -133,14 +133,19 @@ fn the_race_rescues_a_tree_that_defeats_the_papers_order() {
 /// Products are packed into one word, two words or a list, and negation doubles the positions.
 #[test]
 fn two_of_n_around_the_word_sizes() {
+    let is_slow = |name: &str| {
+        let is_plain_sdp = name.contains("order: Auto, search_work: 0");
+        name.ends_with("sift true")
+            || name.starts_with("Sdp") && !is_plain_sdp
+            || name.contains("cache_size: 0")
+    };
     for n in [31, 32, 33, 63, 64, 65, 127, 128, 129] {
         let complement = f64::from(n + 1) * 0.5_f64.powi(n);
         for sign in [1, -1] {
             let dnf =
                 Dnf::from_signed((1..=n).flat_map(|a| (1..a).map(move |b| [sign * a, sign * b])))
                     .unwrap();
-            for (name, engine) in
-                scalable_engines().into_iter().filter(|(name, _)| !name.ends_with("sift true"))
+            for (name, engine) in scalable_engines().into_iter().filter(|(name, _)| !is_slow(name))
             {
                 let found = exact(&*engine, &dnf, &Probabilities::uniform(Probability::HALF));
                 assert_close(found, (1.0 - complement, complement), &name);
@@ -177,8 +182,46 @@ fn the_errors_of_many_equal_parts_do_not_add_up() {
         let dnf = Dnf::from_signed((0..copies).flat_map(copy)).unwrap();
         let complement = one_part.pow(copies).to_f64().unwrap();
         assert!(complement > f64::MIN_POSITIVE);
-        for engine in [&BddEngine::new() as &dyn ProbabilityEngine, &EsopEngine::new()] {
+        for engine in
+            [&BddEngine::new() as &dyn ProbabilityEngine, &EsopEngine::new(), &IdaEngine::new()]
+        {
             assert_close(exact(engine, &dnf, &each), (1.0 - complement, complement), engine.name());
+        }
+    }
+}
+
+/// The probability that no two neighbours in a row of variables are both true.
+fn no_neighbours(variables: i32, p: f64) -> f64 {
+    let step = |(clear, set): (f64, f64), _| ((clear + set) * (1.0 - p), clear * p);
+    let (clear, set) = (0..variables).fold((1.0, 0.0), step);
+    clear + set
+}
+
+#[test]
+fn an_analysis_cuts_a_chain_into_pieces_that_it_has_seen() {
+    const VARIABLES: i32 = 20_001;
+    let dnf = Dnf::from_signed((1..VARIABLES).map(|n| [n, n + 1].map(|n| shuffled(n, VARIABLES))))
+        .unwrap();
+    let budget = Budget::new().with_work_limit(5000 * dnf.literal_count() as u64);
+    let found = IdaEngine::new().solve(&dnf, &uniform("1/128"), &budget).unwrap().exact().unwrap();
+    assert!((found.complement() / no_neighbours(VARIABLES, 1.0 / 128.0) - 1.0).abs() < 1e-12);
+}
+
+/// Rows take one, two or four words or a list of them, and negation doubles the positions.
+#[test]
+fn disjoint_products_of_any_width() {
+    for length in [6, 7, 12, 13, 25, 26, 51, 52, 2000] {
+        // A chain of five links in series of this length, each of probability 1/2^length.
+        let link = |n: i32| n * length + 1..=(n + 1) * length;
+        let chain = (0..4).map(|n| link(n).chain(link(n + 1)).collect::<Vec<_>>());
+        let each = Probability::from_complement(1.0 / 4096.0).unwrap();
+        let complement = no_neighbours(5, each.value().powi(length));
+        for contradiction in [None, Some(vec![1, -1])] {
+            let dnf = Dnf::from_signed(chain.clone().chain(contradiction)).unwrap();
+            for engine in [SdpEngine::kdh(), SdpEngine::da(), SdpEngine::soda()] {
+                let found = exact(&engine, &dnf, &Probabilities::uniform(each));
+                assert!((found.complement() / complement - 1.0).abs() < 1e-11, "{length}");
+            }
         }
     }
 }

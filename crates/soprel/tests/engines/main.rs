@@ -1,13 +1,15 @@
 //! Every engine against answers that do not come from any engine.
 
+mod approximations;
 mod budgets;
 mod cases;
+mod circuits;
 mod large;
 mod properties;
 
 use soprel::{
-    Auto, BddEngine, Budget, Dnf, EsopEngine, Probabilities, Probability, ProbabilityEngine,
-    TruthTableEngine, bdd::Order, esop::Method,
+    Auto, BddEngine, Budget, Dnf, EsopEngine, IdaEngine, Probabilities, Probability,
+    ProbabilityEngine, SdpEngine, TruthTableEngine, bdd::Order, esop::Method, sdp,
 };
 
 /// The engines that take formulas of any size, in all their settings.
@@ -38,7 +40,46 @@ fn scalable_engines() -> Vec<(String, Box<dyn ProbabilityEngine>)> {
         engines
             .push((format!("esop, {method:?}"), Box::new(EsopEngine::new().with_method(method))));
     }
+    for (name, engine) in ida_engines() {
+        engines.push((name, Box::new(engine)));
+    }
+    for (name, engine) in sdp_engines() {
+        engines.push((name, Box::new(engine)));
+    }
     engines
+}
+
+fn ida_engines() -> impl Iterator<Item = (String, IdaEngine)> {
+    (0..16).map(|switches| {
+        let [components, cache, thresholds, weights] = [1, 2, 4, 8].map(|bit| switches & bit != 0);
+        let engine = IdaEngine::new()
+            .with_components(components)
+            .with_cache(cache)
+            .with_thresholds(thresholds)
+            .with_weighted_pivot(weights);
+        (format!("{engine:?}"), engine)
+    })
+}
+
+fn sdp_engines() -> impl Iterator<Item = (String, SdpEngine)> {
+    use sdp::Order::*;
+    let orders = [
+        Auto,
+        Input,
+        Cardinality,
+        Lexicographic,
+        Hamming,
+        CardinalityLexicographic,
+        CardinalityHamming,
+        Ppm,
+    ];
+    let variants = move |method: SdpEngine| {
+        let searching = method.clone().with_order_search(3000);
+        orders.map(|order| method.clone().with_order(order)).into_iter().chain([searching])
+    };
+    let engines =
+        [SdpEngine::abraham(), SdpEngine::kdh(), SdpEngine::da()].into_iter().flat_map(variants);
+    engines.map(|engine| (format!("{engine:?}"), engine))
 }
 
 fn all_engines() -> Vec<(String, Box<dyn ProbabilityEngine>)> {
@@ -71,6 +112,7 @@ fn engines_and_results_cross_threads() {
     fn is_shareable<T: Send + Sync + ?Sized>() {}
     is_shareable::<dyn ProbabilityEngine>();
     is_shareable::<(soprel::Solution, soprel::Error, soprel::Formula, Budget)>();
+    is_shareable::<(soprel::Circuit, soprel::Summands, sdp::DisjointSum, sdp::Terms)>();
     is_shareable::<(soprel::bdd::Manager, soprel::bdd::Bdd)>();
 
     let (engine, dnf) = (Auto::new(), Dnf::from_signed([[1, 2], [2, 3]]).unwrap());

@@ -9,13 +9,13 @@ use soprel::{Budget, Dnf, Probabilities, Probability, TruthTableEngine};
 use crate::{all_engines, assert_close, exact, scalable_engines};
 
 /// A probability as a numerator over 10^30.
-fn numerators() -> impl Strategy<Value = u128> {
+pub(crate) fn numerators() -> impl Strategy<Value = u128> {
     const ONE: u128 = 10_u128.pow(30);
     let small = || (1..10_u128, 0..30_u32).prop_map(|(digit, zeros)| digit * 10_u128.pow(zeros));
     prop_oneof![4 => small(), 4 => small().prop_map(|n| ONE - n), 4 => 0..ONE, 1 => Just(0), 1 => Just(ONE)]
 }
 
-fn parsed(numerators: &[u128]) -> Probabilities {
+pub(crate) fn parsed(numerators: &[u128]) -> Probabilities {
     Probabilities::from_values(
         numerators.iter().map(|n| format!("{n}e-30").parse::<Probability>().unwrap()),
     )
@@ -26,13 +26,13 @@ fn products(variables: i32, most: usize) -> impl Strategy<Value = Vec<Vec<i32>>>
     vec(vec(prop_oneof![3 => 1..=variables, 1 => -variables..0], 1..6), 0..most)
 }
 
-fn formulas(variables: i32) -> impl Strategy<Value = Dnf> {
+pub(crate) fn formulas(variables: i32) -> impl Strategy<Value = Dnf> {
     products(variables, 25).prop_map(|products| Dnf::from_signed(products).unwrap())
 }
 
 /// Small formulas in which variables are replaced, again and again, by sums and products of two.
 /// Sometimes one product is then lost, which leaves groups that are almost, but not quite, there.
-fn grouped_formulas() -> impl Strategy<Value = Dnf> {
+pub(crate) fn grouped_formulas() -> impl Strategy<Value = Dnf> {
     let splits = vec((1..10, any::<bool>(), any::<bool>()), 0..=6);
     (products(4, 6), splits, 0..20_usize).prop_map(|(mut products, splits, lost)| {
         for (fresh, (old, is_sum, is_negated)) in (5..).zip(splits) {
@@ -59,7 +59,7 @@ fn grouped_formulas() -> impl Strategy<Value = Dnf> {
     })
 }
 
-fn by_fractions(dnf: &Dnf, numerators: &[u128]) -> (BigRational, BigRational) {
+pub(crate) fn by_fractions(dnf: &Dnf, numerators: &[u128]) -> (BigRational, BigRational) {
     let one = 10_u128.pow(30);
     let is_set = |row: usize, index: usize| row >> index & 1 == 1;
     let holds = |&row: &usize| {

@@ -1,0 +1,146 @@
+//! `soprel compare`.
+
+use std::{
+    io::{self, Write},
+    time::Duration,
+};
+
+use clap::ValueEnum;
+use serde::Serialize;
+use soprel::{Comparison, Error, ProbabilityEngine, Run, TruthTableEngine};
+
+use crate::{
+    arguments::CompareArguments,
+    engines::Engine,
+    failure::Failure,
+    limits::Limits,
+    model::{self, RESULT_NAME},
+    progress::ProgressLine,
+    report::{self, Row, write_table},
+};
+
+/// On most real models some engine would never end.
+const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(10);
+/// Up to here the truth table is quick, and joins in unless engines are named.
+const MOST_FOR_TRUTH_TABLE: usize = 20;
+
+#[derive(Serialize)]
+struct Outcome<'a> {
+    /// The first exact result, else the first.
+    #[serde(flatten)]
+    chosen: Row<'a>,
+    agree: bool,
+    engines: Vec<TimedRow<'a>>,
+    #[serde(skip)]
+    comparison: &'a Comparison,
+}
+
+#[derive(Serialize)]
+struct TimedRow<'a> {
+    #[serde(flatten)]
+    row: Row<'a>,
+    seconds: f64,
+}
+
+pub(crate) fn run(arguments: &CompareArguments) -> Result<(), Failure> {
+    let CompareArguments { engines: named, common, options } = arguments;
+    let chosen = if named.is_empty() { &Engine::value_variants()[1..] } else { named };
+    options.check(chosen)?;
+    let limits = Limits::start(&common.limits);
+    let formula = model::load(&common.model, None, &limits)?.map_err(Error::from)?;
+    let mut engines: Vec<_> = chosen.iter().map(|&engine| options.boxed(engine)).collect();
+    if named.is_empty() && formula.names().len() <= MOST_FOR_TRUTH_TABLE {
+        engines.push(Box::new(TruthTableEngine::new()));
+    }
+    let engines: Vec<&dyn ProbabilityEngine> = engines.iter().map(|engine| &**engine).collect();
+    let time_limit = common.limits.time_limit.unwrap_or(DEFAULT_TIME_LIMIT);
+    // The progress line is gone by the end of the statement, before anything else is printed.
+    let comparison = soprel::compare(
+        &formula,
+        &engines,
+        &limits
+            .untimed(formula.memory_size(), &ProgressLine::default())
+            .with_time_limit(time_limit),
+    )?;
+
+    let runs = comparison.runs();
+    let row = |run: &Run| Row::new(RESULT_NAME, run.solution());
+    let outcome = Outcome {
+        chosen: row(runs.iter().find(|run| run.solution().exact().is_ok()).unwrap_or(&runs[0])),
+        agree: comparison.disagreement().is_none(),
+        engines: runs
+            .iter()
+            .map(|run| TimedRow { row: row(run), seconds: run.elapsed().as_secs_f64() })
+            .collect(),
+        comparison: &comparison,
+    };
+    report::print(&[outcome], common.json, write_text)?;
+    verdict(&comparison)
+}
+
+fn verdict(comparison: &Comparison) -> Result<(), Failure> {
+    if let Some((a, b)) = comparison.disagreement() {
+        return Err(Failure::Disagreement(a.solution().engine(), b.solution().engine()));
+    }
+    let stop = comparison.runs().iter().find_map(|run| run.solution().exact().err());
+    stop.map_or(Ok(()), |stop| {
+        Err(Failure::Stopped(stop, "some engines took part with bounds only"))
+    })
+}
+
+fn write_text(outcome: &Outcome<'_>, output: &mut dyn Write) -> io::Result<()> {
+    let mut rows =
+        vec![["engine", "probability", "complement", "size", "seconds"].map(String::from).to_vec()];
+    for run in outcome.comparison.runs() {
+        let (solution, bounds) = (run.solution(), run.solution().bounds());
+        let [first, second] = match solution.exact() {
+            Ok(exact) => [exact.value(), exact.complement()].map(|side| format!("{side:?}")),
+            Err(_) => [
+                format!("{:?} to {:?}", bounds.lower().value(), bounds.upper().value()),
+                "(stopped)".into(),
+            ],
+        };
+        let seconds = format!("{:.4}", run.elapsed().as_secs_f64());
+        rows.push(vec![
+            solution.engine().into(),
+            first,
+            second,
+            solution.size().to_string(),
+            seconds,
+        ]);
+    }
+    writeln!(
+        output,
+        "{RESULT_NAME}: the engines {}",
+        if outcome.agree { "agree" } else { "DISAGREE" }
+    )?;
+    write_table(&rows, output)
+}
+
+#[cfg(test)]
+mod tests {
+    use soprel::{Auto, Budget, Dnf, Formula, Probabilities, Probability, Solution};
+
+    use super::*;
+
+    struct AlwaysHalf;
+
+    impl ProbabilityEngine for AlwaysHalf {
+        fn name(&self) -> &'static str {
+            "half"
+        }
+
+        fn solve(&self, _: &Dnf, _: &Probabilities, _: &Budget) -> Result<Solution, Error> {
+            Ok(Solution::finished("half", Probability::HALF, 0))
+        }
+    }
+
+    #[test]
+    fn a_disagreement_fails_with_its_own_status() {
+        let comparison =
+            soprel::compare(&Formula::new(), &[&Auto::new(), &AlwaysHalf], &Budget::new());
+        let failure = verdict(&comparison.unwrap()).err().unwrap();
+        assert!(matches!(failure, Failure::Disagreement("bdd", "half")));
+        assert_eq!(failure.report(), std::process::ExitCode::from(4));
+    }
+}
