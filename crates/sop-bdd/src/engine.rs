@@ -8,9 +8,9 @@ use sop_core::{
 };
 
 use crate::{
-    Bdd, Manager, Order,
+    Bdd, CutSets, Manager, Order,
     build::{Build, Diagram},
-    kernel::{Edge, Kernel},
+    kernel::{Edge, Kernel, Minimality, Zbdd},
     race::Race,
     tuning::Tuning,
 };
@@ -90,7 +90,36 @@ impl BddEngine {
     /// # Errors
     /// The limit that ended the work.
     pub fn compile(&self, dnf: &Dnf, budget: &Budget) -> Result<(Manager, Bdd), Error> {
+        Manager::adopt(self.whole_diagram(dnf, &mut Meter::start(budget))?, self.tuning)
+    }
+
+    /// The minimal sets of variables that make the formula true when all others are false. For a
+    /// formula without negation, these are its products without the absorbed ones.
+    ///
+    /// # Errors
+    /// The limit that ended the work.
+    pub fn minimal_cut_sets(&self, dnf: &Dnf, budget: &Budget) -> Result<CutSets, Stop> {
+        self.sets(dnf, Minimality::OfTrueVariables, budget)
+    }
+
+    /// The products that imply the formula, and from which no literal can be taken.
+    ///
+    /// # Errors
+    /// The limit that ended the work.
+    pub fn prime_implicants(&self, dnf: &Dnf, budget: &Budget) -> Result<CutSets, Stop> {
+        self.sets(dnf, Minimality::OfLiterals, budget)
+    }
+
+    fn sets(&self, dnf: &Dnf, asked: Minimality, budget: &Budget) -> Result<CutSets, Stop> {
         let meter = &mut Meter::start(budget);
+        let Diagram { kernel, root, order } = self.whole_diagram(dnf, meter)?;
+        let minimality = if dnf.has_negation() { asked } else { Minimality::Monotone };
+        let literals: Vec<_> = order.iter().map(|var| var.positive()).collect();
+        let family = Zbdd::minimal_sets(&kernel, root, minimality, &literals, meter)?;
+        Ok(CutSets::new(family, minimality == Minimality::OfTrueVariables))
+    }
+
+    fn whole_diagram(&self, dnf: &Dnf, meter: &mut Meter) -> Result<Diagram, Stop> {
         let dense = Dense::new(dnf, meter)?;
         let var_count = dense.originals().len();
         let whole = Simplified::unchanged(dense.dnf(), meter)?;
@@ -105,7 +134,7 @@ impl BddEngine {
         };
         let all = whole.expand_order(&diagram.order, var_count);
         diagram.order = all.iter().map(|var| dense.originals()[var.index()]).collect();
-        Manager::adopt(diagram, self.tuning)
+        Ok(diagram)
     }
 
     fn diagram(&self, dnf: &Dnf, meter: &mut Meter) -> Result<Diagram, Stop> {
@@ -203,7 +232,7 @@ impl BddEngine {
         let Diagram { kernel, root, order } = self.polished(diagram, meter)?;
         let live = kernel.reachable(&[root], meter)?;
         let weight = |level: u32| weights[order[level as usize].index()];
-        Ok((kernel.probability(root, &live, weight, meter)?, live.len() as u64 - 1))
+        Ok((kernel.probabilities(&[root], &live, weight, meter)?[0], live.len() as u64 - 1))
     }
 }
 

@@ -14,9 +14,10 @@
 //! # Ok::<(), sop_core::Error>(())
 //! ```
 //!
-//! The `big-numbers` feature adds exact model counts.
+//! The `big-numbers` feature adds exact counts of models and of [`CutSets`].
 
 mod build;
+mod cut_sets;
 mod engine;
 mod factorize;
 mod kernel;
@@ -24,10 +25,13 @@ mod manager;
 mod order;
 mod race;
 mod rows;
+#[doc(hidden)]
+pub mod support;
 #[cfg(test)]
 mod tests;
 mod tuning;
 
+pub use cut_sets::{CutSetIter, CutSets, MostProbable};
 pub use engine::BddEngine;
 #[cfg(feature = "big-numbers")]
 pub use manager::Count;

@@ -57,12 +57,37 @@ pub enum Error {
         /// How many there may be.
         limit: usize,
     },
+    /// A sum of products would be longer than the caller allows.
+    #[error("{}{count} products are more than the limit of {limit}", if *count == u64::MAX { "at least " } else { "" })]
+    #[non_exhaustive]
+    TooManyProducts {
+        /// How many there would be, up to `u64::MAX`.
+        count: u64,
+        /// How many there may be.
+        limit: usize,
+    },
     /// The arguments of a call do not fit together; the text says how.
     #[error("{0}")]
     InvalidArgument(&'static str),
     /// The budget ended the work.
     #[error(transparent)]
     Stopped(#[from] Stop),
+}
+
+/// For soprel's own crates, which cannot name a non-exhaustive variant's fields.
+#[doc(hidden)]
+impl Error {
+    pub fn too_many_products(count: u64, limit: usize) -> Self {
+        Self::TooManyProducts { count, limit }
+    }
+
+    pub fn missing_probability(name: &str) -> Self {
+        Self::MissingProbability { name: name.to_owned() }
+    }
+
+    pub fn unknown_variable(name: &str) -> Self {
+        Self::UnknownVariable { name: name.to_owned() }
+    }
 }
 
 impl From<Infallible> for Error {

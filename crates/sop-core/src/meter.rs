@@ -74,6 +74,20 @@ impl Meter {
         Self { started: self.started, ledger: Arc::clone(&self.ledger), ..Self::start(&budget) }
     }
 
+    /// What is left of the budget for a further call, while `held` more bytes are in use.
+    pub fn remaining(&self, held: usize) -> Budget {
+        let held = held.saturating_add(self.ledger.held.load(Ordering::Relaxed));
+        Budget {
+            time_limit: self
+                .budget
+                .time_limit
+                .map(|limit| limit.saturating_sub(self.started.elapsed())),
+            memory_limit: self.budget.memory_limit.map(|limit| limit.saturating_sub(held)),
+            work_limit: (self.ceiling < u64::MAX).then(|| self.ceiling.saturating_sub(self.work)),
+            ..self.budget.clone()
+        }
+    }
+
     /// Names the phase that progress reports carry from now on.
     pub fn enter(&mut self, phase: &'static str) {
         self.phase = phase;

@@ -14,6 +14,7 @@ mod sift;
 mod swap;
 mod sweeps;
 mod table;
+mod zbdd;
 
 use sop_core::{Meter, Stop};
 
@@ -22,6 +23,8 @@ use cache::Cache;
 pub(crate) use edge::{Edge, Node};
 pub(crate) use reachable::Reachable;
 pub(crate) use table::NodeTable;
+pub use zbdd::Minimality;
+pub(crate) use zbdd::Zbdd;
 
 /// A shared store of reduced ordered diagrams with complement edges.
 #[derive(Debug)]
@@ -30,6 +33,8 @@ pub(crate) struct Kernel {
     cache: Cache,
     /// The number of nodes at which the next collection pays.
     collect_at: usize,
+    /// The nodes that collections have freed.
+    freed: u64,
     tuning: Tuning,
 }
 
@@ -39,6 +44,7 @@ impl Kernel {
             table: NodeTable::new(tuning.first_capacity, meter),
             cache: Cache::new(meter),
             collect_at: tuning.first_collection,
+            freed: 0,
             tuning,
         }
     }
@@ -46,6 +52,11 @@ impl Kernel {
     /// The number of nodes stored, dead ones and the terminal included.
     pub(crate) fn len(&self) -> usize {
         self.table.nodes().len()
+    }
+
+    /// The nodes made so far, without those that sifting made and dropped.
+    pub(crate) fn nodes_made(&self) -> u64 {
+        self.freed + self.len() as u64
     }
 
     #[inline]
@@ -89,6 +100,7 @@ impl Kernel {
         // The cache and the index are void afterwards, and their memory makes room for the marks.
         self.release_spare();
         let live = self.reachable(roots, meter)?;
+        self.freed += (self.len() - live.len()) as u64;
         self.table.retain(&live);
         roots.iter_mut().for_each(|root| *root = live.renumbered(*root));
         self.collect_at = self.tuning.first_collection.max(3 * self.len());

@@ -42,7 +42,9 @@ impl Kernel {
                 break;
             }
         }
-        self.table.replace(layers.export(&mut moved, meter)?);
+        let nodes = layers.export(&mut moved, meter)?;
+        self.freed += self.len().saturating_sub(nodes.len()) as u64;
+        self.table.replace(nodes);
         roots.copy_from_slice(&moved);
         Ok(layers.order().to_vec())
     }

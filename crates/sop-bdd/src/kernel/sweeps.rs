@@ -10,16 +10,16 @@ impl Kernel {
         live.indices().skip(1).map(|index| live.renumbered_node(self.table.nodes()[index]))
     }
 
-    /// The probability of `root`, whose nodes are `live`, given the probability at each level.
+    /// The probability of each of `roots`, whose nodes are `live`, given the probability at each level.
     ///
     /// A complement edge swaps the two sides, so nothing is ever subtracted.
-    pub(crate) fn probability(
+    pub(crate) fn probabilities(
         &self,
-        root: Edge,
+        roots: &[Edge],
         live: &Reachable,
         weight: impl Fn(u32) -> Sides,
         meter: &mut Meter,
-    ) -> Result<Sides, Stop> {
+    ) -> Result<Vec<Sides>, Stop> {
         meter.enter("evaluating");
         let _lease = meter.lease(live.len() * size_of::<Sides>())?;
         let mut values = Vec::new();
@@ -33,7 +33,7 @@ impl Kernel {
             values
                 .push(weight(node.level).choose(values[node.high.index()], of(&values, node.low)));
         }
-        Ok(of(&values, live.renumbered(root)))
+        Ok(roots.iter().map(|&root| of(&values, live.renumbered(root))).collect())
     }
 
     /// A copy in this kernel of a function that `source` holds over the same levels.

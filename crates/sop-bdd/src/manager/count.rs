@@ -10,12 +10,18 @@ use crate::kernel::Edge;
 
 /// A count of any size. It displays in decimal.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Count(BigUint);
+pub struct Count(pub(crate) BigUint);
 
 impl Count {
     /// The count, if it fits.
     pub fn to_u128(&self) -> Option<u128> {
         u128::try_from(&self.0).ok()
+    }
+
+    /// By how much this count is above another; 0 if it is not.
+    #[must_use]
+    pub fn saturating_sub(&self, other: &Self) -> Self {
+        Self(&self.0 - (&other.0).min(&self.0))
     }
 }
 

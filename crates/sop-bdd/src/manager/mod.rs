@@ -155,9 +155,7 @@ impl Manager {
                 weights.insert(node.level, Sides::from(probability));
             }
         }
-        Ok(self
-            .kernel
-            .probability(root, &live, |level| weights[&level], &mut self.meter)?
+        Ok(self.kernel.probabilities(&[root], &live, |level| weights[&level], &mut self.meter)?[0]
             .rounded())
     }
 

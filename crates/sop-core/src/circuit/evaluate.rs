@@ -36,7 +36,7 @@ impl Circuit {
                 Kind::Or => each.reduce(Sides::or).unwrap_or(Sides::constant(false)),
                 Kind::Xor => of(&parts[0]).choose(!of(&parts[1]), of(&parts[1])),
                 Kind::Decision => of(&parts[0]).choose(of(&parts[1]), of(&parts[2])),
-                Kind::AtLeast(count) => at_least(count as usize, each, meter)?,
+                Kind::AtLeast(count) => Sides::at_least(count as usize, each, meter)?,
                 Kind::Partition(count) => {
                     let (terms, others) = parts.split_at(count as usize);
                     Sides::from_masses(sum(terms), sum(others))
@@ -45,20 +45,4 @@ impl Circuit {
         }
         Ok(read(&values, self.root))
     }
-}
-
-fn at_least(
-    count: usize,
-    parts: impl Iterator<Item = Sides>,
-    meter: &mut Meter,
-) -> Result<Sides, Error> {
-    // That at least 0, 1, 2, ... of the parts so far hold.
-    let mut reached: Vec<_> = (0..=count).map(|needed| Sides::constant(needed == 0)).collect();
-    for part in parts {
-        meter.tick(count)?;
-        for needed in (1..=count).rev() {
-            reached[needed] = part.choose(reached[needed - 1], reached[needed]);
-        }
-    }
-    Ok(reached[count])
 }

@@ -18,7 +18,8 @@ pub use precise::{Mass, Sides};
 pub use quick_bounds::{stopped_solution, widened};
 pub use simplify::{Part, Simplified, fold_constants};
 pub use spelling::{
-    begins_name, continues_name, dot_label, is_ascii_name_part, is_bare, quoted_name, write_literal,
+    begins_name, continues_name, dot_label, dot_text, in_backticks, is_ascii_name_part, is_bare,
+    quoted_name, write_literal,
 };
 
 use crate::{Meter, Stop, Var};

@@ -7,7 +7,7 @@
 
 use std::ops::{Add, Mul, Not};
 
-use crate::{Lit, Probability};
+use crate::{Lit, Meter, Probability, Stop};
 
 /// 2^-300. Two such factors, and the rounding error of their product, are still normal numbers.
 const STEP: f64 = f64::from_bits((1023 - 300) << 52);
@@ -172,6 +172,23 @@ impl Sides {
     #[must_use]
     pub fn or(self, other: Self) -> Self {
         !(!self).and(!other)
+    }
+
+    /// At least `count` of some independent events.
+    pub fn at_least(
+        count: usize,
+        events: impl Iterator<Item = Self>,
+        meter: &mut Meter,
+    ) -> Result<Self, Stop> {
+        // That at least 0, 1, 2, ... of the events so far occur.
+        let mut reached: Vec<_> = (0..=count).map(|needed| Self::constant(needed == 0)).collect();
+        for event in events {
+            meter.tick(count)?;
+            for needed in (1..=count).rev() {
+                reached[needed] = event.choose(reached[needed - 1], reached[needed]);
+            }
+        }
+        Ok(reached[count])
     }
 
     /// The nearest `f64` to each side.

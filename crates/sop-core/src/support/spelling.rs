@@ -46,6 +46,20 @@ pub fn write_literal(output: &mut impl fmt::Write, literal: Lit, names: &Names) 
 
 /// The name for a quoted label, in which Graphviz reads backslash escapes and HTML entities.
 pub fn dot_label(var: Var, names: &Names) -> String {
-    let name = name_or_number(var, names);
-    name.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;").replace('\n', "\\n")
+    dot_text(&name_or_number(var, names))
+}
+
+/// The same for any text.
+pub fn dot_text(text: &str) -> String {
+    text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;").replace('\n', "\\n")
+}
+
+/// Text from a model as a message shows it: in backticks, printable and short.
+pub fn in_backticks(text: &str) -> String {
+    const LONGEST: usize = 60;
+    let printable = |c: char| {
+        if matches!(c, '"' | '\'' | '\\') { c.to_string() } else { c.escape_debug().to_string() }
+    };
+    let shown: String = text.chars().take(LONGEST).map(printable).collect();
+    format!("`{shown}{}`", if text.chars().nth(LONGEST).is_some() { "..." } else { "" })
 }

@@ -1,0 +1,192 @@
+//! Building BDDs from a list of conjunctions. The work can be paused and taken up again.
+
+use std::ops::Not;
+
+use sop_core::{Lease, Lit, Meter, Stop, support::Sides};
+
+use super::{Family, Minimality};
+use crate::{
+    kernel::{Edge, Kernel, Zbdd},
+    tuning::Tuning,
+};
+
+/// A constant, an input, or the result of a conjunction, perhaps negated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Operand(Edge);
+
+impl Operand {
+    /// The constant.
+    pub const TRUE: Self = Self(Edge::TRUE);
+
+    /// Inputs are numbered from 0, and the conjunctions after them.
+    pub fn numbered(number: usize) -> Self {
+        Self(Edge::to(number + 1))
+    }
+}
+
+impl Not for Operand {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        Self(!self.0)
+    }
+}
+
+/// BDDs under construction.
+#[derive(Debug)]
+pub struct Construction {
+    conjunctions: Vec<[Operand; 2]>,
+    outputs: Vec<Operand>,
+    /// The input of each level.
+    order: Vec<u32>,
+    kernel: Kernel,
+    /// The BDD of each operand so far.
+    images: Vec<Edge>,
+    /// For each operand, the number of the last that is made from it.
+    last_uses: Vec<u32>,
+    _lease: Lease,
+}
+
+/// Finished BDDs, one for each output.
+#[derive(Debug)]
+pub struct Diagrams {
+    kernel: Kernel,
+    roots: Vec<Edge>,
+    order: Vec<u32>,
+}
+
+impl Construction {
+    /// `order` is a permutation of the inputs, from the top down.
+    pub fn new(
+        order: Vec<u32>,
+        conjunctions: Vec<[Operand; 2]>,
+        outputs: Vec<Operand>,
+        meter: &mut Meter,
+    ) -> Result<Self, Stop> {
+        let first = order.len() + 1;
+        let _lease = meter.lease(20 * (first + conjunctions.len()))?;
+        let mut last_uses = vec![0; first + conjunctions.len()];
+        for (number, operands) in (first as u32..).zip(&conjunctions) {
+            meter.tick(1)?;
+            operands.iter().for_each(|operand| last_uses[operand.0.index()] = number);
+        }
+        outputs.iter().for_each(|output| last_uses[output.0.index()] = u32::MAX);
+        let (mut kernel, mut images) =
+            (Kernel::new(Tuning::default(), meter), vec![Edge::TRUE; first]);
+        for (level, &input) in (0..).zip(&order) {
+            meter.tick(1)?;
+            images[input as usize + 1] = kernel.branch(level, Edge::FALSE, Edge::TRUE, meter)?;
+        }
+        Ok(Self { conjunctions, outputs, order, kernel, images, last_uses, _lease })
+    }
+
+    /// The share of the conjunctions that are done.
+    pub fn progress(&self) -> f64 {
+        self.done() as f64 / self.conjunctions.len().max(1) as f64
+    }
+
+    /// The nodes stored, dead ones included.
+    pub fn stored_nodes(&self) -> usize {
+        self.kernel.len()
+    }
+
+    /// The nodes made so far.
+    pub fn nodes_made(&self) -> u64 {
+        self.kernel.nodes_made()
+    }
+
+    fn done(&self) -> usize {
+        self.images.len() - self.order.len() - 1
+    }
+
+    /// Goes on until all is done, which it reports, or until `work` more units are spent. After
+    /// that or after a stop, a later call goes on from the same place.
+    pub fn advance(&mut self, work: u64, meter: &mut Meter) -> Result<bool, Stop> {
+        meter.enter("building the BDD");
+        let pause_at = meter.work().saturating_add(work);
+        while let Some(&operands) = self.conjunctions.get(self.done()) {
+            if meter.work() >= pause_at {
+                return Ok(false);
+            }
+            if self.kernel.is_due_for_collection() {
+                self.collect(meter)?;
+            }
+            let mut image = self.conjoin(operands, meter);
+            if image == Err(Stop::Memory) {
+                self.forget_unneeded();
+                if self.kernel.reclaim(&mut self.images, meter)? {
+                    image = self.conjoin(operands, meter);
+                }
+            }
+            self.images.push(image?);
+        }
+        Ok(true)
+    }
+
+    fn conjoin(&mut self, [f, g]: [Operand; 2], meter: &mut Meter) -> Result<Edge, Stop> {
+        meter.tick(1)?;
+        self.kernel.and(f.0.image(&self.images), g.0.image(&self.images), meter)
+    }
+
+    fn forget_unneeded(&mut self) {
+        let next = self.images.len() as u32;
+        for (image, _) in
+            self.images.iter_mut().zip(&self.last_uses).filter(|&(_, &last)| last < next)
+        {
+            *image = Edge::TRUE;
+        }
+    }
+
+    /// Frees the nodes that no later conjunction needs.
+    pub fn collect(&mut self, meter: &mut Meter) -> Result<(), Stop> {
+        self.forget_unneeded();
+        self.kernel.collect(&mut self.images, meter)
+    }
+
+    /// Reorders the inputs to shrink what is still needed.
+    pub fn sift(&mut self, meter: &mut Meter) -> Result<(), Stop> {
+        self.forget_unneeded();
+        let old_levels = self.kernel.sift(&mut self.images, self.order.len(), meter)?;
+        self.order = old_levels.iter().map(|&level| self.order[level as usize]).collect();
+        Ok(())
+    }
+
+    /// The result, once [`Construction::advance`] has reported that all is done.
+    pub fn finish(mut self) -> Diagrams {
+        self.kernel.release_spare();
+        let roots = self.outputs.iter().map(|output| output.0.image(&self.images)).collect();
+        Diagrams { kernel: self.kernel, roots, order: self.order }
+    }
+}
+
+impl Diagrams {
+    /// The probability of each output given that of each input, and the number of decision nodes.
+    pub fn probabilities(
+        &self,
+        weights: &[Sides],
+        meter: &mut Meter,
+    ) -> Result<(Vec<Sides>, u64), Stop> {
+        let live = self.kernel.reachable(&self.roots, meter)?;
+        let weight = |level: u32| weights[self.order[level as usize] as usize];
+        Ok((self.kernel.probabilities(&self.roots, &live, weight, meter)?, live.len() as u64 - 1))
+    }
+
+    /// The first output's value, if it is always the same.
+    pub fn as_constant(&self) -> Option<bool> {
+        self.roots[0].is_constant().then_some(self.roots[0] == Edge::TRUE)
+    }
+
+    /// The minimal sets of the first output or of its negation. `literals` has one for each input,
+    /// and a negative one stands for the input's negation.
+    pub fn minimal_sets(
+        &self,
+        is_negated: bool,
+        minimality: Minimality,
+        literals: &[Lit],
+        meter: &mut Meter,
+    ) -> Result<Family, Stop> {
+        let by_level: Vec<Lit> = self.order.iter().map(|&input| literals[input as usize]).collect();
+        let root = if is_negated { !self.roots[0] } else { self.roots[0] };
+        Zbdd::minimal_sets(&self.kernel, root, minimality, &by_level, meter)
+    }
+}
