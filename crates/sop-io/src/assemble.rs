@@ -24,7 +24,7 @@ pub(crate) struct Input {
 }
 
 impl Input {
-    fn warning(&self, line: Option<usize>, message: String) -> Warning {
+    pub(crate) fn warning(&self, line: Option<usize>, message: String) -> Warning {
         Warning { place: Place { file: self.file.clone(), line }, message }
     }
 }
@@ -190,7 +190,7 @@ impl Model {
 }
 
 /// The first of `count` names, and how many follow.
-fn and_others(name: &str, count: usize) -> String {
+pub(crate) fn and_others(name: &str, count: usize) -> String {
     match count {
         1 => quoted(name),
         2 => format!("{} and 1 other", quoted(name)),

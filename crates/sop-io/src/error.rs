@@ -3,6 +3,7 @@
 use std::{fmt, io};
 
 use sop_core::Stop;
+pub(crate) use sop_core::support::in_backticks as quoted;
 
 use crate::Format;
 
@@ -61,6 +62,13 @@ impl Fault {
     }
 }
 
+impl From<sop_tree::ModelError> for ReadError {
+    fn from(error: sop_tree::ModelError) -> Self {
+        let fault = error.stop().map_or_else(|| Fault::whole(error.cause()), Fault::from);
+        Fault { line: error.line(), ..fault }.in_file(error.file().unwrap_or("the model"))
+    }
+}
+
 impl From<Stop> for Fault {
     fn from(stop: Stop) -> Self {
         Self { line: None, cause: Cause::Stopped(stop) }
@@ -71,16 +79,6 @@ impl From<io::Error> for Fault {
     fn from(error: io::Error) -> Self {
         Self { line: None, cause: Cause::Io(error) }
     }
-}
-
-/// Text from a file as a message shows it: in backticks, printable and short.
-pub(crate) fn quoted(text: &str) -> String {
-    const LONGEST: usize = 60;
-    let printable = |c: char| {
-        if matches!(c, '"' | '\'' | '\\') { c.to_string() } else { c.escape_debug().to_string() }
-    };
-    let shown: String = text.chars().take(LONGEST).map(printable).collect();
-    format!("`{shown}{}`", if text.chars().nth(LONGEST).is_some() { "..." } else { "" })
 }
 
 /// Why an input could not be read. It displays as `file, line 3: cause`.
@@ -121,11 +119,11 @@ impl fmt::Display for Warning {
     }
 }
 
-/// Why a formula could not be written.
+/// Why a formula or a model could not be written.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum WriteError {
-    /// The format has no spelling for something in the formula. Nothing was written.
+    /// The format has no spelling for something in it. Nothing was written.
     #[error("the {format} format cannot hold {what}")]
     #[non_exhaustive]
     Unrepresentable {

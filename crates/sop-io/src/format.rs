@@ -27,6 +27,10 @@ pub enum Format {
     Expression,
     /// Rows of a name and a probability, and no products.
     Table,
+    /// The Open-PSA Model Exchange Format: fault trees and event trees in XML.
+    Mef,
+    /// Graphviz's DOT language, for drawing. It is only written.
+    Dot,
 }
 
 impl fmt::Display for Format {
@@ -36,7 +40,18 @@ impl fmt::Display for Format {
             Self::List => "list",
             Self::Expression => "expression",
             Self::Table => "table",
+            Self::Mef => "Open-PSA",
+            Self::Dot => "DOT",
         })
+    }
+}
+
+/// Whether `text` is to be read as an Open-PSA model. Tables may come along with one.
+pub(crate) fn is_mef(text: &str, asked: Option<Format>) -> bool {
+    match asked {
+        None => text.trim_start().starts_with('<'),
+        Some(Format::Mef) => table::likeness(text) != Likeness::Headed,
+        Some(_) => false,
     }
 }
 
@@ -58,6 +73,9 @@ pub(crate) fn parse(
         Format::List => list::parse(text, asked.is_none(), meter),
         Format::Expression => expression::parse(text, meter),
         Format::Table => table::parse(text, meter),
+        Format::Mef | Format::Dot => {
+            Err(Fault::whole(format!("the {format} format cannot be read here")))
+        }
     };
     let mut source = parsed.map_err(|fault| match (asked, format) {
         (None, Format::Expression | Format::Table) => {
@@ -77,10 +95,6 @@ pub(crate) fn parse(
 fn recognise(text: &str, likeness: Likeness, meter: &mut Meter) -> Result<Format, Fault> {
     if dimacs::has_header(text) {
         return Ok(Format::Dimacs);
-    } else if text.trim_start().starts_with('<') {
-        return Err(Fault::whole(
-            "this looks like XML, which is not among the formats that can be read",
-        ));
     } else if matches!(likeness, Likeness::Numbers | Likeness::Headed) {
         return Ok(Format::Table);
     }

@@ -1,7 +1,8 @@
-//! Reading and writing sums of products and their probabilities.
+//! Reading and writing sums of products, their probabilities, and Open-PSA models.
 //!
-//! [`read`] and [`parse`] take one file or one text in any [`Format`]. A [`Reader`] joins several,
-//! applies probability tables and keeps to a budget. [`write()`] goes the other way.
+//! [`read`] and [`parse`] take a sum of products from one file or one text, and [`read_model`] and
+//! [`parse_model`] take fault trees and event trees. A [`Reader`] joins several inputs, applies
+//! probability tables and keeps to a budget. [`write()`] and [`write_model`] go the other way.
 //!
 //! ```
 //! use sop_io::{Format, Reader};
@@ -26,6 +27,7 @@ mod expression;
 mod format;
 mod lexer;
 mod list;
+mod mef;
 mod reader;
 mod source;
 mod table;
@@ -36,9 +38,10 @@ use std::path::Path;
 
 pub use error::{ReadError, Warning, WriteError};
 pub use format::Format;
-pub use reader::Reader;
+pub use reader::{Content, Reader};
 use sop_core::Formula;
-pub use writer::{product_text, write};
+use sop_tree::Model;
+pub use writer::{name_text, product_text, write, write_model};
 
 /// Reads one file, whose format is recognised from its content.
 ///
@@ -60,4 +63,25 @@ pub fn parse(text: &str) -> Result<Formula, ReadError> {
     let mut reader = Reader::new().with_missing_probabilities_allowed(true);
     reader.add_text("text", text)?;
     Ok(reader.finish()?.0)
+}
+
+/// Reads one file as fault trees and event trees. A sum of products becomes a tree of one gate.
+///
+/// # Errors
+/// The file, line and cause of anything that cannot be read. Names, cycles and values are checked
+/// when the model is [built](Model::build).
+pub fn read_model(path: impl AsRef<Path>) -> Result<Model, ReadError> {
+    let mut reader = Reader::new().with_missing_probabilities_allowed(true);
+    reader.add_file(path)?;
+    Ok(reader.finish_any()?.0.into_model())
+}
+
+/// Like [`read_model`], from text, which can include no file.
+///
+/// # Errors
+/// The line and cause of anything that cannot be read.
+pub fn parse_model(text: &str) -> Result<Model, ReadError> {
+    let mut reader = Reader::new().with_missing_probabilities_allowed(true);
+    reader.add_text("text", text)?;
+    Ok(reader.finish_any()?.0.into_model())
 }

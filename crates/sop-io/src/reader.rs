@@ -1,23 +1,44 @@
-//! Collecting the inputs that make one formula.
+//! Collecting the inputs that make one formula or one model.
 
 use std::{fs::File, io::Read, path::Path};
 
-use sop_core::{Budget, Formula, Meter, Probability};
+use sop_core::{Budget, Formula, Lease, Meter, Probability};
+use sop_tree::Model;
 
 use crate::{
     Format, ReadError, Warning,
     assemble::{Input, assemble},
     error::Fault,
-    format, text,
+    format, mef, text,
 };
 
+/// What a [`Reader`] has read.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Content {
+    /// A sum of products.
+    Formula(Formula),
+    /// Fault trees and event trees.
+    Model(Model),
+}
+
+impl Content {
+    /// The model, where a sum of products is a tree of one gate.
+    pub fn into_model(self) -> Model {
+        match self {
+            Self::Formula(formula) => Model::from(&formula),
+            Self::Model(model) => model,
+        }
+    }
+}
+
 /// Reads any number of inputs as one formula: the sum of all their products, in which variables of
-/// the same name are the same.
+/// the same name are the same. Open-PSA files likewise make one model, and tables may go with them.
 ///
 /// A variable's probability is the first there is of these:
 ///
 /// 1. its row in an [overriding table](Reader::override_from_file), the last added first;
-/// 2. its DIMACS weight or its row in a table among the inputs, which must all agree;
+/// 2. its DIMACS weight, its expression or its row in a table among the inputs, which must all agree;
 /// 3. the [default](Reader::with_default_probability);
 /// 4. 1/2, for a variable of a DIMACS file, as that format defines.
 #[derive(Debug)]
@@ -27,12 +48,23 @@ pub struct Reader {
     allows_missing: bool,
     meter: Meter,
     inputs: Vec<Input>,
+    /// All Open-PSA inputs, and the booking of each.
+    model: Model,
+    model_leases: Vec<Lease>,
 }
 
 impl Default for Reader {
     fn default() -> Self {
         let meter = Meter::start(&Budget::new());
-        Self { format: None, default: None, allows_missing: false, meter, inputs: Vec::new() }
+        Self {
+            format: None,
+            default: None,
+            allows_missing: false,
+            meter,
+            inputs: Vec::new(),
+            model: Model::new(),
+            model_leases: Vec::new(),
+        }
     }
 }
 
@@ -74,12 +106,12 @@ impl Reader {
 
     /// Adds a text, which messages call `name`.
     pub fn add_text(&mut self, name: &str, text: &str) -> Result<(), ReadError> {
-        self.add(name, text.as_bytes(), text.len(), false)
+        self.add(name, None, text.as_bytes(), text.len(), false)
     }
 
     /// Adds a stream, which messages call `name`.
     pub fn add_stream(&mut self, name: &str, stream: impl Read) -> Result<(), ReadError> {
-        self.add(name, stream, 0, false)
+        self.add(name, None, stream, 0, false)
     }
 
     /// Adds a [table](Format::Table) whose probabilities replace those of the other inputs.
@@ -89,28 +121,33 @@ impl Reader {
 
     /// Like [`Reader::override_from_file`], from a stream that messages call `name`.
     pub fn override_from_stream(&mut self, name: &str, stream: impl Read) -> Result<(), ReadError> {
-        self.add(name, stream, 0, true)
+        self.add(name, None, stream, 0, true)
     }
 
     fn add_path(&mut self, path: &Path, overrides: bool) -> Result<(), ReadError> {
         let name = path.display().to_string();
         let file = File::open(path).map_err(|error| Fault::from(error).in_file(&name))?;
         let size = file.metadata().map_or(0, |metadata| metadata.len() as usize);
-        self.add(&name, file, size, overrides)
+        self.add(&name, Some(path), file, size, overrides)
     }
 
     fn add(
         &mut self,
         name: &str,
+        path: Option<&Path>,
         stream: impl Read,
         size_hint: usize,
         overrides: bool,
     ) -> Result<(), ReadError> {
         self.meter.enter("reading");
         let asked = if overrides { Some(Format::Table) } else { self.format };
-        let (source, format) = text::load(stream, size_hint, &mut self.meter)
-            .and_then(|(text, _lease)| format::parse(&text, asked, &mut self.meter))
-            .map_err(|fault| fault.in_file(name))?;
+        let in_file = |fault: Fault| fault.in_file(name);
+        let (text, _lease) = text::load(stream, size_hint, &mut self.meter).map_err(in_file)?;
+        if format::is_mef(&text, asked) {
+            self.model_leases.push(mef::add(&mut self.model, name, path, &text, &mut self.meter)?);
+            return Ok(());
+        }
+        let (source, format) = format::parse(&text, asked, &mut self.meter).map_err(in_file)?;
         self.inputs.push(Input { file: name.to_owned(), format, overrides, source });
         Ok(())
     }
@@ -118,8 +155,29 @@ impl Reader {
     /// The formula, and what its author should be told.
     ///
     /// # Errors
-    /// No input has products, two inputs disagree on a probability, or a variable has none.
+    /// An input is an Open-PSA model, none has products, two disagree on a probability, or a
+    /// variable has none.
     pub fn finish(mut self) -> Result<(Formula, Vec<Warning>), ReadError> {
+        if let Some(file) = self.model.files.first() {
+            return Err(Fault::whole(
+                "this is an Open-PSA model, not a sum of products; read it as a model",
+            )
+            .in_file(file));
+        }
         assemble(self.inputs, self.default, self.allows_missing, &mut self.meter)
+    }
+
+    /// The formula or the model, whichever the inputs hold, and what its author should be told.
+    ///
+    /// # Errors
+    /// Those of [`Reader::finish`] for a formula. A model is checked when it is
+    /// [built](Model::build), except against the tables.
+    pub fn finish_any(mut self) -> Result<(Content, Vec<Warning>), ReadError> {
+        if self.model.files.is_empty() {
+            return self.finish().map(|(formula, warnings)| (Content::Formula(formula), warnings));
+        }
+        let warnings =
+            mef::apply_tables(&mut self.model, self.inputs, self.default, &mut self.meter)?;
+        Ok((Content::Model(self.model), warnings))
     }
 }

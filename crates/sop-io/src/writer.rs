@@ -1,28 +1,34 @@
-//! Writing formulas.
+//! Writing formulas and models.
 
 use std::{
+    borrow::Cow,
     collections::BTreeMap,
     io::{self, BufWriter, Write},
 };
 
-use sop_core::{Formula, Lit, Names, Var};
+use sop_core::{Budget, Formula, Lit, Meter, Names, Var, support::used_variables};
+use sop_tree::Model;
 
-use crate::{Format, WriteError, error::quoted, lexer::spelled, text::RARE_LINE_ENDS};
+use crate::{Format, WriteError, error::quoted, lexer::spelled, mef, text::RARE_LINE_ENDS};
 
 /// Writes a formula so that reading it back gives the same products or probabilities.
 ///
 /// - DIMACS holds both. It numbers the variables, and keeps their names only as comments.
 /// - A list or an expression holds the products, and a table the probabilities that go with them.
+/// - Open-PSA and DOT hold it as a tree of one gate; see [`write_model`].
 ///
 /// # Errors
 /// [`WriteError::Unrepresentable`] for what would not read back the same: in DIMACS, a variable
 /// without a probability in a formula that has some; in a list or an expression, the empty sum and
 /// the empty product; in those and in a table, a name that is empty or has a line break.
 pub fn write(formula: &Formula, format: Format, output: impl Write) -> Result<(), WriteError> {
+    if matches!(format, Format::Mef | Format::Dot) {
+        return write_model(&Model::from(formula), format, output);
+    }
     let name = |var| formula.names().name(var).unwrap_or_default().into_owned();
     let mut names = BTreeMap::new();
-    let used = formula.dnf().products().flatten().map(|lit| lit.var());
-    for var in used.chain(formula.probabilities().iter().map(|(var, _)| var)) {
+    let used = used_variables(formula.dnf(), &mut Meter::start(&Budget::new())).unwrap_or_default();
+    for var in used.into_iter().chain(formula.probabilities().iter().map(|(var, _)| var)) {
         if var.index() < formula.names().len() {
             names.entry(var).or_insert_with(|| name(var));
         }
@@ -39,9 +45,35 @@ pub fn write(formula: &Formula, format: Format, output: impl Write) -> Result<()
         Format::Dimacs => dimacs(formula, &names, &mut output)?,
         Format::List => products(formula, &names, ["", " "], &mut output)?,
         Format::Expression => products(formula, &names, ["+ ", "*"], &mut output)?,
-        Format::Table => table(formula, &names, &mut output)?,
+        _ => table(formula, &names, &mut output)?,
     }
     Ok(output.flush()?)
+}
+
+/// Writes a model in [`Format::Mef`], so that reading it back gives the same results, or draws it
+/// in [`Format::Dot`].
+///
+/// # Errors
+/// [`WriteError::Unrepresentable`] for any other format, and for a name that is empty, has a control
+/// character or has a space at an end.
+pub fn write_model(
+    model: &Model,
+    format: Format,
+    mut output: impl Write,
+) -> Result<(), WriteError> {
+    let text = match format {
+        Format::Mef => mef::write(model),
+        Format::Dot => mef::draw(model),
+        _ => Err("a tree, only the sum of products of one top".to_owned()),
+    };
+    output
+        .write_all(text.map_err(|what| WriteError::Unrepresentable { format, what })?.as_bytes())?;
+    Ok(output.flush()?)
+}
+
+/// A name as a list or an expression must have it: in double quotes, unless it is safe without.
+pub fn name_text(name: &str) -> Cow<'_, str> {
+    spelled(name)
 }
 
 /// One product as an expression, such as `pump*~"valve 2"`. The empty product is `()`.

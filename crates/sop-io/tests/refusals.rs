@@ -67,7 +67,8 @@ fn bad_models() {
             cause,
         );
     }
-    for (text, cause) in [("", "no product"), ("# nothing\n", "no product"), ("<opsa-mef/>", "XML")]
+    for (text, cause) in
+        [("", "no product"), ("# nothing\n", "no product"), ("<html/>", "`<opsa-mef>`")]
     {
         assert_refused(Reader::new().add_text("model", text).unwrap_err(), "model", None, cause);
     }

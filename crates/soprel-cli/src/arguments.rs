@@ -8,6 +8,7 @@ use soprel::{Probability, io};
 use crate::{
     engines::{Engine, EngineOptions},
     limits::{parse_seconds, parse_size},
+    tree_options::TreeOptions,
 };
 
 const EXIT_STATUSES: &str = "\
@@ -16,10 +17,12 @@ Exit status: 0 done; 1 bad input; 2 bad usage; 3 a limit ended the work (bounds 
 const PROBABILITY_EXAMPLES: &str = "\
 Examples:
   soprel probability cutsets.dnf
+  soprel probability plant.xml --top loss-of-cooling --mission-time 24
   soprel probability cutsets.txt --probabilities events.csv --json
   echo 'a*b + ~a*c' | soprel probability - --default-probability 0.1";
 
-/// Exact probabilities of sums of products: minimal cut sets, minimal paths, any DNF
+/// Exact probabilities of sums of products: minimal cut sets, minimal paths, any DNF, and of
+/// the fault trees and event trees that they come from
 #[derive(Parser)]
 #[command(name = "soprel", version, after_help = EXIT_STATUSES)]
 pub(crate) struct Arguments {
@@ -35,6 +38,9 @@ pub(crate) enum Command {
     /// Print the classical approximations and truncated pivotal bounds, each with its guarantee
     #[command(after_help = EXIT_STATUSES)]
     Bounds(BoundsArguments),
+    /// Print the minimal cut sets, one on each line, or count them
+    #[command(after_help = EXIT_STATUSES)]
+    CutSets(CutSetArguments),
     /// Print an equivalent sum of disjoint terms, one on each line
     #[command(after_help = EXIT_STATUSES)]
     Disjoint(DisjointArguments),
@@ -43,6 +49,9 @@ pub(crate) enum Command {
     /// Each engine has the whole time limit, which is 10 seconds unless one is given.
     #[command(after_help = EXIT_STATUSES)]
     Compare(CompareArguments),
+    /// Write the model in another format, or draw it
+    #[command(after_help = EXIT_STATUSES)]
+    Convert(ConvertArguments),
 }
 
 #[derive(Args)]
@@ -72,6 +81,52 @@ pub(crate) struct BoundsArguments {
     pub(crate) max_false: Option<usize>,
     #[command(flatten)]
     pub(crate) common: CommonArguments,
+}
+
+#[derive(Args)]
+pub(crate) struct CutSetArguments {
+    /// Print only their number
+    #[arg(long, conflicts_with = "most_probable")]
+    count: bool,
+    /// Print only their number, in all and for each order
+    #[arg(long, conflicts_with = "most_probable")]
+    pub(crate) by_order: bool,
+    /// Print the N most probable, with their probabilities
+    #[arg(long, value_name = "N")]
+    pub(crate) most_probable: Option<usize>,
+    /// Leave out the sets of more than K events
+    #[arg(long, value_name = "K")]
+    pub(crate) max_order: Option<usize>,
+    /// Leave out the sets less probable than P
+    #[arg(long, value_name = "P", allow_negative_numbers = true)]
+    pub(crate) cutoff: Option<Probability>,
+    /// Keep negated events: give the prime implicants
+    #[arg(long)]
+    pub(crate) prime_implicants: bool,
+    #[command(flatten)]
+    pub(crate) common: CommonArguments,
+    #[command(flatten)]
+    pub(crate) tree: TreeOptions,
+}
+
+impl CutSetArguments {
+    pub(crate) fn is_counting(&self) -> bool {
+        self.count || self.by_order
+    }
+}
+
+#[derive(Args)]
+pub(crate) struct ConvertArguments {
+    /// The file to write; `-` is standard output
+    #[arg(short, long, value_name = "FILE")]
+    pub(crate) output: PathBuf,
+    /// Its format [default: by its name: .dnf, .txt (list), .csv (table), .xml (mef) or .dot]
+    #[arg(long, value_enum, value_name = "FORMAT")]
+    pub(crate) to: Option<OutputFormat>,
+    #[command(flatten)]
+    pub(crate) model: ModelArguments,
+    #[command(flatten)]
+    pub(crate) limits: LimitArguments,
 }
 
 #[derive(Args)]
@@ -124,6 +179,15 @@ pub(crate) struct ModelArguments {
     /// The probability of variables that have none, as a decimal or a fraction
     #[arg(long, value_name = "P", allow_negative_numbers = true)]
     pub(crate) default_probability: Option<Probability>,
+    /// Only this gate or sequence; may repeat
+    #[arg(long, value_name = "NAME")]
+    pub(crate) top: Vec<String>,
+    /// The time at which an Open-PSA model's expressions are taken [default: 8760]
+    #[arg(long, value_name = "HOURS", value_parser = parse_hours, allow_negative_numbers = true)]
+    pub(crate) mission_time: Option<f64>,
+    /// The most products that a tree is turned into, where a sum of products is needed
+    #[arg(long, value_name = "N", default_value_t = 10_000_000)]
+    pub(crate) max_products: usize,
 }
 
 #[derive(Args)]
@@ -146,6 +210,8 @@ pub(crate) enum Format {
     Dimacs,
     List,
     Expression,
+    #[value(alias = "xml")]
+    Mef,
 }
 
 impl From<Format> for io::Format {
@@ -154,6 +220,36 @@ impl From<Format> for io::Format {
             Format::Dimacs => Self::Dimacs,
             Format::List => Self::List,
             Format::Expression => Self::Expression,
+            Format::Mef => Self::Mef,
         }
     }
+}
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum OutputFormat {
+    #[value(alias = "dnf")]
+    Dimacs,
+    List,
+    Expression,
+    Table,
+    #[value(alias = "xml")]
+    Mef,
+    Dot,
+}
+
+impl From<OutputFormat> for io::Format {
+    fn from(format: OutputFormat) -> Self {
+        match format {
+            OutputFormat::Dimacs => Self::Dimacs,
+            OutputFormat::List => Self::List,
+            OutputFormat::Expression => Self::Expression,
+            OutputFormat::Table => Self::Table,
+            OutputFormat::Mef => Self::Mef,
+            OutputFormat::Dot => Self::Dot,
+        }
+    }
+}
+
+fn parse_hours(text: &str) -> Result<f64, &'static str> {
+    let hours = text.parse().ok().filter(|hours| (0.0..f64::INFINITY).contains(hours));
+    hours.ok_or("expected a number of hours from 0 up, such as 24 or 8760")
 }

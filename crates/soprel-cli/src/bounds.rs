@@ -13,13 +13,13 @@ use crate::{
     arguments::BoundsArguments,
     failure::Failure,
     limits::Limits,
-    model::{self, RESULT_NAME},
+    model::{self, Need, Subject},
     progress::ProgressLine,
-    report::{self, Row, write_table},
+    report::{self, Label, Row, write_table},
 };
 
-/// The pivotal search's work when no threshold is given: about half a second.
-const DEFAULT_SEARCH_WORK: u64 = 300_000_000;
+/// The pivotal search's work when no threshold is given: up to about a second.
+const DEFAULT_SEARCH_WORK: u64 = 40_000_000;
 
 #[derive(Serialize)]
 struct Outcome<'a> {
@@ -27,6 +27,10 @@ struct Outcome<'a> {
     #[serde(flatten)]
     tightest: Row<'a>,
     methods: Vec<Method>,
+    #[serde(skip)]
+    label: Label<'a>,
+    #[serde(skip)]
+    bounds: Bounds,
 }
 
 #[derive(Serialize)]
@@ -74,29 +78,44 @@ struct Findings {
 }
 
 pub(crate) fn run(arguments: &BoundsArguments) -> Result<(), Failure> {
-    let limits = Limits::start(&arguments.common.limits);
-    let mut findings =
-        Findings { methods: Vec::new(), bounds: Bounds::TRIVIAL, search: None, stop: None };
-    let loaded = model::load(&arguments.common.model, None, &limits)?.map_err(Error::from);
-    match loaded.and_then(|formula| findings.gather(&formula, arguments, &limits)) {
-        Err(Error::Stopped(stop)) => findings.stop = Some(stop),
-        outcome => outcome?,
+    let (common, limits) = (&arguments.common, Limits::start(&arguments.common.limits));
+    let subject = model::load(&common.model, Need::All, &limits)?;
+    let labels = subject.as_ref().map_or_else(|_| vec![Label::FORMULA], Subject::labels);
+    let (mut outcomes, mut first_stop) = (Vec::new(), None);
+    for (position, label) in labels.into_iter().enumerate() {
+        let mut findings =
+            Findings { methods: Vec::new(), bounds: Bounds::TRIVIAL, search: None, stop: None };
+        let formula = subject.as_ref().map_err(|&stop| stop.into()).and_then(|subject| {
+            subject.formula(
+                position,
+                &common.model,
+                &limits.remaining(subject.memory_size(), &ProgressLine::default()),
+            )
+        });
+        match formula.and_then(|formula| findings.gather(&formula, arguments, &limits)) {
+            Err(Error::Stopped(stop)) => findings.stop = Some(stop),
+            outcome => outcome?,
+        }
+        first_stop = first_stop.or(findings.stop);
+        outcomes.push(findings.outcome(label)?);
     }
-
-    let Findings { methods, bounds, search, stop } = findings;
-    let bounds = methods.iter().try_fold(bounds, |all, method| all.intersection(method.bounds))?;
-    let size = search.as_ref().map_or(0, Solution::size);
-    let exact = search.filter(|search| search.exact().is_ok());
-    let tightest =
-        exact.unwrap_or_else(|| Solution::stopped("esop", Stop::Truncated, bounds, size));
-    let outcome = Outcome { tightest: Row::new(RESULT_NAME, &tightest), methods };
-    report::print(&[outcome], arguments.common.json, |outcome, output| {
-        write_text(outcome, tightest.bounds(), output)
-    })?;
-    stop.map_or(Ok(()), |stop| Err(Failure::Stopped(stop, "some methods are missing or cut short")))
+    report::print(&outcomes, common.json, write_text)?;
+    first_stop
+        .map_or(Ok(()), |stop| Err(Failure::Stopped(stop, "some methods are missing or cut short")))
 }
 
 impl Findings {
+    fn outcome(self, label: Label<'_>) -> Result<Outcome<'_>, Error> {
+        let Self { methods, bounds, search, .. } = self;
+        let bounds =
+            methods.iter().try_fold(bounds, |all, method| all.intersection(method.bounds))?;
+        let size = search.as_ref().map_or(0, Solution::size);
+        let exact = search.filter(|search| search.exact().is_ok());
+        let tightest =
+            exact.unwrap_or_else(|| Solution::stopped("esop", Stop::Truncated, bounds, size));
+        Ok(Outcome { tightest: Row::new(label, &tightest), methods, label, bounds })
+    }
+
     fn gather(
         &mut self,
         formula: &Formula,
@@ -160,7 +179,7 @@ fn truncated_search(
     }
 }
 
-fn write_text(outcome: &Outcome<'_>, tightest: Bounds, output: &mut dyn Write) -> io::Result<()> {
+fn write_text(outcome: &Outcome<'_>, output: &mut dyn Write) -> io::Result<()> {
     let interval =
         |bounds: Bounds| format!("{:?} to {:?}", bounds.lower().value(), bounds.upper().value());
     let mut rows = vec![["method", "figure", "guarantee"].map(String::from).to_vec()];
@@ -176,8 +195,8 @@ fn write_text(outcome: &Outcome<'_>, tightest: Bounds, output: &mut dyn Write) -
         ]);
     }
     if !outcome.methods.iter().any(|method| method.guarantee == "exact") {
-        rows.push(vec!["all together".into(), interval(tightest), "interval".into()]);
+        rows.push(vec!["all together".into(), interval(outcome.bounds), "interval".into()]);
     }
-    writeln!(output, "{RESULT_NAME}")?;
+    writeln!(output, "{}", outcome.label)?;
     write_table(&rows, output)
 }

@@ -14,9 +14,9 @@ use crate::{
     engines::Engine,
     failure::Failure,
     limits::Limits,
-    model::{self, RESULT_NAME},
+    model::{self, Need, Subject},
     progress::ProgressLine,
-    report::{self, Row, write_table},
+    report::{self, Label, Row, write_table},
 };
 
 /// On most real models some engine would never end.
@@ -31,6 +31,8 @@ struct Outcome<'a> {
     chosen: Row<'a>,
     agree: bool,
     engines: Vec<TimedRow<'a>>,
+    #[serde(skip)]
+    label: Label<'a>,
     #[serde(skip)]
     comparison: &'a Comparison,
 }
@@ -47,35 +49,60 @@ pub(crate) fn run(arguments: &CompareArguments) -> Result<(), Failure> {
     let chosen = if named.is_empty() { &Engine::value_variants()[1..] } else { named };
     options.check(chosen)?;
     let limits = Limits::start(&common.limits);
-    let formula = model::load(&common.model, None, &limits)?.map_err(Error::from)?;
-    let mut engines: Vec<_> = chosen.iter().map(|&engine| options.boxed(engine)).collect();
-    if named.is_empty() && formula.names().len() <= MOST_FOR_TRUTH_TABLE {
+    let subject = model::load(&common.model, Need::All, &limits)?.map_err(Error::from)?;
+    options.check_for(&subject, true)?;
+    // A tree's own engine is the BDD engine, and always takes part.
+    let is_apart = |&&engine: &&Engine| {
+        matches!(subject, Subject::Formula(_)) || !matches!(engine, Engine::Auto | Engine::Bdd)
+    };
+    let mut engines: Vec<_> =
+        chosen.iter().filter(is_apart).map(|&engine| options.boxed(engine)).collect();
+    if named.is_empty() && subject.variables().0.len() <= MOST_FOR_TRUTH_TABLE {
         engines.push(Box::new(TruthTableEngine::new()));
     }
     let engines: Vec<&dyn ProbabilityEngine> = engines.iter().map(|engine| &**engine).collect();
-    let time_limit = common.limits.time_limit.unwrap_or(DEFAULT_TIME_LIMIT);
-    // The progress line is gone by the end of the statement, before anything else is printed.
-    let comparison = soprel::compare(
-        &formula,
-        &engines,
-        &limits
-            .untimed(formula.memory_size(), &ProgressLine::default())
-            .with_time_limit(time_limit),
-    )?;
-
-    let runs = comparison.runs();
-    let row = |run: &Run| Row::new(RESULT_NAME, run.solution());
-    let outcome = Outcome {
-        chosen: row(runs.iter().find(|run| run.solution().exact().is_ok()).unwrap_or(&runs[0])),
-        agree: comparison.disagreement().is_none(),
-        engines: runs
-            .iter()
-            .map(|run| TimedRow { row: row(run), seconds: run.elapsed().as_secs_f64() })
-            .collect(),
-        comparison: &comparison,
+    let (time_limit, progress) =
+        (common.limits.time_limit.unwrap_or(DEFAULT_TIME_LIMIT), ProgressLine::default());
+    let budget = limits.untimed(subject.memory_size(), &progress).with_time_limit(time_limit);
+    let comparisons: Vec<Comparison> = match &subject {
+        Subject::Formula(formula) => vec![soprel::compare(formula, &engines, &budget)?],
+        Subject::Tree(tree) => {
+            let compare = |top| {
+                soprel::compare_top(
+                    top,
+                    &options.tree(),
+                    &engines,
+                    common.model.max_products,
+                    &budget,
+                )
+            };
+            tree.tops().map(compare).collect::<Result<_, _>>()?
+        }
     };
-    report::print(&[outcome], common.json, write_text)?;
-    verdict(&comparison)
+    drop(progress);
+
+    let outcomes: Vec<_> =
+        subject.labels().into_iter().zip(&comparisons).map(Outcome::from).collect();
+    report::print(&outcomes, common.json, write_text)?;
+    let mut worst_first: Vec<&Comparison> = comparisons.iter().collect();
+    worst_first.sort_by_key(|comparison| comparison.disagreement().is_none());
+    worst_first.into_iter().try_for_each(verdict)
+}
+
+impl<'a> From<(Label<'a>, &'a Comparison)> for Outcome<'a> {
+    fn from((label, comparison): (Label<'a>, &'a Comparison)) -> Self {
+        let (runs, row) = (comparison.runs(), |run: &Run| Row::new(label, run.solution()));
+        Self {
+            chosen: row(runs.iter().find(|run| run.solution().exact().is_ok()).unwrap_or(&runs[0])),
+            agree: comparison.disagreement().is_none(),
+            engines: runs
+                .iter()
+                .map(|run| TimedRow { row: row(run), seconds: run.elapsed().as_secs_f64() })
+                .collect(),
+            label,
+            comparison,
+        }
+    }
 }
 
 fn verdict(comparison: &Comparison) -> Result<(), Failure> {
@@ -111,7 +138,8 @@ fn write_text(outcome: &Outcome<'_>, output: &mut dyn Write) -> io::Result<()> {
     }
     writeln!(
         output,
-        "{RESULT_NAME}: the engines {}",
+        "{}: the engines {}",
+        outcome.label,
         if outcome.agree { "agree" } else { "DISAGREE" }
     )?;
     write_table(&rows, output)

@@ -2,18 +2,27 @@
 
 use std::io::{self, IsTerminal, Write};
 
-use soprel::{Budget, Circuit, Error, Formula, Probability, Stop, io::product_text};
+use serde::Serialize;
+use soprel::{Budget, Circuit, Error, Formula, Stop, io::product_text};
 
 use crate::{
     arguments::DisjointArguments,
     engines::{Engine, EngineOptions},
     failure::{Failure, check_output},
     limits::Limits,
-    model::{self, RESULT_NAME},
+    model::{self, Need, Subject},
     progress::ProgressLine,
+    report::{JsonStream, Label},
 };
 
 type Texts<'a> = Box<dyn Iterator<Item = Result<String, Stop>> + 'a>;
+
+#[derive(Serialize)]
+struct Heading<'a> {
+    #[serde(flatten)]
+    label: Label<'a>,
+    engine: &'static str,
+}
 
 pub(crate) fn run(arguments: &DisjointArguments) -> Result<(), Failure> {
     let DisjointArguments { engine, dot, common, options } = arguments;
@@ -27,39 +36,58 @@ pub(crate) fn run(arguments: &DisjointArguments) -> Result<(), Failure> {
         _ => *engine,
     };
     let limits = Limits::start(&common.limits);
-    let formula = model::load(&common.model, Some(Probability::HALF), &limits)?;
+    let subject = model::load(&common.model, Need::None, &limits)?;
+    subject.iter().try_for_each(|subject| options.check_for(subject, false))?;
     // On one terminal, a progress line would be torn up by the terms.
     let progress =
         if io::stdout().is_terminal() { ProgressLine::hidden() } else { ProgressLine::default() };
-    let held = formula.as_ref().map_or(0, Formula::memory_size);
-    let budget = |more: usize| limits.remaining(held + more, &progress);
-    if *dot {
-        let formula = formula.map_err(Error::from)?;
-        let drawing = compile(&formula, engine, options, &budget)?.to_dot(formula.names());
-        return check_output(io::stdout().write_all(drawing.as_bytes()));
-    }
-
-    let mut circuit = None;
-    let found = formula.as_ref().map_err(|&stop| stop.into());
-    let texts =
-        match found.and_then(|formula| texts(formula, engine, options, &mut circuit, &budget)) {
-            Err(Error::Stopped(stop)) => Box::new(std::iter::once(Err(stop))),
-            other => other?,
+    let labels = subject.as_ref().map_or_else(|_| vec![Label::FORMULA], Subject::labels);
+    let (mut output, mut json, mut first_stop) =
+        (io::BufWriter::new(io::stdout().lock()), JsonStream::default(), None);
+    for (position, &label) in labels.iter().enumerate() {
+        let formula = subject.as_ref().map_err(|&stop| stop.into()).and_then(|subject| {
+            subject.formula(
+                position,
+                &common.model,
+                &limits.remaining(subject.memory_size(), &progress),
+            )
+        });
+        let held = formula.as_ref().map_or(0, |formula| formula.memory_size());
+        let budget = |more: usize| limits.remaining(held + more, &progress);
+        let (mut circuit, mut stop) = (None, None);
+        let written = if *dot {
+            let formula = formula?;
+            output.write_all(
+                compile(&formula, engine, options, &budget)?.to_dot(formula.names()).as_bytes(),
+            )
+        } else {
+            let found = formula.as_ref().map_err(Error::clone);
+            let texts = match found
+                .and_then(|formula| texts(formula, engine, options, &mut circuit, &budget))
+            {
+                Err(Error::Stopped(stop)) => Box::new(std::iter::once(Err(stop))),
+                other => other?,
+            };
+            let terms = texts.map_while(|text| text.map_err(|cause| stop = Some(cause)).ok());
+            if common.json {
+                json.begin_result(
+                    &Heading { label, engine: options.boxed(engine).name() },
+                    &mut output,
+                )
+                .and_then(|()| write_json(terms, &mut output))
+                .and_then(|()| write!(output, r#","exact":{}}}"#, stop.is_none()))
+            } else {
+                write_text(terms, Some(label).filter(|_| labels.len() > 1), &mut output)
+            }
         };
-    let mut stop = None;
-    let terms = texts.map_while(|text| text.map_err(|cause| stop = Some(cause)).ok());
-    let mut output = io::BufWriter::new(io::stdout().lock());
-    let written = if common.json {
-        let name = options.boxed(engine).name();
-        write_json(terms, name, &mut output)
-            .and_then(|size| writeln!(output, r#"],"size":{size},"exact":{}}}]}}"#, stop.is_none()))
-    } else {
-        (0_u64..).zip(terms).try_for_each(|(position, text)| {
-            writeln!(output, "{}{text}", if position > 0 { "+ " } else { "" })
-        })
-    };
-    check_output(written.and_then(|()| output.flush()))?;
-    stop.map_or(Ok(()), |stop| Err(Failure::Stopped(stop, "the terms are only a part of the sum")))
+        if written.is_err() {
+            return check_output(written);
+        }
+        first_stop = first_stop.or(stop);
+    }
+    check_output(json.end(&mut output).and_then(|()| output.flush()))?;
+    first_stop
+        .map_or(Ok(()), |stop| Err(Failure::Stopped(stop, "the terms are only a part of the sum")))
 }
 
 /// `budget` gives what is left while so many more bytes are held.
@@ -104,18 +132,24 @@ fn texts<'a>(
     })
 }
 
-/// Writes up to the end of the terms, and gives their number.
-fn write_json(
+fn write_text(
     terms: impl Iterator<Item = String>,
-    engine: &str,
+    label: Option<Label<'_>>,
     output: &mut impl Write,
-) -> io::Result<u64> {
-    write!(output, r#"{{"results":[{{"name":"{RESULT_NAME}","engine":"{engine}","terms":["#)?;
-    let mut size = 0;
+) -> io::Result<()> {
+    label.iter().try_for_each(|label| writeln!(output, "# {label}"))?;
+    (0_u64..).zip(terms).try_for_each(|(position, text)| {
+        writeln!(output, "{}{text}", if position > 0 { "+ " } else { "" })
+    })
+}
+
+fn write_json(terms: impl Iterator<Item = String>, output: &mut impl Write) -> io::Result<()> {
+    output.write_all(br#","terms":["#)?;
+    let mut size = 0_u64;
     for text in terms {
         output.write_all(if size > 0 { b"," } else { b"" })?;
         serde_json::to_writer(&mut *output, &text)?;
         size += 1;
     }
-    Ok(size)
+    write!(output, r#"],"size":{size}"#)
 }

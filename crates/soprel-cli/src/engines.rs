@@ -2,10 +2,11 @@
 
 use clap::{Args, ValueEnum};
 use soprel::{
-    Auto, BddEngine, EsopEngine, IdaEngine, ProbabilityEngine, SdpEngine, bdd, esop, sdp,
+    Auto, BddEngine, EsopEngine, IdaEngine, ProbabilityEngine, SdpEngine, TreeEngine, bdd, esop,
+    sdp,
 };
 
-use crate::failure::Failure;
+use crate::{failure::Failure, model::Subject, tree_options::TreeOptions};
 
 #[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
 pub(crate) enum Engine {
@@ -30,6 +31,8 @@ pub(crate) struct EngineOptions {
     ida: IdaOptions,
     #[command(flatten)]
     sdp: SdpOptions,
+    #[command(flatten)]
+    tree: TreeOptions,
 }
 
 #[derive(Args, Default, PartialEq)]
@@ -139,6 +142,22 @@ impl EngineOptions {
             return Ok(());
         };
         Err(Failure::Usage(fault))
+    }
+
+    /// Refuses an option that does not fit the subject. `compiles` says whether a tree would be
+    /// compiled as one, and not as a sum of products.
+    pub(crate) fn check_for(&self, subject: &Subject, compiles: bool) -> Result<(), Failure> {
+        let only_sifting = BddOptions { bdd_sift: self.bdd.bdd_sift, ..BddOptions::default() };
+        if compiles && matches!(subject, Subject::Tree(_)) && self.bdd != only_sifting {
+            return Err(Failure::Usage(
+                "of the --bdd-... options, only --bdd-sift applies to a fault tree; see --tree-order",
+            ));
+        }
+        self.tree.check_for(subject, compiles)
+    }
+
+    pub(crate) fn tree(&self) -> TreeEngine {
+        self.tree.engine().with_sifting(self.bdd.bdd_sift)
     }
 
     pub(crate) fn boxed(&self, engine: Engine) -> Box<dyn ProbabilityEngine> {

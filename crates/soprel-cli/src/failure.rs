@@ -15,6 +15,8 @@ pub(crate) enum Failure {
     Usage(&'static str),
     /// A limit ended the work. The text says what has been printed in spite of that.
     Stopped(Stop, &'static str),
+    /// A tree has more products than may be listed.
+    TooLong(String),
     /// Two engines cannot both be right.
     Disagreement(&'static str, &'static str),
 }
@@ -23,6 +25,9 @@ impl From<soprel::Error> for Failure {
     fn from(error: soprel::Error) -> Self {
         match error {
             soprel::Error::Stopped(stop) => Self::Stopped(stop, "there is no result"),
+            soprel::Error::TooManyProducts { .. } => {
+                Self::TooLong(format!("{error}; see --max-products"))
+            }
             other => Self::Input(other.to_string()),
         }
     }
@@ -34,6 +39,7 @@ impl Failure {
             Self::Input(message) => (1, "error", message),
             Self::Usage(message) => (2, "error", message.to_owned()),
             Self::Stopped(stop, consequence) => (3, "stopped", format!("{stop}, so {consequence}")),
+            Self::TooLong(message) => (3, "stopped", message),
             Self::Disagreement(a, b) => {
                 (4, "error", format!("{a} and {b} disagree, which is a fault in soprel"))
             }

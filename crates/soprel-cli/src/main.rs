@@ -3,6 +3,8 @@
 mod arguments;
 mod bounds;
 mod compare;
+mod convert;
+mod cut_sets;
 mod disjoint;
 mod engines;
 mod failure;
@@ -11,6 +13,7 @@ mod model;
 mod probability;
 mod progress;
 mod report;
+mod tree_options;
 
 use std::process::ExitCode;
 
@@ -23,6 +26,8 @@ fn main() -> ExitCode {
         Command::Probability(arguments) => probability::run(&arguments),
         Command::Bounds(arguments) => bounds::run(&arguments),
         Command::Compare(arguments) => compare::run(&arguments),
+        Command::CutSets(arguments) => cut_sets::run(&arguments),
+        Command::Convert(arguments) => convert::run(&arguments),
         Command::Disjoint(arguments) => disjoint::run(&arguments),
     };
     outcome.map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)

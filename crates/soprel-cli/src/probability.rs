@@ -1,41 +1,79 @@
 //! `soprel probability`.
 
-use soprel::{Bounds, ProbabilityEngine, Solution};
+use soprel::{Bounds, Error, Solution};
 
 use crate::{
-    arguments::{CommonArguments, ProbabilityArguments},
+    arguments::ProbabilityArguments,
+    engines::Engine,
     failure::{Failure, tell},
     limits::Limits,
-    model::{self, RESULT_NAME},
+    model::{self, Need, Subject},
     progress::ProgressLine,
-    report::{self, Row},
+    report::{self, Label, Row},
 };
 
 pub(crate) fn run(arguments: &ProbabilityArguments) -> Result<(), Failure> {
     let ProbabilityArguments { engine, common, options } = arguments;
     options.check(&[*engine])?;
-    let solution = solve(common, &*options.boxed(*engine))?;
-    report::print(&[Row::new(RESULT_NAME, &solution)], common.json, Row::write_text)?;
-    let probability =
-        solution.exact().map_err(|stop| Failure::Stopped(stop, "the result is only bounds"))?;
-    if probability.underflows() {
-        let side = if probability.value() < 0.5 { "probability" } else { "complement" };
+    let limits = Limits::start(&common.limits);
+    let subject = model::load(&common.model, Need::All, &limits)?;
+    let (labels, solutions) = match &subject {
+        Ok(subject) => {
+            options.check_for(subject, matches!(engine, Engine::Auto | Engine::Bdd))?;
+            (subject.labels(), solve(subject, arguments, &limits)?)
+        }
+        Err(stop) => {
+            let solution =
+                Solution::stopped(options.boxed(*engine).name(), *stop, Bounds::TRIVIAL, 0);
+            (vec![Label::FORMULA], vec![(solution, None)])
+        }
+    };
+    let row = |(&label, (solution, nodes_made)): (_, &(Solution, _))| {
+        Row::new(label, solution).with_nodes_made(*nodes_made)
+    };
+    report::print(
+        &labels.iter().zip(&solutions).map(row).collect::<Vec<_>>(),
+        common.json,
+        Row::write_text,
+    )?;
+
+    let exact = || solutions.iter().map(|(solution, _)| solution.exact());
+    if let Some(tiny) = exact().flatten().find(|probability| probability.underflows()) {
+        let side = if tiny.value() < 0.5 { "probability" } else { "complement" };
         tell(
             "warning",
             format_args!("the {side} is above 0 but below 2.2e-308, too small to print accurately"),
         );
     }
-    Ok(())
+    let consequence = if labels.len() == 1 {
+        "the result is only bounds"
+    } else {
+        "some results are only bounds"
+    };
+    exact()
+        .try_for_each(|exact| exact.map(drop))
+        .map_err(|stop| Failure::Stopped(stop, consequence))
 }
 
-fn solve(arguments: &CommonArguments, engine: &dyn ProbabilityEngine) -> Result<Solution, Failure> {
-    let limits = Limits::start(&arguments.limits);
-    let formula = match model::load(&arguments.model, None, &limits)? {
-        Ok(formula) => formula,
-        Err(stop) => return Ok(Solution::stopped(engine.name(), stop, Bounds::TRIVIAL, 0)),
-    };
-    // The progress line is gone by the end of the statement, before anything else is printed.
-    let solved =
-        formula.solve(engine, &limits.remaining(formula.memory_size(), &ProgressLine::default()));
-    Ok(solved?)
+/// Each solution, and the BDD nodes made for it if it is a tree's.
+fn solve(
+    subject: &Subject,
+    arguments: &ProbabilityArguments,
+    limits: &Limits<'_>,
+) -> Result<Vec<(Solution, Option<u64>)>, Error> {
+    let (engine, progress) = (arguments.options.boxed(arguments.engine), ProgressLine::default());
+    let budget = || limits.remaining(subject.memory_size(), &progress);
+    match (subject, arguments.engine) {
+        (Subject::Formula(formula), _) => Ok(vec![(formula.solve(&*engine, &budget())?, None)]),
+        (Subject::Tree(tree), Engine::Auto | Engine::Bdd) => {
+            let found = arguments.options.tree().solve(tree, &budget())?;
+            Ok(found.iter().map(|top| (top.solution().clone(), Some(top.nodes_made()))).collect())
+        }
+        (Subject::Tree(tree), _) => {
+            let most = arguments.common.model.max_products;
+            tree.tops()
+                .map(|top| Ok((top.solve_by_products(&*engine, most, &budget())?, None)))
+                .collect()
+        }
+    }
 }

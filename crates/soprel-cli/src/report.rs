@@ -1,9 +1,12 @@
 //! Printing results, for people or as JSON.
 
-use std::io::{self, Write};
+use std::{
+    fmt,
+    io::{self, Write},
+};
 
 use serde::Serialize;
-use soprel::{Probability, Solution};
+use soprel::{Probability, Solution, tree::Top};
 
 use crate::failure::{Failure, check_output};
 
@@ -12,10 +15,70 @@ struct Report<'a, T> {
     results: &'a [T],
 }
 
+/// What a result is about.
+#[derive(Clone, Copy, Serialize)]
+pub(crate) struct Label<'a> {
+    pub(crate) name: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    initiating_event: Option<&'a str>,
+    #[serde(skip)]
+    initiating_frequency: Option<f64>,
+}
+
+impl Label<'_> {
+    /// A formula has one result, and no name of its own for it.
+    pub(crate) const FORMULA: Self =
+        Self { name: "top", initiating_event: None, initiating_frequency: None };
+}
+
+impl<'a> From<Top<'a>> for Label<'a> {
+    fn from(top: Top<'a>) -> Self {
+        Self {
+            name: top.name(),
+            initiating_event: top.initiating_event(),
+            initiating_frequency: top.initiating_frequency(),
+        }
+    }
+}
+
+/// A line break in a name would end the comment that it may stand in.
+impl fmt::Display for Label<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let on_one_line = |name: &str| name.replace(char::is_whitespace, " ");
+        f.write_str(&on_one_line(self.name))?;
+        self.initiating_event.map_or(Ok(()), |event| write!(f, ", after {}", on_one_line(event)))
+    }
+}
+
+/// The JSON object of a command whose results are too long to hold.
+#[derive(Default)]
+pub(crate) struct JsonStream {
+    has_begun: bool,
+}
+
+impl JsonStream {
+    /// Writes the first fields of a result, and leaves its object open.
+    pub(crate) fn begin_result(
+        &mut self,
+        fields: &impl Serialize,
+        output: &mut impl Write,
+    ) -> io::Result<()> {
+        let before =
+            if std::mem::replace(&mut self.has_begun, true) { "," } else { r#"{"results":["# };
+        let text = serde_json::to_string(fields)?;
+        write!(output, "{before}{}", &text[..text.len() - 1])
+    }
+
+    pub(crate) fn end(self, output: &mut impl Write) -> io::Result<()> {
+        if self.has_begun { writeln!(output, "]}}") } else { Ok(()) }
+    }
+}
+
 /// The fields that every result with a probability has.
 #[derive(Serialize)]
 pub(crate) struct Row<'a> {
-    name: &'a str,
+    #[serde(flatten)]
+    label: Label<'a>,
     exact: bool,
     probability: Option<f64>,
     complement: Option<f64>,
@@ -24,13 +87,25 @@ pub(crate) struct Row<'a> {
     engine: &'a str,
     size: u64,
     underflow: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    frequency: Option<Option<f64>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    nodes_made: Option<u64>,
 }
 
 impl<'a> Row<'a> {
-    pub(crate) fn new(name: &'a str, solution: &Solution) -> Self {
+    pub(crate) fn with_nodes_made(self, nodes_made: Option<u64>) -> Self {
+        Self { nodes_made, ..self }
+    }
+
+    pub(crate) fn new(label: Label<'a>, solution: &Solution) -> Self {
         let exact = solution.exact().ok();
         Self {
-            name,
+            label,
+            frequency: label
+                .initiating_frequency
+                .map(|often| exact.map(|exact| often * exact.value())),
+            nodes_made: None,
             exact: exact.is_some(),
             probability: exact.map(Probability::value),
             complement: exact.map(Probability::complement),
@@ -43,12 +118,17 @@ impl<'a> Row<'a> {
     }
 
     pub(crate) fn write_text(&self, output: &mut dyn Write) -> io::Result<()> {
-        writeln!(output, "{}", self.name)?;
+        writeln!(output, "{}", self.label)?;
         // `Debug` prints the shortest digits that read back the same, with an exponent if needed.
         match self.probability.zip(self.complement) {
             Some((probability, complement)) => {
                 writeln!(output, "  probability  {probability:?}\n  complement   {complement:?}")?;
-                writeln!(output, "  engine       {}, size {}", self.engine, self.size)
+                if let Some(Some(frequency)) = self.frequency {
+                    writeln!(output, "  frequency    {frequency:?}")?;
+                }
+                let made =
+                    self.nodes_made.map(|made| format!(", {made} nodes made")).unwrap_or_default();
+                writeln!(output, "  engine       {}, size {}{made}", self.engine, self.size)
             }
             None => {
                 writeln!(

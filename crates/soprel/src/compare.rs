@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use sop_core::{Bounds, Budget, Error, Formula, ProbabilityEngine, Solution};
+use sop_tree::{Top, TreeEngine};
 
 /// What each engine may be off by, relatively, on either side.
 const TOLERANCE: f64 = 1e-12;
@@ -43,11 +44,31 @@ pub fn compare(
     engines: &[&dyn ProbabilityEngine],
     budget: &Budget,
 ) -> Result<Comparison, Error> {
-    let run = |engine: &&dyn ProbabilityEngine| {
-        let started = Instant::now();
-        Ok(Run { solution: formula.solve(*engine, budget)?, elapsed: started.elapsed() })
-    };
+    let run = |engine: &&dyn ProbabilityEngine| timed(|| formula.solve(*engine, budget));
     Ok(Comparison { runs: engines.iter().map(run).collect::<Result<_, Error>>()? })
+}
+
+/// Like [`compare`] for the top of a tree: first its own engine, and then the others on its
+/// [products](Top::solve_by_products), whose listing counts toward their time.
+///
+/// # Errors
+/// The first error of an engine, or [`Error::TooManyProducts`].
+pub fn compare_top(
+    top: Top<'_>,
+    own: &TreeEngine,
+    others: &[&dyn ProbabilityEngine],
+    most_products: usize,
+    budget: &Budget,
+) -> Result<Comparison, Error> {
+    let first = timed(|| Ok(own.solve_top(top, budget)?.solution().clone()));
+    let rest =
+        others.iter().map(|engine| timed(|| top.solve_by_products(*engine, most_products, budget)));
+    Ok(Comparison { runs: [first].into_iter().chain(rest).collect::<Result<_, _>>()? })
+}
+
+fn timed(solve: impl FnOnce() -> Result<Solution, Error>) -> Result<Run, Error> {
+    let started = Instant::now();
+    Ok(Run { solution: solve()?, elapsed: started.elapsed() })
 }
 
 impl Comparison {

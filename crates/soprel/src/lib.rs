@@ -19,13 +19,15 @@
 //! The problem is #P-hard, so some formulas take too long. [`Formula::solve`] takes an engine and a
 //! [`Budget`], and gives [bounds](Solution::bounds) if the budget ends the work.
 //!
+//! A fault tree or an event tree needs no list of cut sets: see [`tree`].
+//!
 //! # Features
 //!
 //! | feature | default | adds |
 //! |---|---|---|
 //! | `formats` | yes | the `io` module, which reads and writes files |
 //! | `threads` | yes | more than one thread in [`EsopEngine`], [`SdpEngine`] and [`approximation`] |
-//! | `big-numbers` | yes | exact model counts in [`bdd`] |
+//! | `big-numbers` | yes | exact counts of models in [`bdd`], and of [`CutSets`] |
 //! | `cross-check` | no | the `cross_check` module, which tests any engine against the reference |
 
 mod auto;
@@ -34,10 +36,10 @@ mod compare;
 pub mod cross_check;
 
 pub use auto::Auto;
-pub use compare::{Comparison, Run, compare};
+pub use compare::{Comparison, Run, compare, compare_top};
 #[doc(inline)]
 pub use sop_bdd as bdd;
-pub use sop_bdd::BddEngine;
+pub use sop_bdd::{BddEngine, CutSets};
 pub use sop_core::{
     Bounds, Budget, CancelToken, Circuit, CircuitBuilder, Dnf, Error, Formula, Lease, Lit, Meter,
     Names, Probabilities, Probability, ProbabilityEngine, Progress, Solution, Stop, Summands,
@@ -53,6 +55,9 @@ pub use sop_io as io;
 #[doc(inline)]
 pub use sop_sdp as sdp;
 pub use sop_sdp::SdpEngine;
+#[doc(inline)]
+pub use sop_tree as tree;
+pub use sop_tree::TreeEngine;
 
 /// The exact probability of a formula, by the [`Auto`] engine and with no limit.
 ///

@@ -1,0 +1,112 @@
+//! Common-cause groups: each member becomes the sum of one event for every set that it can fail with.
+
+use sop_core::Probability;
+
+use super::{
+    Number,
+    values::{Values, as_probability},
+};
+use crate::{
+    CommonCause, Expression,
+    error::{Fault, quoted},
+    model::Definition,
+};
+
+/// All levels of a group of 20 members.
+const MOST_EVENTS: f64 = (1 << 20) as f64;
+
+pub(super) struct Group<'a> {
+    pub(super) definition: &'a Definition,
+    pub(super) kind: CommonCause,
+    pub(super) members: usize,
+    pub(super) total: &'a Expression,
+    pub(super) factors: &'a [Expression],
+}
+
+fn choices(of: usize, taken: usize) -> f64 {
+    (0..taken.min(of - taken))
+        .fold(1.0, |count, step| count * (of - step) as f64 / (step + 1) as f64)
+}
+
+impl Group<'_> {
+    /// Each number of members that can fail together, and the probability that a given so many do.
+    pub(super) fn levels(
+        &self,
+        values: &Values<'_>,
+        warnings: &mut Vec<Fault>,
+    ) -> Result<Vec<(usize, Probability)>, Fault> {
+        let (n, name, place) = (self.members, quoted(&self.definition.name), self.definition.place);
+        let most = match self.kind {
+            _ if n < 2 => {
+                return Err(Fault::at(
+                    place,
+                    format!("common-cause group {name} needs two members or more"),
+                ));
+            }
+            CommonCause::BetaFactor => 1,
+            CommonCause::MultipleGreekLetters => n - 1,
+            CommonCause::AlphaFactor | CommonCause::PhiFactor => n,
+        };
+        if !(1..=most).contains(&self.factors.len()) {
+            let cause = format!(
+                "common-cause group {name} has {} factors, where its model and its {n} members allow from 1 to {most}",
+                self.factors.len()
+            );
+            return Err(Fault::at(place, cause));
+        }
+        let total = values.probability(self.total, self.definition, "the distribution of")?.into();
+        let factor =
+            |value| values.probability(value, self.definition, "a factor of").map(Number::from);
+        let factors: Vec<Number> = self.factors.iter().map(factor).collect::<Result<_, _>>()?;
+        let among_sets =
+            |k: usize, share: Number| (k, share.times((1.0 / choices(n - 1, k - 1)).into()));
+        let shares: Vec<(usize, Number)> = match self.kind {
+            CommonCause::BetaFactor => vec![(1, factors[0].flipped()), (n, factors[0])],
+            CommonCause::MultipleGreekLetters => {
+                let mut reached = Number::ONE;
+                let next_factors = factors.iter().copied().chain([0.0.into()]);
+                let share = |(k, next): (usize, Number)| {
+                    let share = reached.times(next.flipped());
+                    reached = reached.times(next);
+                    among_sets(k, share)
+                };
+                (1..).zip(next_factors).map(share).collect()
+            }
+            CommonCause::AlphaFactor => {
+                let weighted: Vec<f64> =
+                    (1..).zip(&factors).map(|(k, factor)| f64::from(k) * factor.value).collect();
+                let sum: f64 = weighted.iter().sum();
+                if sum == 0.0 {
+                    return Err(Fault::at(place, format!("all alpha factors of {name} are 0")));
+                }
+                (1..).zip(weighted).map(|(k, own)| among_sets(k, (own / sum).into())).collect()
+            }
+            CommonCause::PhiFactor => (1..).zip(factors.iter().copied()).collect(),
+        };
+        let sum: f64 = factors.iter().map(|factor| factor.value).sum();
+        if matches!(self.kind, CommonCause::AlphaFactor | CommonCause::PhiFactor)
+            && (sum - 1.0).abs() > 1e-3
+        {
+            warnings
+                .push(Fault::at(place, format!("the factors of {name} add up to {sum:.4}, not 1")));
+        }
+        if shares.iter().map(|&(k, _)| choices(n, k)).sum::<f64>() > MOST_EVENTS {
+            return Err(Fault::at(
+                place,
+                format!("common-cause group {name} would expand to more than {MOST_EVENTS} events"),
+            ));
+        }
+        let level = |(k, share): (usize, Number)| {
+            Ok((k, as_probability(share.times(total), || format!("level {k} of {name}"), place)?))
+        };
+        shares.into_iter().map(level).collect()
+    }
+}
+
+/// All sets of `size` out of 0 to `count - 1`, each sorted.
+pub(super) fn subsets(count: usize, size: usize) -> impl Iterator<Item = Vec<usize>> {
+    std::iter::successors(Some((0..size).collect()), move |set: &Vec<usize>| {
+        let raised = (0..size).rfind(|&position| set[position] < count - size + position)?;
+        Some(set[..raised].iter().copied().chain((set[raised] + 1..).take(size - raised)).collect())
+    })
+}

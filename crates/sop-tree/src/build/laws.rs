@@ -1,0 +1,93 @@
+//! The built-in laws, and the means of the random deviates, as the Open-PSA format defines them.
+//!
+//! Both sides of a law are sums of positive terms, so they stay accurate when a rate times a time is
+//! tiny, and when it is huge.
+
+use super::{Number, periodic_test};
+use crate::Operation;
+
+pub(super) fn require(holds: bool, fault: &'static str) -> Result<(), &'static str> {
+    if holds { Ok(()) } else { Err(fault) }
+}
+
+/// That something of this hazard has happened.
+pub(super) fn by_hazard(hazard: f64) -> Number {
+    Number::exp(-hazard).flipped()
+}
+
+pub(super) fn apply(operation: Operation, arguments: &[Number]) -> Result<Number, &'static str> {
+    use Operation as O;
+    let values: Vec<f64> = arguments.iter().map(|argument| argument.value).collect();
+    Ok(match (operation, &values[..]) {
+        (O::Exponential, &[rate, time]) => {
+            require(rate >= 0.0 && time >= 0.0, "the rate and the time must not be negative")?;
+            by_hazard(rate * time)
+        }
+        (O::Glm, &[_, failure, repair, time]) => {
+            require(
+                arguments[0].probability().is_some(),
+                "the first argument must be a probability",
+            )?;
+            require(
+                failure >= 0.0 && repair >= 0.0 && time >= 0.0,
+                "the rates and the time must not be negative",
+            )?;
+            let both = failure + repair;
+            if both == 0.0 {
+                return Ok(arguments[0]);
+            }
+            let (settled, at_last) = (
+                by_hazard(both * time),
+                Number { value: failure / both, complement: repair / both },
+            );
+            Number::mixture(
+                [(settled.value, at_last), (settled.complement, arguments[0])].into_iter(),
+            )
+        }
+        (O::Weibull, &[scale, shape, shift, time]) => {
+            require(scale > 0.0 && shape > 0.0, "the scale and the shape must be positive")?;
+            require(shift >= 0.0 && time >= 0.0, "the times must not be negative")?;
+            by_hazard(((time - shift).max(0.0) / scale).powf(shape))
+        }
+        (O::PeriodicTest, _) => periodic_test::unavailability(arguments)?,
+        (O::UniformDeviate, &[lower, upper]) => {
+            require(lower <= upper, "the lower bound must not be above the upper")?;
+            Number::mixture(arguments.iter().map(|&bound| (1.0, bound)))
+        }
+        (O::NormalDeviate, &[_, deviation]) => {
+            require(deviation >= 0.0, "the standard deviation must not be negative")?;
+            arguments[0]
+        }
+        (O::LognormalDeviate, &[mean, error_factor, level]) => {
+            require(
+                mean > 0.0 && error_factor >= 1.0,
+                "the mean must be positive, and the error factor at least 1",
+            )?;
+            require(0.0 < level && level < 1.0, "the confidence level must lie between 0 and 1")?;
+            arguments[0]
+        }
+        (O::LognormalDeviate, &[mean, deviation]) => {
+            require(deviation >= 0.0, "the standard deviation must not be negative")?;
+            Number::exp(mean + deviation * deviation / 2.0)
+        }
+        (O::GammaDeviate, &[shape, scale]) => {
+            require(shape > 0.0 && scale > 0.0, "the shape and the scale must be positive")?;
+            (shape * scale).into()
+        }
+        (O::BetaDeviate, &[alpha, beta]) => {
+            require(alpha > 0.0 && beta > 0.0, "both shapes must be positive")?;
+            Number { value: alpha / (alpha + beta), complement: beta / (alpha + beta) }
+        }
+        (O::Histogram, _) => {
+            let bins = (1..values.len())
+                .step_by(2)
+                .map(|at| (values[at] - values[at.saturating_sub(2)], arguments[at + 1]));
+            require(
+                bins.clone().all(|(width, _)| width > 0.0),
+                "the bounds of the bins must rise",
+            )?;
+            Number::mixture(bins)
+        }
+        _ => return Err("it does not take these arguments"),
+    })
+}

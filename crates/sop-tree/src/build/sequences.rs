@@ -1,0 +1,247 @@
+//! Walking event trees, to find what each sequence has collected.
+//!
+//! Paths into one sequence that have collected the very same factors are joined by or, since their
+//! formulas may overlap. Paths with different factors are different outcomes, and add up.
+
+use std::collections::BTreeMap;
+
+use sop_core::{Meter, Probability};
+
+use super::{
+    Number,
+    gates::{Gates, Switches},
+    scopes::{Scopes, Space},
+    values::{Circumstances, Values, as_probability},
+};
+use crate::{
+    Model,
+    error::{Fault, quoted},
+    graph::{Op, Ref},
+    model::{Body, Place, Prefix, Step},
+    tree::Outcome,
+};
+
+/// Named branches and links can multiply the paths without end.
+const MOST_PATHS: usize = 1_000_000;
+
+#[derive(Clone, Copy)]
+enum Task<'a> {
+    /// A step, and the event tree that it belongs to.
+    Step(&'a Prefix<Step>, usize, &'a str),
+    /// A state is chosen for a functional event.
+    Enter(&'a str, &'a str),
+    /// The instructions of this sequence are done.
+    Arrive(usize),
+}
+
+/// One path, as far as it has been walked.
+#[derive(Clone)]
+struct Path<'a> {
+    tasks: Vec<Task<'a>>,
+    circumstances: Circumstances<'a>,
+    switches: Switches,
+    formula: Ref,
+    factor: Number,
+    /// Which collecting of a factor was the last on this path; 0 for none.
+    factor_number: usize,
+    link: Option<usize>,
+}
+
+pub(super) struct Walker<'a, 'b> {
+    pub(super) model: &'a Model,
+    pub(super) scopes: &'a Scopes<'a>,
+    pub(super) values: &'a Values<'a>,
+    pub(super) gates: &'b mut Gates<'a>,
+}
+
+impl<'a> Walker<'a, '_> {
+    /// The sequences of a walk from an initiating event, or from an event tree that has none.
+    pub(super) fn outcomes(
+        &mut self,
+        start: usize,
+        meter: &mut Meter,
+    ) -> Result<Vec<Outcome>, Fault> {
+        let definition = &self.model.definitions[start];
+        let mut path = Path {
+            tasks: Vec::new(),
+            circumstances: Circumstances::default(),
+            switches: Switches::new(),
+            formula: Ref::TRUE,
+            factor: Number::ONE,
+            factor_number: 0,
+            link: None,
+        };
+        let (mut tree, mut frequency) = (start, None);
+        if let Body::InitiatingEvent { event_tree: Some(name), frequency: value, .. } =
+            &definition.body
+        {
+            tree = self.scopes.require(Space::EventTree, name, None, definition.place)?;
+            path.circumstances.initiating_event = Some(&definition.name);
+            frequency = value
+                .as_ref()
+                .map(|value| self.values.of(value, None, &path.circumstances))
+                .transpose()?;
+            if frequency.is_some_and(|frequency| frequency.value < 0.0) {
+                return Err(Fault::at(
+                    definition.place,
+                    format!("the frequency of {} is negative", quoted(&definition.name)),
+                ));
+            }
+        }
+        path.tasks.extend(self.task_of(tree));
+        path.tasks.extend(self.task_of(start).filter(|_| start != tree));
+        let initiating_event = path.circumstances.initiating_event.map(String::from);
+
+        // For each sequence, and each last factor: the product of the factors, and the paths' formulas.
+        let mut ends: BTreeMap<usize, BTreeMap<usize, (Number, Vec<Ref>)>> = BTreeMap::new();
+        let (mut paths, mut walked, mut factors) = (vec![path], 0, 0);
+        let mut lease = meter.empty_lease();
+        while let Some(mut path) = paths.pop() {
+            walked += 1;
+            if walked > MOST_PATHS {
+                return Err(Fault::at(
+                    definition.place,
+                    format!("{} has more than {MOST_PATHS} paths", quoted(&definition.name)),
+                ));
+            }
+            lease.resize(64 * walked)?;
+            if let Some(sequence) = self.walk(&mut path, &mut paths, &mut factors, meter)? {
+                let end = ends.entry(sequence).or_default().entry(path.factor_number);
+                end.or_insert((path.factor, Vec::new())).1.push(path.formula);
+            }
+        }
+        // A sequence that no path reaches cannot occur. One with instructions may be a link.
+        for (index, own) in self.model.definitions.iter().enumerate() {
+            meter.tick(1)?;
+            if let Body::Sequence { event_tree, steps } = &own.body
+                && *event_tree == self.model.definitions[tree].name
+                && steps.positions().len() == 1
+            {
+                ends.entry(index).or_default();
+            }
+        }
+        let outcome = |(sequence, groups): (usize, BTreeMap<usize, (Number, Vec<Ref>)>)| {
+            let term = |(factor, formulas): (Number, Vec<Ref>)| {
+                (factor.probability().unwrap_or(Probability::ONE), self.gates.graph.or(formulas))
+            };
+            Outcome {
+                name: self.model.definitions[sequence].name.clone(),
+                walk: Some(start),
+                initiating_event: initiating_event.clone(),
+                frequency: frequency.map(|frequency| frequency.value),
+                terms: groups.into_values().map(term).collect(),
+            }
+        };
+        Ok(ends.into_iter().map(outcome).collect())
+    }
+
+    /// The steps of a definition that has some.
+    fn task_of(&self, definition: usize) -> Option<Task<'a>> {
+        let definition = &self.model.definitions[definition];
+        match &definition.body {
+            Body::EventTree(tree) => Some(Task::Step(&tree.initial_state, 0, &definition.name)),
+            Body::Sequence { event_tree, steps } | Body::Branch { event_tree, steps } => {
+                Some(Task::Step(steps, 0, event_tree))
+            }
+            Body::InitiatingEvent { steps, .. } | Body::Rule(steps) => {
+                Some(Task::Step(steps, 0, ""))
+            }
+            _ => None,
+        }
+    }
+
+    /// Follows a path to its sequence, and leaves the other ways at each fork in `others`.
+    fn walk(
+        &mut self,
+        path: &mut Path<'a>,
+        others: &mut Vec<Path<'a>>,
+        factors: &mut usize,
+        meter: &mut Meter,
+    ) -> Result<Option<usize>, Fault> {
+        while let Some(task) = path.tasks.pop() {
+            meter.tick(16)?;
+            let (steps, position, tree) = match task {
+                Task::Step(steps, position, tree) => (steps, position, tree),
+                Task::Enter(event, state) => {
+                    path.circumstances.states.push((event, state));
+                    continue;
+                }
+                Task::Arrive(sequence) => {
+                    let Some(linked) = path.link.take() else { return Ok(Some(sequence)) };
+                    path.tasks.extend(self.task_of(linked));
+                    continue;
+                }
+            };
+            let (place, task) = (steps.place(position), |part| Task::Step(steps, part, tree));
+            let find = |space, name: &str| self.scopes.require(space, name, None, place);
+            let parts: Vec<usize> = steps.parts(position).collect();
+            match steps.item(position) {
+                Step::Block | Step::Chain | Step::Path(_) => {
+                    path.tasks.extend(parts.into_iter().rev().map(task))
+                }
+                Step::CollectFormula(formula) => {
+                    let collected = self.gates.formula(formula, &path.switches, meter)?;
+                    path.formula = match path.formula {
+                        Ref::TRUE => collected,
+                        before => self.gates.graph.push(Op::And, [before, collected]),
+                    };
+                }
+                Step::CollectExpression(value) => {
+                    let factor = self.values.of(value, None, &path.circumstances)?;
+                    as_probability(factor, || "the collected expression".to_owned(), place)?;
+                    *factors += 1;
+                    (path.factor, path.factor_number) = (path.factor.times(factor), *factors);
+                }
+                Step::SetHouseEvent(name, value) => {
+                    let house = find(Space::Event, name)?;
+                    path.switches.remove(&house);
+                    if !matches!(self.model.definitions[house].body, Body::HouseEvent(own) if own == *value)
+                    {
+                        path.switches.insert(house, *value);
+                    }
+                }
+                Step::If(condition) => {
+                    let holds = self.values.of(condition, None, &path.circumstances)?.is_true();
+                    path.tasks.extend(parts.get(usize::from(!holds)).copied().map(task));
+                }
+                Step::Rule(name) => path.tasks.extend(self.task_of(find(Space::Rule, name)?)),
+                Step::NamedBranch(name) => {
+                    path.tasks.extend(self.task_of(find(Space::Branch(tree), name)?))
+                }
+                Step::Sequence(name) => {
+                    let sequence = find(Space::Sequence(tree), name)?;
+                    path.tasks
+                        .extend([Task::Arrive(sequence)].into_iter().chain(self.task_of(sequence)));
+                }
+                Step::Link(name) => link(path, find(Space::EventTree, name)?, place)?,
+                Step::Fork(event) => {
+                    let tasks_of = |part: usize| match steps.item(part) {
+                        Step::Path(state) => vec![task(part), Task::Enter(event, state)],
+                        _ => vec![task(part)],
+                    };
+                    for &part in parts[1..].iter().rev() {
+                        meter.tick(path.circumstances.states.len() + path.switches.len())?;
+                        let mut other = path.clone();
+                        other.tasks.extend(tasks_of(part));
+                        others.push(other);
+                    }
+                    path.tasks.extend(tasks_of(parts[0]));
+                }
+            }
+        }
+        Ok(None)
+    }
+}
+
+/// A link takes effect once its sequence's instructions are done.
+fn link(path: &mut Path<'_>, tree: usize, place: Place) -> Result<(), Fault> {
+    if !matches!(path.tasks.first(), Some(Task::Arrive(_))) {
+        return Err(Fault::at(
+            place,
+            "a link to an event tree may stand only in the definition of a sequence",
+        ));
+    }
+    path.link
+        .replace(tree)
+        .map_or(Ok(()), |_| Err(Fault::at(place, "a sequence links to two event trees at once")))
+}

@@ -1,0 +1,56 @@
+//! Fault trees and event trees: exact probabilities without listing cut sets, and the minimal cut
+//! sets on demand.
+//!
+//! A [`Model`] holds definitions by name. Building it checks them and gives a [`FaultTree`], which a
+//! [`TreeEngine`] solves.
+//!
+//! ```
+//! use sop_core::Budget;
+//! use sop_tree::{Logic, Model, TreeEngine};
+//!
+//! let mut model = Model::new();
+//! model.add_gate("no-cooling", Logic::or(["power", "pumps"]));
+//! model.add_gate("pumps", Logic::at_least(2, ["a", "b", "c"]));
+//! for (name, probability) in [("power", 0.5), ("a", 0.25), ("b", 0.25), ("c", 0.25)] {
+//!     model.add_basic_event(name, probability);
+//! }
+//! let (tree, budget) = (model.build()?, Budget::new());
+//!
+//! let results = TreeEngine::new().solve(&tree, &budget)?;
+//! assert_eq!(results[0].solution().exact()?.value(), 0.578125);
+//! let cut_sets = TreeEngine::new().minimal_cut_sets(tree.top("no-cooling")?, &budget)?;
+//! assert_eq!(cut_sets.iter().count(), 4);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! The `big-numbers` feature adds exact counts of cut sets.
+
+mod build;
+mod compile;
+mod engine;
+mod error;
+mod graph;
+mod model;
+mod order;
+mod rewrite;
+mod tree;
+
+pub use build::BuildOptions;
+pub use engine::{TreeEngine, TreeSolution};
+pub use error::ModelError;
+pub use model::{Branch, CommonCause, Expression, Instruction, Logic, Model, Operation};
+pub use order::{Numbering, Order};
+pub use rewrite::Rewriting;
+pub use tree::{FaultTree, Top};
+
+/// The inside of a model, for soprel's readers and writers. It is not a stable interface.
+#[doc(hidden)]
+pub mod support {
+    pub use crate::{
+        build::{Number, Scopes},
+        model::{
+            Body, Connective, Container, Definition, EventKind, EventTree, LogicItem, Notes, Place,
+            Prefix, Step, ValueItem,
+        },
+    };
+}

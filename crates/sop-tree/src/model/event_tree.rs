@@ -1,0 +1,127 @@
+//! Event trees. Each is a small program: walking it collects formulas and factors for its sequences.
+
+use super::{Expression, Logic, Notes, Place, Prefix};
+
+/// What happens on the way along a [`Branch`].
+#[derive(Clone, Debug)]
+pub struct Instruction(#[doc(hidden)] pub Prefix<Step>);
+
+/// Instructions, and then a fork, a sequence or a named branch.
+///
+/// ```
+/// use sop_tree::{Branch, Instruction, Logic, Model, TreeEngine};
+///
+/// let path = |formula, end| Branch::sequence(end).after([Instruction::collect_formula(formula)]);
+/// let fork = Branch::fork(
+///     "sprinkler",
+///     [("works", path(!Logic::event("valve"), "put-out")), ("fails", path("valve".into(), "spreads"))],
+/// );
+/// let mut model = Model::new();
+/// model.add_basic_event("valve", 0.25).add_event_tree("fire", fork);
+/// model.add_initiating_event("ignition", "fire", Some(0.1.into()));
+///
+/// let results = TreeEngine::new().solve(&model.build()?, &Default::default())?;
+/// assert_eq!((results[1].name(), results[1].solution().exact()?.value()), ("spreads", 0.25));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Branch(pub(crate) Prefix<Step>);
+
+/// One node of an instruction or of a branch.
+#[derive(Clone, Debug)]
+#[allow(missing_docs)]
+pub enum Step {
+    CollectFormula(Logic),
+    CollectExpression(Expression),
+    SetHouseEvent(String, bool),
+    /// Over the instruction for true, and perhaps one for false.
+    If(Expression),
+    Block,
+    Rule(String),
+    Link(String),
+    /// Over instructions, and last one of the three below or another `Chain`.
+    Chain,
+    Sequence(String),
+    NamedBranch(String),
+    /// A functional event, over its paths.
+    Fork(String),
+    /// A state, over what a `Chain` is over.
+    Path(String),
+}
+
+/// The parts of an event tree that belong to it alone.
+#[derive(Clone, Debug, Default)]
+#[allow(missing_docs)]
+pub struct EventTree {
+    pub functional_events: Vec<(String, Notes, Place)>,
+    pub initial_state: Prefix<Step>,
+}
+
+impl Instruction {
+    fn over(step: Step, parts: impl IntoIterator<Item = Self>) -> Self {
+        Self(Prefix::over(step, parts.into_iter().map(|part| part.0)))
+    }
+
+    /// The sequence needs this formula to hold too.
+    pub fn collect_formula(formula: impl Into<Logic>) -> Self {
+        Self::over(Step::CollectFormula(formula.into()), [])
+    }
+
+    /// The sequence's probability is multiplied by this, which must lie in [0, 1].
+    pub fn collect_expression(factor: impl Into<Expression>) -> Self {
+        Self::over(Step::CollectExpression(factor.into()), [])
+    }
+
+    /// A house event has this value in the formulas collected from here on.
+    pub fn set_house_event(name: impl Into<String>, value: bool) -> Self {
+        Self::over(Step::SetHouseEvent(name.into(), value), [])
+    }
+
+    /// `then` if the condition is true, else `otherwise` if there is one.
+    pub fn if_then_else(condition: Expression, then: Self, otherwise: Option<Self>) -> Self {
+        Self::over(Step::If(condition), [then].into_iter().chain(otherwise))
+    }
+
+    /// Several instructions in turn.
+    pub fn block(instructions: impl IntoIterator<Item = Self>) -> Self {
+        Self::over(Step::Block, instructions)
+    }
+
+    /// The instructions of a [rule](crate::Model::add_rule).
+    pub fn rule(name: impl Into<String>) -> Self {
+        Self::over(Step::Rule(name.into()), [])
+    }
+
+    /// In a [sequence](crate::Model::add_sequence): the walk goes on in another event tree.
+    pub fn link(event_tree: impl Into<String>) -> Self {
+        Self::over(Step::Link(event_tree.into()), [])
+    }
+}
+
+impl Branch {
+    /// The end of the walk, in the sequence of this name.
+    pub fn sequence(name: impl Into<String>) -> Self {
+        Self(Prefix::over(Step::Sequence(name.into()), []))
+    }
+
+    /// The walk goes on in a [named branch](crate::Model::add_branch) of the same event tree.
+    pub fn named(name: impl Into<String>) -> Self {
+        Self(Prefix::over(Step::NamedBranch(name.into()), []))
+    }
+
+    /// The walk divides, with one path for each state of a functional event.
+    pub fn fork(
+        functional_event: impl Into<String>,
+        paths: impl IntoIterator<Item = (impl Into<String>, Self)>,
+    ) -> Self {
+        let path =
+            |(state, branch): (_, Self)| Prefix::over(Step::Path(Into::into(state)), [branch.0]);
+        Self(Prefix::over(Step::Fork(functional_event.into()), paths.into_iter().map(path)))
+    }
+
+    /// These instructions, and then this branch.
+    #[must_use]
+    pub fn after(self, instructions: impl IntoIterator<Item = Instruction>) -> Self {
+        Self(Prefix::over(Step::Chain, instructions.into_iter().map(|part| part.0).chain([self.0])))
+    }
+}

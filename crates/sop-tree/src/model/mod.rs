@@ -1,0 +1,330 @@
+//! A model as it is written: definitions by name, in the terms of the Open-PSA format.
+
+mod event_tree;
+mod expression;
+mod logic;
+mod prefix;
+
+use std::collections::BTreeSet;
+
+pub use event_tree::{Branch, EventTree, Instruction, Step};
+pub use expression::{Expression, Operation, ValueItem};
+pub use logic::{Connective, EventKind, Logic, LogicItem};
+pub use prefix::{Place, Prefix};
+use sop_core::{Formula, Lit, support::var_at};
+
+/// Gates, events, parameters, common-cause groups and event trees, each under a name.
+///
+/// Definitions may come in any order, and nothing is checked until the model is
+/// [built](Model::build). See the crate's example.
+#[derive(Clone, Debug, Default)]
+pub struct Model {
+    #[doc(hidden)]
+    pub definitions: Vec<Definition>,
+    /// Each comes after the one that it is in.
+    #[doc(hidden)]
+    pub containers: Vec<Container>,
+    #[doc(hidden)]
+    pub name: Option<String>,
+    #[doc(hidden)]
+    pub notes: Notes,
+    /// The inputs that places refer to.
+    #[doc(hidden)]
+    pub files: Vec<String>,
+}
+
+/// How the failures of a common-cause group are shared out among the numbers of members that fail
+/// together. Of n members that each fail with Q, a given k fail together with Q_k.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum CommonCause {
+    /// One factor: Q_1 = (1 - β) Q and Q_n = β Q.
+    BetaFactor,
+    /// Factors ρ_2, ρ_3, ...: Q_k = ρ_2 ... ρ_k (1 - ρ_(k+1)) Q / C(n - 1, k - 1).
+    MultipleGreekLetters,
+    /// Factors α_1, α_2, ...: Q_k = k α_k Q / (C(n - 1, k - 1) Σ i α_i), as for non-staggered testing.
+    AlphaFactor,
+    /// Factors φ_1, φ_2, ...: Q_k = φ_k Q.
+    PhiFactor,
+}
+
+/// A label, and attributes with a name, a value and perhaps a type. No result depends on them.
+#[derive(Clone, Debug, Default)]
+#[allow(missing_docs)]
+pub struct Notes {
+    pub label: Option<String>,
+    pub attributes: Vec<(String, String, Option<String>)>,
+}
+
+/// A fault tree, or a component within one.
+#[derive(Clone, Debug)]
+#[allow(missing_docs)]
+pub struct Container {
+    pub name: String,
+    pub parent: Option<usize>,
+    pub is_private: bool,
+    pub notes: Notes,
+    pub place: Place,
+}
+
+/// One named thing.
+#[derive(Clone, Debug)]
+#[allow(missing_docs)]
+pub struct Definition {
+    pub name: String,
+    pub container: Option<usize>,
+    pub is_private: bool,
+    pub notes: Notes,
+    pub place: Place,
+    pub body: Body,
+}
+
+/// What a name stands for.
+#[derive(Clone, Debug)]
+#[allow(missing_docs)]
+pub enum Body {
+    Gate(Logic),
+    BasicEvent(Option<Expression>),
+    HouseEvent(bool),
+    Parameter {
+        value: Expression,
+        unit: Option<String>,
+    },
+    /// The factors are by rising level. Each member has a definition of its own, right after this.
+    Group {
+        kind: CommonCause,
+        member_count: usize,
+        total: Expression,
+        factors: Vec<Expression>,
+    },
+    Member,
+    InitiatingEvent {
+        event_tree: Option<String>,
+        frequency: Option<Expression>,
+        steps: Prefix<Step>,
+    },
+    EventTree(EventTree),
+    Sequence {
+        event_tree: String,
+        steps: Prefix<Step>,
+    },
+    Branch {
+        event_tree: String,
+        steps: Prefix<Step>,
+    },
+    Rule(Prefix<Step>),
+}
+
+impl Model {
+    /// A model with nothing in it.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    fn add(&mut self, name: impl Into<String>, body: Body) -> &mut Self {
+        let (name, notes, place) = (name.into(), Notes::default(), Place::default());
+        self.definitions.push(Definition {
+            name,
+            container: None,
+            is_private: false,
+            notes,
+            place,
+            body,
+        });
+        self
+    }
+
+    /// Defines a gate. One that no other gate uses is a top event.
+    pub fn add_gate(&mut self, name: impl Into<String>, formula: impl Into<Logic>) -> &mut Self {
+        self.add(name, Body::Gate(formula.into()))
+    }
+
+    /// Defines a basic event by its probability: an `f64`, a `Probability` or an [`Expression`].
+    pub fn add_basic_event(
+        &mut self,
+        name: impl Into<String>,
+        probability: impl Into<Expression>,
+    ) -> &mut Self {
+        self.add(name, Body::BasicEvent(Some(probability.into())))
+    }
+
+    /// Defines a basic event with no probability, which cut sets do not need.
+    pub fn declare_basic_event(&mut self, name: impl Into<String>) -> &mut Self {
+        self.add(name, Body::BasicEvent(None))
+    }
+
+    /// Defines a house event: a switch that is simply on or off.
+    pub fn add_house_event(&mut self, name: impl Into<String>, value: bool) -> &mut Self {
+        self.add(name, Body::HouseEvent(value))
+    }
+
+    /// Defines a parameter, for [`Expression::parameter`].
+    pub fn add_parameter(
+        &mut self,
+        name: impl Into<String>,
+        value: impl Into<Expression>,
+    ) -> &mut Self {
+        self.add(name, Body::Parameter { value: value.into(), unit: None })
+    }
+
+    /// Defines a common-cause group and its members, each of which fails with `total` in all.
+    /// Levels above the last factor have none.
+    pub fn add_common_cause_group(
+        &mut self,
+        name: impl Into<String>,
+        kind: CommonCause,
+        members: impl IntoIterator<Item: Into<String>>,
+        total: impl Into<Expression>,
+        factors: impl IntoIterator<Item: Into<Expression>>,
+    ) -> &mut Self {
+        let members: Vec<String> = members.into_iter().map(Into::into).collect();
+        let (total, factors) = (total.into(), factors.into_iter().map(Into::into).collect());
+        self.add(name, Body::Group { kind, member_count: members.len(), total, factors });
+        members.into_iter().fold(self, |model, member| model.add(member, Body::Member))
+    }
+
+    /// Defines an initiating event: where its walk begins, and perhaps how often it occurs.
+    pub fn add_initiating_event(
+        &mut self,
+        name: impl Into<String>,
+        event_tree: impl Into<String>,
+        frequency: Option<Expression>,
+    ) -> &mut Self {
+        let steps = Prefix::over(Step::Block, []);
+        self.add(
+            name,
+            Body::InitiatingEvent { event_tree: Some(event_tree.into()), frequency, steps },
+        )
+    }
+
+    /// Defines an event tree. Its functional events and sequences need no definitions of their own.
+    pub fn add_event_tree(&mut self, name: impl Into<String>, initial_state: Branch) -> &mut Self {
+        self.add(
+            name,
+            Body::EventTree(EventTree {
+                functional_events: Vec::new(),
+                initial_state: initial_state.0,
+            }),
+        )
+    }
+
+    /// Defines a branch of an event tree, for [`Branch::named`].
+    pub fn add_branch(
+        &mut self,
+        event_tree: impl Into<String>,
+        name: impl Into<String>,
+        branch: Branch,
+    ) -> &mut Self {
+        self.add(name, Body::Branch { event_tree: event_tree.into(), steps: branch.0 })
+    }
+
+    /// Gives a sequence of an event tree instructions of its own, such as a [link](Instruction::link).
+    pub fn add_sequence(
+        &mut self,
+        event_tree: impl Into<String>,
+        name: impl Into<String>,
+        instructions: impl IntoIterator<Item = Instruction>,
+    ) -> &mut Self {
+        self.add(
+            name,
+            Body::Sequence {
+                event_tree: event_tree.into(),
+                steps: Instruction::block(instructions).0,
+            },
+        )
+    }
+
+    /// Defines a list of instructions, for [`Instruction::rule`].
+    pub fn add_rule(
+        &mut self,
+        name: impl Into<String>,
+        instructions: impl IntoIterator<Item = Instruction>,
+    ) -> &mut Self {
+        self.add(name, Body::Rule(Instruction::block(instructions).0))
+    }
+
+    /// A container's names from the outermost on, joined by dots, and then `name`.
+    #[doc(hidden)]
+    pub fn path(&self, container: Option<usize>, name: &str) -> String {
+        let outward = std::iter::successors(container, |&inner| self.containers[inner].parent);
+        let mut names: Vec<&str> =
+            [name].into_iter().chain(outward.map(|at| &*self.containers[at].name)).collect();
+        names.reverse();
+        names.join(".")
+    }
+
+    /// The name by which a definition is known everywhere.
+    #[doc(hidden)]
+    pub fn full_name(&self, definition: usize) -> String {
+        let Definition { name, container, is_private, .. } = &self.definitions[definition];
+        self.path(container.filter(|_| *is_private), name)
+    }
+
+    /// The sequences that branches end in without a definition, each with its event tree.
+    #[doc(hidden)]
+    pub fn implied_sequences(&self) -> Vec<(&str, &str)> {
+        let mut known = BTreeSet::new();
+        let mut implied = Vec::new();
+        for Definition { name, body, .. } in &self.definitions {
+            if let Body::Sequence { event_tree, .. } = body {
+                known.insert((&**event_tree, &**name));
+            }
+        }
+        // What was read from a file must define its sequences, as the format asks.
+        for Definition { name, body, .. } in
+            self.definitions.iter().filter(|own| own.place.line == 0)
+        {
+            let (tree, steps) = match body {
+                Body::EventTree(tree) => (name, &tree.initial_state),
+                Body::Branch { event_tree, steps } => (event_tree, steps),
+                _ => continue,
+            };
+            for position in steps.positions() {
+                if let Step::Sequence(end) = steps.item(position)
+                    && known.insert((tree, end))
+                {
+                    implied.push((&**tree, &**end));
+                }
+            }
+        }
+        implied
+    }
+}
+
+/// One gate for the sum of the products, named `top` or, if an event has that name, `top_`.
+impl From<&Formula> for Model {
+    fn from(formula: &Formula) -> Self {
+        let (names, mut model) = (formula.names(), Self::new());
+        let name = |index: usize| names.name(var_at(index)).unwrap_or_default().into_owned();
+        let literal = |lit: &Lit| {
+            let event = Logic(Prefix::over(
+                LogicItem::Event(name(lit.var().index()), Some(EventKind::Basic)),
+                [],
+            ));
+            if lit.is_negative() { !event } else { event }
+        };
+        let joined = |mut parts: Vec<Logic>, is_product: bool| match parts.len() {
+            0 => Logic::from(is_product),
+            1 => parts.swap_remove(0),
+            _ if is_product => Logic::and(parts),
+            _ => Logic::or(parts),
+        };
+        let products = formula
+            .dnf()
+            .products()
+            .map(|product| joined(product.iter().map(literal).collect(), true));
+        let mut top = String::from("top");
+        while names.find(&top).is_some() {
+            top.push('_');
+        }
+        model.add_gate(top, joined(products.collect(), false));
+        let used: BTreeSet<_> = formula.dnf().products().flatten().map(|lit| lit.var()).collect();
+        for var in used {
+            model.add(
+                name(var.index()),
+                Body::BasicEvent(formula.probabilities().get(var).map(Into::into)),
+            );
+        }
+        model
+    }
+}

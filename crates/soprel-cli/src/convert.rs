@@ -1,0 +1,113 @@
+//! `soprel convert`.
+
+use std::{
+    fs::{self, File},
+    io::{self, Write},
+    path::Path,
+};
+
+use soprel::{
+    Error,
+    io::{Content, Format, WriteError},
+};
+
+use crate::{
+    arguments::ConvertArguments,
+    failure::{Failure, check_output},
+    limits::Limits,
+    model::{self, Need, Subject},
+    progress::ProgressLine,
+};
+
+type Writing<'a> = &'a dyn Fn(&mut dyn Write) -> Result<(), WriteError>;
+
+pub(crate) fn run(arguments: &ConvertArguments) -> Result<(), Failure> {
+    let unknown = Failure::Usage(
+        "the output's name does not end in .dnf, .txt, .csv, .xml or .dot; give its format with --to",
+    );
+    let format =
+        arguments.to.map(Into::into).or_else(|| format_of(&arguments.output)).ok_or(unknown)?;
+    let limits = Limits::start(&arguments.limits);
+    let subject =
+        match model::load_content(&arguments.model, Need::Any, &limits)?.map_err(Error::from)? {
+            Content::Formula(formula) => Subject::Formula(formula),
+            other => {
+                let model = other.into_model();
+                let tree = model::build(&model, &arguments.model, Need::Any, &limits)?
+                    .map_err(Error::from)?;
+                if matches!(format, Format::Mef | Format::Dot) {
+                    if !arguments.model.top.is_empty() || arguments.model.mission_time.is_some() {
+                        return Err(Failure::Usage(
+                            "a model is written whole, so --top and --mission-time do not apply",
+                        ));
+                    }
+                    return deliver(&arguments.output, &|output| {
+                        soprel::io::write_model(&model, format, output)
+                    });
+                }
+                Subject::Tree(tree)
+            }
+        };
+    let formula = if format == Format::Table {
+        let (names, probabilities) = subject.variables();
+        match &subject {
+            Subject::Formula(formula) => std::borrow::Cow::Borrowed(formula),
+            Subject::Tree(_) => std::borrow::Cow::Owned(soprel::Formula::from_parts(
+                soprel::Dnf::new(),
+                names.clone(),
+                probabilities.clone(),
+            )?),
+        }
+    } else if subject.labels().len() > 1 {
+        return Err(Failure::Usage(
+            "a sum of products holds one top, and the model has several; choose with --top",
+        ));
+    } else {
+        subject.formula(
+            0,
+            &arguments.model,
+            &limits.remaining(subject.memory_size(), &ProgressLine::default()),
+        )?
+    };
+    deliver(&arguments.output, &|output| soprel::io::write(&formula, format, output))
+}
+
+fn format_of(path: &Path) -> Option<Format> {
+    Some(match path.extension()?.to_ascii_lowercase().to_str()? {
+        "dnf" => Format::Dimacs,
+        "txt" => Format::List,
+        "csv" => Format::Table,
+        "xml" | "opsa" => Format::Mef,
+        "dot" | "gv" => Format::Dot,
+        _ => return None,
+    })
+}
+
+fn deliver(path: &Path, writing: Writing<'_>) -> Result<(), Failure> {
+    let is_standard_output = path.as_os_str() == "-";
+    match if is_standard_output {
+        writing(&mut io::stdout().lock())
+    } else {
+        replace(path, writing)
+    } {
+        Err(WriteError::Io(error)) if is_standard_output => check_output(Err(error)),
+        written => written.map_err(|error| Failure::Input(format!("{}: {error}", path.display()))),
+    }
+}
+
+/// Writes beside the file and then takes its place, so that a failure leaves the old one whole.
+fn replace(path: &Path, writing: Writing<'_>) -> Result<(), WriteError> {
+    let old = fs::metadata(path).ok();
+    if old.as_ref().is_some_and(|old| !old.is_file()) {
+        return writing(&mut File::create(path)?);
+    }
+    // A link stays a link to the new content.
+    let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let draft = path.with_added_extension(format!("{}.part", std::process::id()));
+    let mut file = File::create_new(&draft)?;
+    let written = writing(&mut file).and_then(|()| {
+        old.map_or(Ok(()), |old| file.set_permissions(old.permissions()))?;
+        Ok(fs::rename(&draft, &path)?)
+    });
+    written.inspect_err(|_| drop(fs::remove_file(&draft)))
+}
