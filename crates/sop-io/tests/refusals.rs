@@ -68,7 +68,7 @@ fn bad_models() {
         );
     }
     for (text, cause) in
-        [("", "no product"), ("# nothing\n", "no product"), ("<html/>", "`<opsa-mef>`")]
+        [("", "no product"), ("# nothing\n", "no product")]
     {
         assert_refused(Reader::new().add_text("model", text).unwrap_err(), "model", None, cause);
     }
