@@ -29,6 +29,7 @@ pub struct Budget {
     pub(crate) time_limit: Option<Duration>,
     pub(crate) memory_limit: Option<usize>,
     pub(crate) work_limit: Option<u64>,
+    pub(crate) tolerance: Option<f64>,
     pub(crate) cancel: Option<CancelToken>,
     pub(crate) progress: Option<ProgressCallback>,
     pub(crate) threads: Option<NonZeroUsize>,
@@ -60,6 +61,13 @@ impl Budget {
         Self { work_limit: Some(units), ..self }
     }
 
+    /// Lets the call stop with bounds once their [relative width](crate::Bounds::relative_width) is
+    /// at most this. It may still finish, if that is quicker.
+    #[must_use]
+    pub fn with_tolerance(self, relative_width: f64) -> Self {
+        Self { tolerance: Some(relative_width), ..self }
+    }
+
     /// Stops the call once the token is cancelled.
     #[must_use]
     pub fn with_cancel_token(self, token: CancelToken) -> Self {
@@ -85,6 +93,7 @@ impl fmt::Debug for Budget {
             .field("time_limit", &self.time_limit)
             .field("memory_limit", &self.memory_limit)
             .field("work_limit", &self.work_limit)
+            .field("tolerance", &self.tolerance)
             .field("cancel", &self.cancel)
             .field("threads", &self.threads)
             .finish_non_exhaustive()
@@ -147,4 +156,7 @@ pub enum Stop {
     /// The search left out branches beyond a threshold that the caller set.
     #[error("the search was truncated")]
     Truncated,
+    /// The bounds are as narrow as the caller asked for.
+    #[error("the tolerance was reached")]
+    Tolerance,
 }

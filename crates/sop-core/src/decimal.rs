@@ -12,9 +12,10 @@ type Sides = Result<(f64, f64), &'static str>;
 /// The value and the complement that `text` spells.
 pub(crate) fn parse_sides(text: &str) -> Sides {
     let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
-    let sides = match unsigned.split_once('/') {
-        Some((numerator, denominator)) => fraction(numerator, denominator),
-        None => decimal(unsigned),
+    let sides = match (unsigned.split_once('/'), unsigned.strip_suffix('%')) {
+        (Some((numerator, denominator)), _) => fraction(numerator, denominator),
+        (None, Some(percent)) => decimal(percent.trim_end(), 2),
+        (None, None) => decimal(unsigned, 0),
     };
     let is_negative = text.starts_with('-') && !matches!(sides, Ok((0.0, _)) | Err(NOT_A_NUMBER));
     if is_negative { Err(OUT_OF_RANGE) } else { sides }
@@ -39,7 +40,8 @@ fn fraction(numerator: &str, denominator: &str) -> Sides {
     Ok((scaled(numerator, scale)? / whole, scaled(&rest, scale)? / whole))
 }
 
-fn decimal(text: &str) -> Sides {
+/// The number that `text` spells, over 10^`shift`.
+fn decimal(text: &str, shift: i64) -> Sides {
     let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
     let (whole, fractional) = mantissa.split_once('.').unwrap_or((mantissa, ""));
     let digits = [whole, fractional].concat();
@@ -51,7 +53,8 @@ fn decimal(text: &str) -> Sides {
     // The number is digits / 10^scale. An exponent beyond 1e15 is as far out as an infinite one.
     let magnitude = integer(magnitude).min(1e15) as i64;
     let exponent = if exponent.starts_with('-') { -magnitude } else { magnitude };
-    let scale = usize::try_from(fractional.len() as i64 - exponent).map_err(|_| OUT_OF_RANGE)?;
+    let scale =
+        usize::try_from(fractional.len() as i64 + shift - exponent).map_err(|_| OUT_OF_RANGE)?;
     if digits.len() > scale {
         let is_one = digits.len() == scale + 1 && digits.trim_end_matches('0') == "1";
         return if is_one { Ok((1.0, 0.0)) } else { Err(OUT_OF_RANGE) };

@@ -55,6 +55,14 @@ impl Bounds {
         Self::new(larger(self.lower, other.lower), !larger(!self.upper, !other.upper))
     }
 
+    /// The width over the lower end, for the probability or its complement, whichever gives more. Both
+    /// are then known to within that share of themselves. It is infinite if either may be 0.
+    pub fn relative_width(self) -> f64 {
+        let of = |low: f64, high: f64| if high > low { (high - low) / low } else { 0.0 };
+        of(self.lower.value(), self.upper.value())
+            .max(of(self.upper.complement(), self.lower.complement()))
+    }
+
     /// The lower end. Its complement is an upper bound on the true complement.
     pub fn lower(self) -> Probability {
         self.lower

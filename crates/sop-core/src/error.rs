@@ -2,7 +2,7 @@
 
 use std::convert::Infallible;
 
-use crate::Stop;
+use crate::{Stop, support::suggestion};
 
 /// Why a call gave no result.
 ///
@@ -35,11 +35,13 @@ pub enum Error {
         number: i32,
     },
     /// A variable was never declared.
-    #[error("there is no variable `{name}`")]
+    #[error("there is no variable `{name}`{}", suggestion(nearest.as_deref()))]
     #[non_exhaustive]
     UnknownVariable {
         /// Its name, or its DIMACS number where no name is known.
         name: String,
+        /// A known name that is nearly the same.
+        nearest: Option<String>,
     },
     /// A variable was declared twice.
     #[error("variable `{name}` is declared twice")]
@@ -47,6 +49,20 @@ pub enum Error {
     DuplicateVariable {
         /// Its name, or its DIMACS number where no name is known.
         name: String,
+    },
+    /// A name is no node's id, and the label of none or of several.
+    #[error("{}", match &ids[..] {
+        [] => format!("the network has no node `{name}`{}", suggestion(nearest.as_deref())),
+        ids => format!("`{name}` is the label of several nodes; use one of their ids: {}", ids.join(", ")),
+    })]
+    #[non_exhaustive]
+    UnknownNode {
+        /// The name.
+        name: String,
+        /// The nodes that have it as their label.
+        ids: Vec<String>,
+        /// A known name that is nearly the same.
+        nearest: Option<String>,
     },
     /// There are more variables than an index or an engine can hold.
     #[error("{count} variables are more than the limit of {limit}")]
@@ -85,8 +101,16 @@ impl Error {
         Self::MissingProbability { name: name.to_owned() }
     }
 
+    pub fn duplicate_variable(name: &str) -> Self {
+        Self::DuplicateVariable { name: name.to_owned() }
+    }
+
+    pub fn unknown_node(name: &str, ids: Vec<String>, nearest: Option<String>) -> Self {
+        Self::UnknownNode { name: name.to_owned(), ids, nearest }
+    }
+
     pub fn unknown_variable(name: &str) -> Self {
-        Self::UnknownVariable { name: name.to_owned() }
+        Self::UnknownVariable { name: name.to_owned(), nearest: None }
     }
 }
 

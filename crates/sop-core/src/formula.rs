@@ -26,7 +26,7 @@ impl Formula {
     /// [`Error::UnknownVariable`] if `dnf` uses a variable that `names` lacks.
     pub fn from_parts(dnf: Dnf, names: Names, probabilities: Probabilities) -> Result<Self, Error> {
         if dnf.var_count() > names.len() {
-            return Err(Error::UnknownVariable { name: dnf.var_count().to_string() });
+            return Err(Error::unknown_variable(&dnf.var_count().to_string()));
         }
         Ok(Self { dnf, names, probabilities })
     }
@@ -59,7 +59,7 @@ impl Formula {
             let is_declared = lit.var().index() < self.names.len();
             is_declared
                 .then_some(lit)
-                .ok_or_else(|| Error::UnknownVariable { name: lit.var().to_string() })
+                .ok_or_else(|| Error::unknown_variable(&lit.var().to_string()))
         }))
     }
 
@@ -72,8 +72,7 @@ impl Formula {
         name: &str,
         probability: impl TryInto<Probability, Error: Into<Error>>,
     ) -> Result<(), Error> {
-        let unknown = || Error::UnknownVariable { name: name.to_owned() };
-        let var = self.names.find(name).ok_or_else(unknown)?;
+        let var = self.names.require(name)?;
         self.probabilities.set(var, probability.try_into().map_err(Into::into)?);
         Ok(())
     }

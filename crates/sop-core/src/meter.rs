@@ -9,7 +9,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use crate::{Budget, CancelToken, Progress, Stop};
+use crate::{Bounds, Budget, CancelToken, Progress, Stop};
 
 /// Units of work between two looks at the clock: 2 ms if every one is a cache miss.
 const CHECK_INTERVAL: u64 = 1 << 14;
@@ -98,9 +98,20 @@ impl Meter {
         self.fraction = Some(fraction.clamp(0.0, 1.0));
     }
 
-    /// Whether time, work or cancellation can end the call, so that bounds are worth preparing.
+    /// Whether time, work, a tolerance or cancellation can end the call, so that bounds are worth
+    /// preparing.
     pub fn may_stop(&self) -> bool {
-        self.budget.time_limit.is_some() || self.budget.cancel.is_some() || self.ceiling < u64::MAX
+        let Budget { time_limit, tolerance, cancel, .. } = &self.budget;
+        time_limit.is_some() || tolerance.is_some() || cancel.is_some() || self.ceiling < u64::MAX
+    }
+
+    /// Asks whether these bounds on the result of the whole call are enough.
+    ///
+    /// # Errors
+    /// [`Stop::Tolerance`] if they are.
+    pub fn offer(&self, bounds: Bounds) -> Result<(), Stop> {
+        let is_enough = self.budget.tolerance.is_some_and(|width| bounds.relative_width() <= width);
+        if is_enough { Err(Stop::Tolerance) } else { Ok(()) }
     }
 
     /// How many threads to use. It is one under a work limit, which several threads would reach at

@@ -86,6 +86,23 @@ impl Names {
         Some(Var(self.numbered as u32 + position))
     }
 
+    /// The names, in the order of their variables.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Cow<'_, str>> {
+        (0..self.len()).map(|index| self.name(Var(index as u32)).unwrap_or_default())
+    }
+
+    /// The variable of a name that must be there.
+    ///
+    /// # Errors
+    /// [`Error::UnknownVariable`], with the nearest name that is.
+    pub fn require(&self, name: &str) -> Result<Var, Error> {
+        let unknown = || Error::UnknownVariable {
+            name: name.to_owned(),
+            nearest: crate::support::nearest(name, &self.spelled),
+        };
+        self.find(name).ok_or_else(unknown)
+    }
+
     /// The name of a variable, if the table has it.
     pub fn name(&self, var: Var) -> Option<Cow<'_, str>> {
         match var.index().checked_sub(self.numbered) {

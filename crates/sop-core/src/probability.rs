@@ -116,7 +116,7 @@ impl TryFrom<f64> for Probability {
     }
 }
 
-/// Reads a decimal (`0.25`, `.25`, `2.5E-001`) or a fraction of integers (`1/4`) of any length.
+/// Reads a decimal (`0.25`, `.25`, `2.5E-001`, `25%`) or a fraction of integers (`1/4`) of any length.
 impl FromStr for Probability {
     type Err = Error;
 

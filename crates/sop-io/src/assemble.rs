@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use sop_core::{
     Dnf, Formula, Meter, Names, Probabilities, Probability, Var,
-    support::{Dense, used_variables, var_at},
+    support::{Dense, nearest, suggestion, used_variables, var_at},
 };
 
 use crate::{
@@ -29,6 +29,35 @@ impl Input {
     }
 }
 
+/// The rows of a table whose names the model lacks.
+#[derive(Default)]
+pub(crate) struct Strangers {
+    first: Option<(usize, String)>,
+    count: usize,
+}
+
+impl Strangers {
+    pub(crate) fn push(&mut self, line: usize, name: &str) {
+        self.first.get_or_insert_with(|| (line, name.to_owned()));
+        self.count += 1;
+    }
+
+    pub(crate) fn warning(
+        self,
+        table: &Input,
+        kind: &str,
+        known: impl Iterator<Item: AsRef<str>>,
+    ) -> Option<Warning> {
+        let (line, name) = self.first?;
+        let unlisted = known.filter(|name| table.source.names.find(name.as_ref()).is_none());
+        let hint = suggestion(nearest(&name, unlisted).as_deref());
+        Some(table.warning(
+            Some(line),
+            format!("the model has no {kind} {}; ignored{hint}", and_others(&name, self.count)),
+        ))
+    }
+}
+
 #[derive(Default)]
 struct Model {
     dnf: Dnf,
@@ -50,6 +79,16 @@ pub(crate) fn assemble(
     let first_file = inputs.first().map_or("input", |input| &input.file).to_owned();
     if inputs.iter().all(|input| input.format == Format::Table) {
         return Err(Fault::whole("there are no products, only probabilities").in_file(&first_file));
+    }
+    if let Some(guessed) = inputs
+        .iter()
+        .find(|input| input.source.is_guessed)
+        .filter(|_| inputs.iter().filter(|input| input.format != Format::Table).count() > 1)
+    {
+        return Err(Fault::whole(
+            "this may be cut sets or probabilities; give it a header, such as `name,probability`",
+        )
+        .in_file(&guessed.file));
     }
     let mut model = Model::default();
     for input in &mut inputs {
@@ -116,13 +155,13 @@ impl Model {
         given: &mut BTreeMap<Var, (Probability, &'a str, usize)>,
         meter: &mut Meter,
     ) -> Result<(), Fault> {
-        let mut strangers = Vec::new();
+        let mut strangers = Strangers::default();
         for (&own, &(probability, line)) in &input.source.weights {
             meter.tick(8)?;
             let names = if is_first { &self.names } else { &input.source.names };
             let name = names.name(own).unwrap_or_default();
             let Some(var) = self.names.find(&name) else {
-                strangers.push((line, name));
+                strangers.push(line, &name);
                 continue;
             };
             let (first, file, first_line) =
@@ -136,10 +175,11 @@ impl Model {
             }
             self.probabilities.set(var, probability);
         }
-        if let Some((line, name)) = strangers.first().filter(|_| input.format == Format::Table) {
-            let message =
-                format!("the model has no variable {}; ignored", and_others(name, strangers.len()));
-            self.warnings.push(input.warning(Some(*line), message));
+        if input.format == Format::Table {
+            // Numbers are no misspellings of each other, and there may be billions.
+            let known =
+                self.names.iter().take(if self.names.find("1").is_some() { 0 } else { usize::MAX });
+            self.warnings.extend(strangers.warning(input, "variable", known));
         }
         Ok(())
     }
@@ -177,8 +217,16 @@ impl Model {
         for (position, input) in inputs.iter().enumerate() {
             let unweighted = self.unweighted(position);
             if let Some((own, _)) = unweighted.first() {
+                let tables = inputs.iter().filter(|input| input.format == Format::Table);
+                let unused = tables
+                    .flat_map(|table| table.source.names.iter())
+                    .filter(|name| self.names.find(name).is_none());
+                let hint = suggestion(
+                    nearest(&self.names.name(unweighted[0].1).unwrap_or_default(), unused)
+                        .as_deref(),
+                );
                 let fault = Fault::whole(format!(
-                    "the probability is missing for {}",
+                    "the probability is missing for {}{hint}",
                     self.name_of(&unweighted)
                 ));
                 let line = input.source.first_lines.get(own.index()).copied();

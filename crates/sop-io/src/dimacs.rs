@@ -23,6 +23,7 @@ struct Parser {
     /// The first line that ended inside a product. That is allowed, but may explain a wrong count.
     first_open_line: Option<usize>,
     text_size: usize,
+    largest_count: u64,
 }
 
 /// Whether a line begins as a DIMACS header does, in any case.
@@ -43,7 +44,7 @@ pub(crate) fn has_header(text: &str) -> bool {
         .is_some_and(|(_, line)| is_header(line))
 }
 
-pub(crate) fn parse(text: &str, meter: &mut Meter) -> Result<Source, Fault> {
+pub(crate) fn parse(text: &str, largest_count: u64, meter: &mut Meter) -> Result<Source, Fault> {
     let source = Source::new(meter);
     let mut parser = Parser {
         source,
@@ -51,6 +52,7 @@ pub(crate) fn parse(text: &str, meter: &mut Meter) -> Result<Source, Fault> {
         product: Vec::new(),
         first_open_line: None,
         text_size: text.len(),
+        largest_count,
     };
     let (mut rest, mut line) = (text, 0);
     loop {
@@ -110,9 +112,16 @@ impl Parser {
     }
 
     fn header(&mut self, words: &[&str], line: usize) -> Result<(), Fault> {
+        let limit = self.largest_count;
         let count = |word: &str| {
             let cause = || format!("{} is not a count; expected {HEADER}", quoted(word));
-            word.parse::<usize>().map_err(|_| Fault::at(line, cause()))
+            match word.parse::<usize>() {
+                Ok(count) if count as u64 > limit => Err(Fault::at(
+                    line,
+                    format!("the header declares {count}, more than the limit of {limit}"),
+                )),
+                parsed => parsed.map_err(|_| Fault::at(line, cause())),
+            }
         };
         match *words {
             _ if self.declared.is_some() => Err(Fault::at(line, "a second header")),

@@ -13,8 +13,6 @@ use crate::{
 
 /// Keeps the recursion well within a small stack.
 const DEEPEST: usize = 200;
-/// Multiplying out is exponential; this many literals take over half a gigabyte.
-const MOST_LITERALS: usize = 100_000_000;
 
 struct Parser<'m, I: Iterator> {
     tokens: Peekable<I>,
@@ -25,6 +23,7 @@ struct Parser<'m, I: Iterator> {
     /// The literals that multiplying out has made so far, and the booking of their memory.
     multiplied: f64,
     lease: Lease,
+    most_literals: usize,
 }
 
 /// A conjunction of sums, not yet multiplied out. Sums of one product are gathered in `literals`.
@@ -34,7 +33,7 @@ struct Conjunction {
     sums: Vec<Dnf>,
 }
 
-pub(crate) fn parse(text: &str, meter: &mut Meter) -> Result<Source, Fault> {
+pub(crate) fn parse(text: &str, most_literals: usize, meter: &mut Meter) -> Result<Source, Fault> {
     let tokens = content_lines(text)
         .flat_map(|(line, content)| tokens(content, line).map(move |token| Ok((line, token?))));
     let mut parser = Parser {
@@ -42,6 +41,7 @@ pub(crate) fn parse(text: &str, meter: &mut Meter) -> Result<Source, Fault> {
         line: 1,
         source: Source::new(meter),
         multiplied: 0.0,
+        most_literals,
         lease: meter.empty_lease(),
         meter,
     };
@@ -161,9 +161,11 @@ impl<'a, I: Iterator<Item = Result<(usize, Token<'a>), Fault>>> Parser<'_, I> {
         let mean_length: f64 =
             sums.iter().map(|sum| sum.literal_count() as f64 / sum.len() as f64).sum();
         self.multiplied += count * (mean_length + literals.len() as f64);
-        if self.multiplied > MOST_LITERALS as f64 {
-            let cause =
-                format!("multiplying out the parentheses gives more than {MOST_LITERALS} literals");
+        if self.multiplied > self.most_literals as f64 {
+            let cause = format!(
+                "multiplying out the parentheses gives more than {} literals",
+                self.most_literals
+            );
             return Err(Fault::at(self.line, cause));
         }
         self.lease.resize((8.0 * self.multiplied) as usize)?;

@@ -2,17 +2,17 @@
 
 use std::fmt;
 
-use sop_core::Meter;
-
 use crate::{
     dimacs,
-    error::Fault,
-    expression,
     lexer::tokens,
-    list,
-    source::Source,
-    table::{self, Likeness},
+    network::gml,
+    sheet::{
+        cut_sets,
+        header::Header,
+        table::{self, Likeness},
+    },
     text::content_lines,
+    xml,
 };
 
 /// A file format. `docs/formats.md` in the repository defines each.
@@ -27,8 +27,18 @@ pub enum Format {
     Expression,
     /// Rows of a name and a probability, and no products.
     Table,
+    /// A cut set on each row, perhaps beside its rank, order and probability. It is only read.
+    CutSetTable,
+    /// The cut sets in SCRAM's XML report. It is only read.
+    ScramReport,
     /// The Open-PSA Model Exchange Format: fault trees and event trees in XML.
     Mef,
+    /// A link of a network on each row: two nodes, and perhaps a probability.
+    EdgeList,
+    /// A network in the Graph Modelling Language.
+    Gml,
+    /// A network in GraphML.
+    GraphMl,
     /// Graphviz's DOT language, for drawing. It is only written.
     Dot,
 }
@@ -40,72 +50,59 @@ impl fmt::Display for Format {
             Self::List => "list",
             Self::Expression => "expression",
             Self::Table => "table",
+            Self::CutSetTable => "cut-set table",
+            Self::ScramReport => "SCRAM report",
             Self::Mef => "Open-PSA",
+            Self::EdgeList => "edge list",
+            Self::Gml => "GML",
+            Self::GraphMl => "GraphML",
             Self::Dot => "DOT",
         })
     }
 }
 
-/// Whether `text` is to be read as an Open-PSA model. Tables may come along with one.
-pub(crate) fn is_mef(text: &str, asked: Option<Format>) -> bool {
-    match asked {
-        None => text.trim_start().starts_with('<'),
-        Some(Format::Mef) => table::likeness(text) != Likeness::Headed,
-        Some(_) => false,
-    }
-}
-
-/// Reads `text` in the format asked for, else in the one that it appears to have.
-pub(crate) fn parse(
+/// The format asked for, else the one that `text` appears to have, and its header if it has one.
+pub(crate) fn recognise(
     text: &str,
     asked: Option<Format>,
-    meter: &mut Meter,
-) -> Result<(Source, Format), Fault> {
-    let likeness = table::likeness(text);
+    expects_network: bool,
+) -> (Format, Option<Header<'_>>) {
+    if asked.is_none() && text.trim_start().starts_with('<') {
+        let format = match xml::root_name(text).as_deref() {
+            Some("graphml") => Format::GraphMl,
+            Some("report" | "sum-of-products") => Format::ScramReport,
+            _ => Format::Mef,
+        };
+        return (format, None);
+    } else if asked.is_none_or(|asked| asked == Format::Dimacs) && dimacs::has_header(text) {
+        return (Format::Dimacs, None);
+    } else if asked.is_none() && gml::has_header(text) {
+        return (Format::Gml, None);
+    }
+    let expected = asked.or(expects_network.then_some(Format::EdgeList));
+    let header = Header::find(
+        text,
+        expected.filter(|format| {
+            matches!(format, Format::Table | Format::CutSetTable | Format::EdgeList)
+        }),
+    );
+    // A format is asked for the model, and a table may come along with that.
+    if let Some(header) = header.filter(|header| {
+        header.format == Format::Table || asked.is_none_or(|asked| asked == header.format)
+    }) {
+        return (header.format, Some(header));
+    }
+    let has_operator = |(line, content)| {
+        tokens(content, line).take(1 << 20).map_while(Result::ok).any(|token| token.is_operator())
+    };
     let format = match asked {
-        // A format is asked for the products, and a table may come along with them.
-        Some(_) if likeness == Likeness::Headed => Format::Table,
         Some(format) => format,
-        None => recognise(text, likeness, meter)?,
+        None if table::likeness(text) == Likeness::Numbers => Format::Table,
+        None if expects_network => Format::EdgeList,
+        None if cut_sets::has_figures(text) => Format::CutSetTable,
+        // An expression has an operator on its first line or at the start of its second.
+        None if content_lines(text).take(2).any(has_operator) => Format::Expression,
+        None => Format::List,
     };
-    let parsed = match format {
-        Format::Dimacs => dimacs::parse(text, meter),
-        Format::List => list::parse(text, asked.is_none(), meter),
-        Format::Expression => expression::parse(text, meter),
-        Format::Table => table::parse(text, meter),
-        Format::Mef | Format::Dot => {
-            Err(Fault::whole(format!("the {format} format cannot be read here")))
-        }
-    };
-    let mut source = parsed.map_err(|fault| match (asked, format) {
-        (None, Format::Expression | Format::Table) => {
-            fault.with_hint(format_args!("read in the {format} format"))
-        }
-        _ => fault,
-    })?;
-    if format == Format::List && likeness != Likeness::None {
-        let warning =
-            "each row is read as a product of names, but this may be a table of probabilities";
-        source.warnings.push(warning.to_owned());
-    }
-    source.book()?;
-    Ok((source, format))
-}
-
-fn recognise(text: &str, likeness: Likeness, meter: &mut Meter) -> Result<Format, Fault> {
-    if dimacs::has_header(text) {
-        return Ok(Format::Dimacs);
-    } else if matches!(likeness, Likeness::Numbers | Likeness::Headed) {
-        return Ok(Format::Table);
-    }
-    // An expression has an operator on its first line or at the start of its second.
-    for (line, content) in content_lines(text).take(2) {
-        for token in tokens(content, line).map_while(Result::ok) {
-            meter.tick(1)?;
-            if token.is_operator() {
-                return Ok(Format::Expression);
-            }
-        }
-    }
-    Ok(Format::List)
+    (format, None)
 }

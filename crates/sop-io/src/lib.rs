@@ -1,8 +1,9 @@
-//! Reading and writing sums of products, their probabilities, and Open-PSA models.
+//! Reading and writing sums of products, their probabilities, Open-PSA models and networks.
 //!
-//! [`read`] and [`parse`] take a sum of products from one file or one text, and [`read_model`] and
-//! [`parse_model`] take fault trees and event trees. A [`Reader`] joins several inputs, applies
-//! probability tables and keeps to a budget. [`write()`] and [`write_model`] go the other way.
+//! [`read`] takes a sum of products from one file, [`read_model`] fault trees and event trees, and
+//! [`read_network`] a network. Each has a `parse` for text and a `write` that goes the other way. They
+//! send warnings to the [`log`] crate. A [`Reader`] returns them, joins several inputs, applies
+//! probability tables and keeps to a budget.
 //!
 //! ```
 //! use sop_io::{Format, Reader};
@@ -26,33 +27,37 @@ mod error;
 mod expression;
 mod format;
 mod lexer;
+mod limits;
 mod list;
 mod mef;
+mod network;
 mod reader;
+mod scram;
+mod sheet;
 mod source;
-mod table;
 mod text;
 mod writer;
+mod xml;
 
 use std::path::Path;
 
 pub use error::{ReadError, Warning, WriteError};
 pub use format::Format;
+pub use limits::Limits;
 pub use reader::{Content, Reader};
+pub use sheet::cell_text;
 use sop_core::Formula;
+use sop_net::Network;
 use sop_tree::Model;
-pub use writer::{name_text, product_text, write, write_model};
+pub use writer::{name_text, product_text, write, write_model, write_network};
 
-/// Reads one file, whose format is recognised from its content.
-///
-/// Variables may be left without a probability. To see warnings, use a [`Reader`].
+/// Reads a sum of products from one file, whose format is recognised from its content. Variables may
+/// be left without a probability.
 ///
 /// # Errors
 /// The file, line and cause of anything that cannot be read.
 pub fn read(path: impl AsRef<Path>) -> Result<Formula, ReadError> {
-    let mut reader = Reader::new().with_missing_probabilities_allowed(true);
-    reader.add_file(path)?;
-    Ok(reader.finish()?.0)
+    formula(|reader| reader.add_file(path))
 }
 
 /// Like [`read`], from text.
@@ -60,9 +65,7 @@ pub fn read(path: impl AsRef<Path>) -> Result<Formula, ReadError> {
 /// # Errors
 /// The line and cause of anything that cannot be read.
 pub fn parse(text: &str) -> Result<Formula, ReadError> {
-    let mut reader = Reader::new().with_missing_probabilities_allowed(true);
-    reader.add_text("text", text)?;
-    Ok(reader.finish()?.0)
+    formula(|reader| reader.add_text("text", text))
 }
 
 /// Reads one file as fault trees and event trees. A sum of products becomes a tree of one gate.
@@ -71,9 +74,7 @@ pub fn parse(text: &str) -> Result<Formula, ReadError> {
 /// The file, line and cause of anything that cannot be read. Names, cycles and values are checked
 /// when the model is [built](Model::build).
 pub fn read_model(path: impl AsRef<Path>) -> Result<Model, ReadError> {
-    let mut reader = Reader::new().with_missing_probabilities_allowed(true);
-    reader.add_file(path)?;
-    Ok(reader.finish_any()?.0.into_model())
+    model(|reader| reader.add_file(path))
 }
 
 /// Like [`read_model`], from text, which can include no file.
@@ -81,7 +82,58 @@ pub fn read_model(path: impl AsRef<Path>) -> Result<Model, ReadError> {
 /// # Errors
 /// The line and cause of anything that cannot be read.
 pub fn parse_model(text: &str) -> Result<Model, ReadError> {
-    let mut reader = Reader::new().with_missing_probabilities_allowed(true);
-    reader.add_text("text", text)?;
-    Ok(reader.finish_any()?.0.into_model())
+    model(|reader| reader.add_text("text", text))
+}
+
+/// Reads one file as a network. Links may be left without a probability, and no terminal is set.
+///
+/// # Errors
+/// The file, line and cause of anything that cannot be read.
+pub fn read_network(path: impl AsRef<Path>) -> Result<Network, ReadError> {
+    network(|reader| reader.add_file(path))
+}
+
+/// Like [`read_network`], from text.
+///
+/// # Errors
+/// The line and cause of anything that cannot be read.
+pub fn parse_network(text: &str) -> Result<Network, ReadError> {
+    network(|reader| reader.add_text("text", text))
+}
+
+/// The content of one input, and its name.
+fn content(
+    expects_network: bool,
+    add: impl FnOnce(&mut Reader) -> Result<(), ReadError>,
+) -> Result<(Content, String), ReadError> {
+    let mut reader = Reader::new()
+        .with_missing_probabilities_allowed(true)
+        .with_network_expected(expects_network);
+    add(&mut reader)?;
+    let file = reader.first_file();
+    let (content, warnings) = reader.finish_any()?;
+    warnings.iter().for_each(|warning| log::warn!("{warning}"));
+    Ok((content, file))
+}
+
+fn formula(add: impl FnOnce(&mut Reader) -> Result<(), ReadError>) -> Result<Formula, ReadError> {
+    match content(false, add)? {
+        (Content::Formula(formula), _) => Ok(formula),
+        (other, file) => Err(other.is_not("a sum of products", &file)),
+    }
+}
+
+fn model(add: impl FnOnce(&mut Reader) -> Result<(), ReadError>) -> Result<Model, ReadError> {
+    match content(false, add)? {
+        (Content::Formula(formula), _) => Ok(Model::from(&formula)),
+        (Content::Model(model), _) => Ok(model),
+        (other, file) => Err(other.is_not("a fault tree", &file)),
+    }
+}
+
+fn network(add: impl FnOnce(&mut Reader) -> Result<(), ReadError>) -> Result<Network, ReadError> {
+    match content(true, add)? {
+        (Content::Network(network), _) => Ok(network),
+        (other, file) => Err(other.is_not("a network", &file)),
+    }
 }

@@ -74,6 +74,6 @@ fn refuse_misleading(name: &str, line: usize) -> Result<(), Fault> {
         _ if is_operator_word(name) => "an operator, which is written `*`, `+` or `~`",
         _ => return Ok(()),
     };
-    let remedy = "if it is a name, put it in double quotes or ask for the list format";
+    let remedy = "if it is a name, put it in double quotes or ask for the list format; a table needs a header";
     Err(Fault::at(line, format!("{} looks like {looks_like}; {remedy}", quoted(name))))
 }

@@ -1,15 +1,28 @@
-//! Collecting the inputs that make one formula or one model.
+//! Collecting the inputs that make one formula, one model or one network.
 
 use std::{fs::File, io::Read, path::Path};
 
 use sop_core::{Budget, Formula, Lease, Meter, Probability};
+use sop_net::Network;
 use sop_tree::Model;
 
 use crate::{
-    Format, ReadError, Warning,
+    Format, Limits, ReadError, Warning,
     assemble::{Input, assemble},
-    error::Fault,
-    format, mef, text,
+    dimacs,
+    error::{Fault, Place, quoted},
+    expression,
+    format::recognise,
+    list, mef,
+    network::{self, Listing, Rules, edge_list, gml, graphml},
+    scram,
+    sheet::{
+        cut_sets,
+        header::Header,
+        table::{self, Likeness},
+    },
+    source::Source,
+    text,
 };
 
 /// What a [`Reader`] has read.
@@ -20,20 +33,13 @@ pub enum Content {
     Formula(Formula),
     /// Fault trees and event trees.
     Model(Model),
-}
-
-impl Content {
-    /// The model, where a sum of products is a tree of one gate.
-    pub fn into_model(self) -> Model {
-        match self {
-            Self::Formula(formula) => Model::from(&formula),
-            Self::Model(model) => model,
-        }
-    }
+    /// A network, whose terminals are still to be set.
+    Network(Network),
 }
 
 /// Reads any number of inputs as one formula: the sum of all their products, in which variables of
-/// the same name are the same. Open-PSA files likewise make one model, and tables may go with them.
+/// the same name are the same. Open-PSA files likewise make one model, and network files one network,
+/// in which nodes of the same id are the same. Tables may go with any of them.
 ///
 /// A variable's probability is the first there is of these:
 ///
@@ -46,11 +52,17 @@ pub struct Reader {
     format: Option<Format>,
     default: Option<Probability>,
     allows_missing: bool,
+    expects_network: bool,
+    is_directed: bool,
+    top: Option<String>,
+    limits: Limits,
     meter: Meter,
     inputs: Vec<Input>,
     /// All Open-PSA inputs, and the booking of each.
     model: Model,
     model_leases: Vec<Lease>,
+    listings: Vec<Listing>,
+    warnings: Vec<Warning>,
 }
 
 impl Default for Reader {
@@ -64,6 +76,12 @@ impl Default for Reader {
             inputs: Vec::new(),
             model: Model::new(),
             model_leases: Vec::new(),
+            expects_network: false,
+            is_directed: false,
+            top: None,
+            limits: Limits::new(),
+            listings: Vec::new(),
+            warnings: Vec::new(),
         }
     }
 }
@@ -91,6 +109,30 @@ impl Reader {
     #[must_use]
     pub fn with_missing_probabilities_allowed(self, allows_missing: bool) -> Self {
         Self { allows_missing, ..self }
+    }
+
+    /// Whether rows of names without a header are the links of a network, and not products.
+    #[must_use]
+    pub fn with_network_expected(self, expects_network: bool) -> Self {
+        Self { expects_network, ..self }
+    }
+
+    /// Whether links work one way only, where their file does not say.
+    #[must_use]
+    pub fn with_directed_links(self, is_directed: bool) -> Self {
+        Self { is_directed, ..self }
+    }
+
+    /// Chooses among the sums of products in a [report](Format::ScramReport). Any other formula is `top`.
+    #[must_use]
+    pub fn with_top(self, name: &str) -> Self {
+        Self { top: Some(name.to_owned()), ..self }
+    }
+
+    /// Sets the limits on the inputs added from now on.
+    #[must_use]
+    pub fn with_limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
     }
 
     /// Puts all reading from now on under this budget; see [`ReadError::stop`].
@@ -142,42 +184,154 @@ impl Reader {
         self.meter.enter("reading");
         let asked = if overrides { Some(Format::Table) } else { self.format };
         let in_file = |fault: Fault| fault.in_file(name);
-        let (text, _lease) = text::load(stream, size_hint, &mut self.meter).map_err(in_file)?;
-        if format::is_mef(&text, asked) {
-            self.model_leases.push(mef::add(&mut self.model, name, path, &text, &mut self.meter)?);
-            return Ok(());
+        let loaded = text::load(stream, size_hint, self.limits.file_size, &mut self.meter)
+            .map_err(in_file)?;
+        let (text, deepest) = (&*loaded.content, self.limits.nesting);
+        match recognise(text, asked, self.expects_network) {
+            (Format::Mef, _) => self.model_leases.push(mef::add(
+                &mut self.model,
+                name,
+                path,
+                text,
+                self.limits,
+                &mut self.meter,
+            )?),
+            (format @ (Format::EdgeList | Format::Gml | Format::GraphMl), header) => {
+                let (mut listing, meter) = (Listing::new(name, &self.meter), &mut self.meter);
+                match format {
+                    Format::EdgeList => {
+                        edge_list::parse(text, header, &mut listing, meter).map_err(in_file)
+                    }
+                    Format::Gml => gml::parse(text, deepest, &mut listing, meter).map_err(in_file),
+                    _ => graphml::parse(text, deepest, &mut listing, meter),
+                }?;
+                self.listings.push(listing);
+            }
+            (format, header) => {
+                let mut source = match format {
+                    Format::ScramReport => {
+                        scram::parse(name, text, self.top.as_deref(), deepest, &mut self.meter)?
+                    }
+                    _ => self.parse(text, format, header, asked.is_none()).map_err(in_file)?,
+                };
+                source.book().map_err(|stop| in_file(stop.into()))?;
+                self.inputs.push(Input { file: name.to_owned(), format, overrides, source });
+            }
         }
-        let (source, format) = format::parse(&text, asked, &mut self.meter).map_err(in_file)?;
-        self.inputs.push(Input { file: name.to_owned(), format, overrides, source });
+        let guess = |line| Warning {
+            place: Place { file: name.to_owned(), line: Some(line) },
+            message: "the text is not UTF-8, so it is read as Windows-1252".to_owned(),
+        };
+        self.warnings.extend(loaded.guessed_at.map(guess));
         Ok(())
+    }
+
+    /// Reads products or probabilities from plain text.
+    fn parse(
+        &mut self,
+        text: &str,
+        format: Format,
+        header: Option<Header<'_>>,
+        is_guessed: bool,
+    ) -> Result<Source, Fault> {
+        let meter = &mut self.meter;
+        let parsed = match format {
+            Format::Dimacs => return dimacs::parse(text, self.limits.declared, meter),
+            Format::List => {
+                let mut source = list::parse(text, is_guessed, meter)?;
+                let warning = "each row is read as a product of names, but this may be a table of probabilities";
+                source
+                    .warnings
+                    .extend((table::likeness(text) != Likeness::None).then(|| warning.to_owned()));
+                return Ok(source);
+            }
+            Format::Expression => expression::parse(text, self.limits.expansion, meter),
+            Format::Table => table::parse(text, header, meter),
+            Format::CutSetTable => cut_sets::parse(text, header, meter),
+            _ => Err(Fault::whole(format!("the {format} format cannot be read"))),
+        };
+        parsed.map_err(|fault| {
+            if is_guessed {
+                fault.with_hint(format_args!("read in the {format} format"))
+            } else {
+                fault
+            }
+        })
     }
 
     /// The formula, and what its author should be told.
     ///
     /// # Errors
-    /// An input is an Open-PSA model, none has products, two disagree on a probability, or a
-    /// variable has none.
-    pub fn finish(mut self) -> Result<(Formula, Vec<Warning>), ReadError> {
-        if let Some(file) = self.model.files.first() {
-            return Err(Fault::whole(
-                "this is an Open-PSA model, not a sum of products; read it as a model",
-            )
-            .in_file(file));
+    /// An input is an Open-PSA model or a network, none has products, two disagree on a probability,
+    /// or a variable has none.
+    pub fn finish(self) -> Result<(Formula, Vec<Warning>), ReadError> {
+        let file = self.first_file();
+        match self.finish_any()? {
+            (Content::Formula(formula), warnings) => Ok((formula, warnings)),
+            (other, _) => Err(other.is_not("a sum of products", &file)),
         }
-        assemble(self.inputs, self.default, self.allows_missing, &mut self.meter)
     }
 
-    /// The formula or the model, whichever the inputs hold, and what its author should be told.
+    /// Whichever the inputs hold, and what its author should be told.
     ///
     /// # Errors
-    /// Those of [`Reader::finish`] for a formula. A model is checked when it is
-    /// [built](Model::build), except against the tables.
+    /// Those of [`Reader::finish`] for a formula, and likewise for a network. A model is checked when
+    /// it is [built](Model::build), except against the tables.
     pub fn finish_any(mut self) -> Result<(Content, Vec<Warning>), ReadError> {
-        if self.model.files.is_empty() {
-            return self.finish().map(|(formula, warnings)| (Content::Formula(formula), warnings));
-        }
-        let warnings =
-            mef::apply_tables(&mut self.model, self.inputs, self.default, &mut self.meter)?;
-        Ok((Content::Model(self.model), warnings))
+        let (file, meter) = (self.first_file(), &mut self.meter);
+        let (content, warnings) = match (self.listings.first(), self.model.files.is_empty()) {
+            (Some(listing), false) => {
+                return Err(Fault::whole("a network cannot be joined with an Open-PSA model")
+                    .in_file(&listing.file));
+            }
+            (Some(_), true) => {
+                let rules = Rules {
+                    is_directed: self.is_directed,
+                    default: self.default,
+                    allows_missing: self.allows_missing,
+                };
+                let (network, warnings) =
+                    network::assemble(&self.listings, self.inputs, &rules, meter)?;
+                (Content::Network(network), warnings)
+            }
+            (None, false) => {
+                let warnings =
+                    mef::apply_tables(&mut self.model, self.inputs, self.default, meter)?;
+                (Content::Model(self.model), warnings)
+            }
+            (None, true) => {
+                if let Some(top) = self.top.filter(|top| {
+                    top != "top"
+                        && !self.inputs.iter().any(|input| input.source.title.as_ref() == Some(top))
+                }) {
+                    return Err(Fault::whole(format!(
+                        "a sum of products has only the result `top`, not {}",
+                        quoted(&top)
+                    ))
+                    .in_file(&file));
+                }
+                let (formula, warnings) =
+                    assemble(self.inputs, self.default, self.allows_missing, meter)?;
+                (Content::Formula(formula), warnings)
+            }
+        };
+        self.warnings.extend(warnings);
+        Ok((content, self.warnings))
+    }
+
+    pub(crate) fn first_file(&self) -> String {
+        let files = self.listings.iter().map(|listing| &listing.file).chain(&self.model.files);
+        files.chain(self.inputs.iter().map(|input| &input.file)).next().cloned().unwrap_or_default()
+    }
+}
+
+impl Content {
+    pub(crate) fn is_not(&self, wanted: &str, file: &str) -> ReadError {
+        let (found, remedy) = match self {
+            Self::Formula(_) => ("a sum of products", "a formula"),
+            Self::Model(_) => ("an Open-PSA model", "a model"),
+            Self::Network(_) => ("a network", "one"),
+        };
+        Fault::whole(format!("this is {found}, not {wanted}; read it as {remedy}")).in_file(file)
     }
 }

@@ -4,7 +4,10 @@ use std::collections::BTreeMap;
 
 use sop_core::{Dnf, Lease, Meter, Names, Probability, Stop, Var};
 
-use crate::error::{Fault, quoted};
+use crate::{
+    error::{Fault, quoted},
+    lexer::is_fractional,
+};
 
 /// What a variable and a probability take here and while the inputs are joined, in bytes.
 const BYTES_PER_VARIABLE: usize = 32;
@@ -23,6 +26,12 @@ pub(crate) struct Source {
     pub(crate) warnings: Vec<String>,
     /// The bytes of products that a parser holds until it has them all.
     pub(crate) pending_size: usize,
+    /// Whether a table's heading says that its probabilities are of failing.
+    pub(crate) is_of_failures: bool,
+    /// Whether it was taken for cut sets though it could be a table.
+    pub(crate) is_guessed: bool,
+    /// The name that a report gives its products.
+    pub(crate) title: Option<String>,
     lease: Lease,
 }
 
@@ -35,6 +44,9 @@ impl Source {
             first_lines: Vec::new(),
             warnings: Vec::new(),
             pending_size: 0,
+            is_of_failures: false,
+            is_guessed: false,
+            title: None,
             lease: meter.empty_lease(),
         }
     }
@@ -88,9 +100,25 @@ impl Source {
     }
 }
 
-/// Parses a probability, and blames the line if it is none.
+/// Whether a cell is 0, 1, or a number as only a probability is written.
+pub(crate) fn is_value(cell: &str) -> bool {
+    let is_number = |text: &str| {
+        text.starts_with(|c: char| c.is_ascii_digit() || c == '.')
+            && text.replacen(',', ".", 1).parse::<f64>().is_ok()
+    };
+    let has_decimal_comma = cell.starts_with("0,")
+        || cell.starts_with("1,0")
+        || cell.contains(',') && cell.contains(['e', 'E']);
+    matches!(cell, "0" | "1")
+        || is_fractional(cell)
+        || has_decimal_comma && is_number(cell)
+        || cell.strip_suffix('%').is_some_and(|number| is_number(number.trim_end()))
+}
+
+/// Parses a probability, which may have a decimal comma, and blames the line if it is none.
 pub(crate) fn probability(text: &str, line: usize) -> Result<Probability, Fault> {
-    text.parse().map_err(|error| match error {
+    let plain = || text.replacen(',', ".", 1).replace('\u{2212}', "-");
+    text.parse().or_else(|_| plain().parse()).map_err(|error| match error {
         sop_core::Error::InvalidProbability { reason, .. } => {
             Fault::at(line, format!("{} is not a probability: {reason}", quoted(text)))
         }

@@ -2,6 +2,7 @@
 
 use std::io::Read;
 
+use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 use sop_core::{Lease, Meter};
 
 use crate::error::Fault;
@@ -9,27 +10,46 @@ use crate::error::Fault;
 pub(crate) const RARE_LINE_ENDS: [char; 5] = ['\x0B', '\x0C', '\u{85}', '\u{2028}', '\u{2029}'];
 const CHUNK: usize = 1 << 22;
 
-/// Decoded text in which every line end has a line feed, and the booking of its memory.
+/// Decoded text in which every line end has a line feed.
+pub(crate) struct Text {
+    pub(crate) content: String,
+    /// The first line that is not UTF-8, if the encoding had to be guessed.
+    pub(crate) guessed_at: Option<usize>,
+    _lease: Lease,
+}
+
 pub(crate) fn load(
     mut input: impl Read,
     size_hint: usize,
+    largest: u64,
     meter: &mut Meter,
-) -> Result<(String, Lease), Fault> {
+) -> Result<Text, Fault> {
+    let check = |size: usize| {
+        if size as u64 > largest {
+            Err(Fault::whole(format!("the input is larger than the limit of {largest} bytes")))
+        } else {
+            Ok(())
+        }
+    };
+    check(size_hint)?;
     let mut lease = meter.lease(size_hint)?;
     let mut bytes = Vec::new();
     // The hint only saves copying.
     let _ = bytes.try_reserve_exact(size_hint.saturating_add(1));
     loop {
         let count = input.by_ref().take(CHUNK as u64).read_to_end(&mut bytes)?;
+        check(bytes.len())?;
         lease.resize(bytes.len().max(size_hint))?;
         meter.tick(count / 64)?;
         if count < CHUNK {
-            return Ok((decode(bytes)?, lease));
+            let (content, guessed_at) = decode(bytes)?;
+            return Ok(Text { content, guessed_at, _lease: lease });
         }
     }
 }
 
-fn decode(mut bytes: Vec<u8>) -> Result<String, Fault> {
+fn decode(mut bytes: Vec<u8>) -> Result<(String, Option<usize>), Fault> {
+    let is_marked = bytes.starts_with(&[0xEF, 0xBB, 0xBF]);
     match bytes[..] {
         [0xFF, 0xFE, ..] => bytes = from_utf16(&bytes[2..], u16::from_le_bytes)?,
         [0xFE, 0xFF, ..] => bytes = from_utf16(&bytes[2..], u16::from_be_bytes)?,
@@ -47,15 +67,45 @@ fn decode(mut bytes: Vec<u8>) -> Result<String, Fault> {
             }
         }
     }
-    let text = String::from_utf8(bytes).map_err(|error| {
-        let line = line_after(&error.as_bytes()[..error.utf8_error().valid_up_to()]);
-        Fault::at(line, "the text is not UTF-8; save the file as UTF-8 or UTF-16")
-    })?;
+    let (text, guessed_at) = match String::from_utf8(bytes) {
+        Ok(text) => (text, None),
+        Err(error) => from_legacy(error.as_bytes(), error.utf8_error().valid_up_to(), is_marked)?,
+    };
     // Left alone, these would pass for spaces and join two products into one.
     let is_plain =
         text.bytes().fold(0, |odd, byte| odd | byte & 0x80 | u8::from(matches!(byte, 0x0B | 0x0C)))
             == 0;
-    Ok(if is_plain { text } else { text.replace(RARE_LINE_ENDS, "\n") })
+    Ok((if is_plain { text } else { text.replace(RARE_LINE_ENDS, "\n") }, guessed_at))
+}
+
+/// Text in the encoding that its XML declaration names, or else in Windows-1252. The first `valid` bytes
+/// are UTF-8.
+fn from_legacy(
+    bytes: &[u8],
+    valid: usize,
+    is_marked: bool,
+) -> Result<(String, Option<usize>), Fault> {
+    let (line, head) =
+        (line_after(&bytes[..valid]), String::from_utf8_lossy(&bytes[..valid.min(200)]));
+    let label = head.strip_prefix("<?xml").and_then(|rest| {
+        rest.split("?>").next()?.split_once("encoding")?.1.split(['"', '\'']).nth(1)
+    });
+    let declared = label
+        .and_then(|label| Encoding::for_label(label.as_bytes()))
+        .filter(|&encoding| encoding != UTF_8);
+    // One name spelled in two encodings would be two variables.
+    let is_mixed = is_marked
+        || declared.is_none() && bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii());
+    match declared
+        .unwrap_or(WINDOWS_1252)
+        .decode_without_bom_handling_and_without_replacement(bytes)
+        .filter(|_| !is_mixed)
+    {
+        Some(text) => Ok((text.into_owned(), declared.is_none().then_some(line))),
+        None => {
+            Err(Fault::at(line, "the text is damaged, or mixes encodings; save the file as UTF-8"))
+        }
+    }
 }
 
 fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<Vec<u8>, Fault> {

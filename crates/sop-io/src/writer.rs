@@ -1,4 +1,4 @@
-//! Writing formulas and models.
+//! Writing formulas, models and networks.
 
 use std::{
     borrow::Cow,
@@ -7,9 +7,17 @@ use std::{
 };
 
 use sop_core::{Budget, Formula, Lit, Meter, Names, Var, support::used_variables};
+use sop_net::Network;
 use sop_tree::Model;
 
-use crate::{Format, WriteError, error::quoted, lexer::spelled, mef, text::RARE_LINE_ENDS};
+use crate::{
+    Format, WriteError,
+    error::quoted,
+    lexer::spelled,
+    mef, network,
+    sheet::{cell_text, header::heads_cut_sets},
+    text::RARE_LINE_ENDS,
+};
 
 /// Writes a formula so that reading it back gives the same products or probabilities.
 ///
@@ -39,7 +47,8 @@ pub fn write(formula: &Formula, format: Format, output: impl Write) -> Result<()
 
     let mut output = BufWriter::new(output);
     if format != Format::Dimacs {
-        names.values_mut().for_each(|name| *name = spelled(name).into_owned());
+        let spell = if format == Format::Table { cell_text } else { spelled };
+        names.values_mut().for_each(|name| *name = spell(name).into_owned());
     }
     match format {
         Format::Dimacs => dimacs(formula, &names, &mut output)?,
@@ -68,6 +77,24 @@ pub fn write_model(
     };
     output
         .write_all(text.map_err(|what| WriteError::Unrepresentable { format, what })?.as_bytes())?;
+    Ok(output.flush()?)
+}
+
+/// Writes a network as an [edge list](Format::EdgeList), in [GML](Format::Gml) or in
+/// [GraphML](Format::GraphMl), so that it reads back with the same links and probabilities, or draws it
+/// in [`Format::Dot`]. No format holds the terminals, and an edge list holds no labels.
+///
+/// # Errors
+/// [`WriteError::Unrepresentable`] for any other format, for names as in [`write_model`], and in an
+/// edge list for a node that can fail or has no link.
+pub fn write_network(
+    network: &Network,
+    format: Format,
+    mut output: impl Write,
+) -> Result<(), WriteError> {
+    let text = network::write::text(network, format)
+        .map_err(|what| WriteError::Unrepresentable { format, what })?;
+    output.write_all(text.as_bytes())?;
     Ok(output.flush()?)
 }
 
@@ -112,7 +139,17 @@ fn obstacle(formula: &Formula, format: Format, names: &Spellings) -> Option<Stri
         Format::List | Format::Expression if formula.dnf().products().any(<[Lit]>::is_empty) => {
             Some("the empty product".to_owned())
         }
-        _ => names.values().find(is_unwritable).map(|name| format!("the name {}", quoted(name))),
+        Format::List | Format::Expression | Format::Table => {
+            let is_heading = |name: &&String| format == Format::List && heads_cut_sets(name);
+            names
+                .values()
+                .find(|name| is_unwritable(name) || is_heading(name))
+                .map(|name| format!("the name {}", quoted(name)))
+        }
+        Format::CutSetTable | Format::ScramReport => {
+            Some("anything, since it is only read".to_owned())
+        }
+        _ => Some("a sum of products".to_owned()),
     }
 }
 

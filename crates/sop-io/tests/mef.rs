@@ -229,7 +229,7 @@ fn each_refusal_names_its_cause_and_line() {
             "<opsa-mef>\n<model-data>".into(),
             "line 2: the file ends within `<model-data>` of line 2",
         ),
-        ("<report/>".into(), "line 1: expected `<opsa-mef>`"),
+        ("<summary/>".into(), "line 1: expected `<opsa-mef>`"),
         (
             "<!DOCTYPE a [<!ENTITY more SYSTEM \"x.xml\">]>\n<opsa-mef>&more;</opsa-mef>".into(),
             "line 1: the external entity `more` is never followed",
@@ -295,9 +295,10 @@ fn tables_fill_and_override_and_several_files_make_one_model() {
         );
         reader
             .override_from_stream("table", format!("name,probability\n{overrides}").as_bytes())?;
-        reader
-            .finish_any()
-            .map(|(content, warnings)| (results(&content.into_model())[0].1, warnings.len()))
+        reader.finish_any().map(|(content, warnings)| {
+            let sop_io::Content::Model(model) = content else { panic!("no model") };
+            (results(&model)[0].1, warnings.len())
+        })
     };
     let data =
         |value: &str| format!("<opsa-mef><model-data>{}</model-data></opsa-mef>", event(value));

@@ -110,6 +110,7 @@ fn tables_have_several_spellings() {
         "Event;Probability\n\"a\" ; 1/4 ;\n;;\nb c;1\n",
         "name\tp\nb c\t1\na\t.25\n",
         "b c,1E+00\na,0.25\n",
+        "b c;1\na 0,25\na;0,25\n",
         "\"name\",\"probability\"\n\"a\",\"0.25\"\n\"b c\",\"1\"\n",
         "# data\na   0.25  # measured, twice\n\"b c\" 1\na 2/8\n",
     ];
@@ -146,9 +147,7 @@ fn a_list_that_may_be_something_else_gets_a_warning() {
         ("1 2 0\n2 3 0\n", "`p dnf` header"),
         ("c note\n1\t2\t0\n2 3 0\n", "`p dnf` header"),
         ("h1,1\nh2,0\n", "may be a table"),
-        ("a;0,003\nb 0,002\n", "may be a table"),
         ("\"a\" \"0.5\"\n", "may be a table"),
-        ("a,\"0.5\"\n", "may be a table"),
     ];
     for (text, warning) in cases {
         let (_, warnings) =

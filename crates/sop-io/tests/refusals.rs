@@ -29,7 +29,7 @@ fn bad_models() {
         ("p dnf 2 3\n1 0\n2\n1 2 0\n", 3, "this line has no closing 0"),
         ("p dnf 2 1\n1 0\n2 0\n", 3, "more products than the 1"),
         ("p dnf 2 2\n1 0 0\n", 2, "a stray 0"),
-        ("p dnf 2 1000000000000\n1 0\n", 2, "cut short"),
+        ("p dnf 2 3000000000\n1 0\n", 2, "cut short"),
         ("p dnf 1000000000000 1\n1 0\n", 1, "more than the limit"),
         ("c x\np dnf 2\n", 2, "expected `p dnf VARIABLES PRODUCTS`"),
         ("p dnf 2 1\np dnf 2 1\n", 2, "a second header"),
@@ -46,7 +46,7 @@ fn bad_models() {
         ("{a, b}\n", 1, "unexpected `{`"),
         ("a pump#1\n", 1, "unexpected `#`"),
         ("a \"b\n", 1, "a quote is not closed"),
-        ("a b 1.2e-5\n", 1, "`1.2e-5` looks like a probability"),
+        ("c\na b 1.2e-5\n", 2, "`1.2e-5` looks like a probability"),
         ("a and b or c\n", 1, "`and` looks like an operator"),
         ("a b\nc d\ne*f\n", 3, "unexpected `*` in a list"),
         ("a*b +\n", 1, "cut short"),
@@ -67,16 +67,14 @@ fn bad_models() {
             cause,
         );
     }
-    for (text, cause) in
-        [("", "no product"), ("# nothing\n", "no product")]
-    {
+    for (text, cause) in [("", "no product"), ("# nothing\n", "no product")] {
         assert_refused(Reader::new().add_text("model", text).unwrap_err(), "model", None, cause);
     }
     assert_refused(
-        Reader::new().add_stream("model", &b"a\n\xE9\n"[..]).unwrap_err(),
+        Reader::new().add_stream("model", &b"\xC3\xA9\n\xE9\n"[..]).unwrap_err(),
         "model",
         Some(2),
-        "not UTF-8",
+        "mixes encodings",
     );
     assert_refused(
         Reader::new().add_stream("model", &b"\xFF\xFEa\0b"[..]).unwrap_err(),
@@ -94,7 +92,8 @@ fn bad_tables() {
         ("name,probability\na,2\n", 2, "outside [0, 1]"),
         ("a,0.1\nb,\n", 2, "the probability of `b` is missing"),
         (",0.1\n", 1, "the name is missing"),
-        ("a;0,5\n", 1, "there are 3 cells"),
+        ("a,0,5\n", 1, "`0,5` may be one number or two cells"),
+        ("a;0.5;0.1\n", 1, "there are 3 cells"),
         ("a,0.1\na,0.2\n", 2, "`a` has probability 0.2 here, but 0.1 on line 1"),
         ("\"a\"b,0.1\n", 1, "text follows a closing quote"),
     ];

@@ -171,6 +171,11 @@ impl Outcome {
 }
 
 impl<'a> Top<'a> {
+    /// The tree that it is a top of.
+    pub fn tree(self) -> &'a FaultTree {
+        self.tree
+    }
+
     /// The name of the gate or sequence. A private gate has its full path.
     pub fn name(self) -> &'a str {
         &self.outcome.name

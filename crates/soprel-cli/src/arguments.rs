@@ -7,6 +7,7 @@ use soprel::{Probability, io};
 
 use crate::{
     engines::{Engine, EngineOptions},
+    input::ModelArguments,
     limits::{parse_seconds, parse_size},
     tree_options::TreeOptions,
 };
@@ -19,10 +20,11 @@ Examples:
   soprel probability cutsets.dnf
   soprel probability plant.xml --top loss-of-cooling --mission-time 24
   soprel probability cutsets.txt --probabilities events.csv --json
+  soprel probability backbone.gml --terminals Paris,Rome --default-probability 0.999
   echo 'a*b + ~a*c' | soprel probability - --default-probability 0.1";
 
 /// Exact probabilities of sums of products: minimal cut sets, minimal paths, any DNF, and of
-/// the fault trees and event trees that they come from
+/// the fault trees, event trees and networks that they come from
 #[derive(Parser)]
 #[command(name = "soprel", version, after_help = EXIT_STATUSES)]
 pub(crate) struct Arguments {
@@ -38,7 +40,7 @@ pub(crate) enum Command {
     /// Print the classical approximations and truncated pivotal bounds, each with its guarantee
     #[command(after_help = EXIT_STATUSES)]
     Bounds(BoundsArguments),
-    /// Print the minimal cut sets, one on each line, or count them
+    /// Print the minimal cut sets, or a network's minimal paths, one on each line, or count them
     #[command(after_help = EXIT_STATUSES)]
     CutSets(CutSetArguments),
     /// Print an equivalent sum of disjoint terms, one on each line
@@ -103,6 +105,9 @@ pub(crate) struct CutSetArguments {
     /// Keep negated events: give the prime implicants
     #[arg(long)]
     pub(crate) prime_implicants: bool,
+    /// For a network, give its minimal cuts: the sets of parts whose failure disconnects it
+    #[arg(long, conflicts_with = "prime_implicants")]
+    pub(crate) cuts: bool,
     #[command(flatten)]
     pub(crate) common: CommonArguments,
     #[command(flatten)]
@@ -120,7 +125,8 @@ pub(crate) struct ConvertArguments {
     /// The file to write; `-` is standard output
     #[arg(short, long, value_name = "FILE")]
     pub(crate) output: PathBuf,
-    /// Its format [default: by its name: .dnf, .txt (list), .csv (table), .xml (mef) or .dot]
+    /// Its format [default: by its name: .dnf, .txt (list), .csv (table, or a network's edge
+    /// list), .xml (mef), .gml, .graphml or .dot]
     #[arg(long, value_enum, value_name = "FORMAT")]
     pub(crate) to: Option<OutputFormat>,
     #[command(flatten)]
@@ -166,31 +172,6 @@ pub(crate) struct CommonArguments {
 }
 
 #[derive(Args)]
-pub(crate) struct ModelArguments {
-    /// The files of the model; `-` is standard input
-    #[arg(required = true, value_name = "FILE")]
-    pub(crate) files: Vec<PathBuf>,
-    /// The format of the files [default: recognised from the content]
-    #[arg(long, value_enum)]
-    pub(crate) format: Option<Format>,
-    /// A table of names and probabilities that overrides the model's; may repeat
-    #[arg(long, value_name = "FILE")]
-    pub(crate) probabilities: Vec<PathBuf>,
-    /// The probability of variables that have none, as a decimal or a fraction
-    #[arg(long, value_name = "P", allow_negative_numbers = true)]
-    pub(crate) default_probability: Option<Probability>,
-    /// Only this gate or sequence; may repeat
-    #[arg(long, value_name = "NAME")]
-    pub(crate) top: Vec<String>,
-    /// The time at which an Open-PSA model's expressions are taken [default: 8760]
-    #[arg(long, value_name = "HOURS", value_parser = parse_hours, allow_negative_numbers = true)]
-    pub(crate) mission_time: Option<f64>,
-    /// The most products that a tree is turned into, where a sum of products is needed
-    #[arg(long, value_name = "N", default_value_t = 10_000_000)]
-    pub(crate) max_products: usize,
-}
-
-#[derive(Args)]
 #[command(next_help_heading = "Budget")]
 pub(crate) struct LimitArguments {
     /// Use at most this many threads [default: one for each core]
@@ -205,26 +186,6 @@ pub(crate) struct LimitArguments {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-pub(crate) enum Format {
-    #[value(alias = "dnf")]
-    Dimacs,
-    List,
-    Expression,
-    #[value(alias = "xml")]
-    Mef,
-}
-
-impl From<Format> for io::Format {
-    fn from(format: Format) -> Self {
-        match format {
-            Format::Dimacs => Self::Dimacs,
-            Format::List => Self::List,
-            Format::Expression => Self::Expression,
-            Format::Mef => Self::Mef,
-        }
-    }
-}
-#[derive(Clone, Copy, ValueEnum)]
 pub(crate) enum OutputFormat {
     #[value(alias = "dnf")]
     Dimacs,
@@ -233,6 +194,9 @@ pub(crate) enum OutputFormat {
     Table,
     #[value(alias = "xml")]
     Mef,
+    EdgeList,
+    Gml,
+    Graphml,
     Dot,
 }
 
@@ -244,12 +208,10 @@ impl From<OutputFormat> for io::Format {
             OutputFormat::Expression => Self::Expression,
             OutputFormat::Table => Self::Table,
             OutputFormat::Mef => Self::Mef,
+            OutputFormat::EdgeList => Self::EdgeList,
+            OutputFormat::Gml => Self::Gml,
+            OutputFormat::Graphml => Self::GraphMl,
             OutputFormat::Dot => Self::Dot,
         }
     }
-}
-
-fn parse_hours(text: &str) -> Result<f64, &'static str> {
-    let hours = text.parse().ok().filter(|hours| (0.0..f64::INFINITY).contains(hours));
-    hours.ok_or("expected a number of hours from 0 up, such as 24 or 8760")
 }

@@ -7,7 +7,7 @@ use std::{
 
 use clap::ValueEnum;
 use serde::Serialize;
-use soprel::{Comparison, Error, ProbabilityEngine, Run, TruthTableEngine};
+use soprel::{Comparison, Error, Problem, Run, TruthTableEngine};
 
 use crate::{
     arguments::CompareArguments,
@@ -51,34 +51,36 @@ pub(crate) fn run(arguments: &CompareArguments) -> Result<(), Failure> {
     let limits = Limits::start(&common.limits);
     let subject = model::load(&common.model, Need::All, &limits)?.map_err(Error::from)?;
     options.check_for(&subject, true)?;
-    // A tree's own engine is the BDD engine, and always takes part.
-    let is_apart = |&&engine: &&Engine| {
-        matches!(subject, Subject::Formula(_)) || !matches!(engine, Engine::Auto | Engine::Bdd)
+    named.iter().try_for_each(|engine| engine.check_for(&subject))?;
+    // A tree's or a network's own engine always takes part, and first.
+    let (mut engines, twin) = match subject {
+        Subject::Formula(_) => (Vec::new(), None),
+        Subject::Tree(_) => (vec![Engine::Auto], Some(Engine::Bdd)),
+        Subject::Network(_) => (vec![Engine::Auto], Some(Engine::Frontier)),
     };
-    let mut engines: Vec<_> =
-        chosen.iter().filter(is_apart).map(|&engine| options.boxed(engine)).collect();
-    if named.is_empty() && subject.variables().0.len() <= MOST_FOR_TRUTH_TABLE {
-        engines.push(Box::new(TruthTableEngine::new()));
-    }
-    let engines: Vec<&dyn ProbabilityEngine> = engines.iter().map(|engine| &**engine).collect();
+    engines.extend(chosen.iter().filter(|&&engine| {
+        engine.suits(&subject) && twin.is_none_or(|twin| engine != twin && engine != Engine::Auto)
+    }));
+
     let (time_limit, progress) =
         (common.limits.time_limit.unwrap_or(DEFAULT_TIME_LIMIT), ProgressLine::default());
-    let budget = limits.untimed(subject.memory_size(), &progress).with_time_limit(time_limit);
-    let comparisons: Vec<Comparison> = match &subject {
-        Subject::Formula(formula) => vec![soprel::compare(formula, &engines, &budget)?],
-        Subject::Tree(tree) => {
-            let compare = |top| {
-                soprel::compare_top(
-                    top,
-                    &options.tree(),
-                    &engines,
-                    common.model.max_products,
-                    &budget,
-                )
-            };
-            tree.tops().map(compare).collect::<Result<_, _>>()?
+    let (budget, most) = (
+        limits.untimed(subject.memory_size(), &progress).with_time_limit(time_limit),
+        common.model.max_products,
+    );
+    let compare = |problem: Problem<'_>| {
+        let mut comparison = Comparison::default();
+        engines.iter().try_for_each(|&engine| {
+            comparison.run(|| options.solve(engine, problem, most, &budget))
+        })?;
+        if named.is_empty() && problem.names().len() <= MOST_FOR_TRUTH_TABLE {
+            comparison
+                .run(|| problem.solve_by_products(&TruthTableEngine::new(), most, &budget))?;
         }
+        Ok(comparison)
     };
+    let comparisons =
+        subject.problems().into_iter().map(compare).collect::<Result<Vec<_>, Error>>()?;
     drop(progress);
 
     let outcomes: Vec<_> =
@@ -147,7 +149,9 @@ fn write_text(outcome: &Outcome<'_>, output: &mut dyn Write) -> io::Result<()> {
 
 #[cfg(test)]
 mod tests {
-    use soprel::{Auto, Budget, Dnf, Formula, Probabilities, Probability, Solution};
+    use soprel::{
+        Auto, Budget, Dnf, Formula, Probabilities, Probability, ProbabilityEngine, Solution,
+    };
 
     use super::*;
 

@@ -23,36 +23,52 @@ type Writing<'a> = &'a dyn Fn(&mut dyn Write) -> Result<(), WriteError>;
 
 pub(crate) fn run(arguments: &ConvertArguments) -> Result<(), Failure> {
     let unknown = Failure::Usage(
-        "the output's name does not end in .dnf, .txt, .csv, .xml or .dot; give its format with --to",
+        "the output's name does not end in .dnf, .txt, .csv, .xml, .gml, .graphml or .dot; give its format with --to",
     );
     let format =
         arguments.to.map(Into::into).or_else(|| format_of(&arguments.output)).ok_or(unknown)?;
     let limits = Limits::start(&arguments.limits);
-    let subject =
-        match model::load_content(&arguments.model, Need::Any, &limits)?.map_err(Error::from)? {
-            Content::Formula(formula) => Subject::Formula(formula),
-            other => {
-                let model = other.into_model();
-                let tree = model::build(&model, &arguments.model, Need::Any, &limits)?
-                    .map_err(Error::from)?;
-                if matches!(format, Format::Mef | Format::Dot) {
-                    if !arguments.model.top.is_empty() || arguments.model.mission_time.is_some() {
-                        return Err(Failure::Usage(
-                            "a model is written whole, so --top and --mission-time do not apply",
-                        ));
-                    }
-                    return deliver(&arguments.output, &|output| {
-                        soprel::io::write_model(&model, format, output)
-                    });
-                }
-                Subject::Tree(tree)
+    let subject = match model::load_content(&arguments.model, Need::Any, &limits)?
+        .map_err(Error::from)?
+    {
+        Content::Formula(formula) => Subject::Formula(formula),
+        Content::Network(network) => {
+            let format = if format == Format::Table && arguments.to.is_none() {
+                Format::EdgeList
+            } else {
+                format
+            };
+            if matches!(format, Format::EdgeList | Format::Gml | Format::GraphMl | Format::Dot) {
+                return deliver(&arguments.output, &|output| {
+                    soprel::io::write_network(&network, format, output)
+                });
+            } else if arguments.model.terminals.is_empty() && format != Format::Table {
+                return Err(model::NO_TERMINALS);
             }
-        };
+            Subject::Network(network)
+        }
+        Content::Model(model) => {
+            let tree =
+                model::build(&model, &arguments.model, Need::Any, &limits)?.map_err(Error::from)?;
+            if matches!(format, Format::Mef | Format::Dot) {
+                if !arguments.model.top.is_empty() || arguments.model.mission_time.is_some() {
+                    return Err(Failure::Usage(
+                        "a model is written whole, so --top and --mission-time do not apply",
+                    ));
+                }
+                return deliver(&arguments.output, &|output| {
+                    soprel::io::write_model(&model, format, output)
+                });
+            }
+            Subject::Tree(tree)
+        }
+        _ => return Err(model::UNKNOWN_CONTENT),
+    };
     let formula = if format == Format::Table {
         let (names, probabilities) = subject.variables();
         match &subject {
             Subject::Formula(formula) => std::borrow::Cow::Borrowed(formula),
-            Subject::Tree(_) => std::borrow::Cow::Owned(soprel::Formula::from_parts(
+            _ => std::borrow::Cow::Owned(soprel::Formula::from_parts(
                 soprel::Dnf::new(),
                 names.clone(),
                 probabilities.clone(),
@@ -78,6 +94,8 @@ fn format_of(path: &Path) -> Option<Format> {
         "txt" => Format::List,
         "csv" => Format::Table,
         "xml" | "opsa" => Format::Mef,
+        "gml" => Format::Gml,
+        "graphml" => Format::GraphMl,
         "dot" | "gv" => Format::Dot,
         _ => return None,
     })
@@ -107,6 +125,7 @@ fn replace(path: &Path, writing: Writing<'_>) -> Result<(), WriteError> {
     let mut file = File::create_new(&draft)?;
     let written = writing(&mut file).and_then(|()| {
         old.map_or(Ok(()), |old| file.set_permissions(old.permissions()))?;
+        file.sync_all()?;
         Ok(fs::rename(&draft, &path)?)
     });
     written.inspect_err(|_| drop(fs::remove_file(&draft)))

@@ -47,6 +47,9 @@ pub(crate) fn run(arguments: &CutSetArguments) -> Result<(), Failure> {
     let limits = Limits::start(&common.limits);
     let subject = model::load(&common.model, need, &limits)?.map_err(Error::from)?;
     arguments.tree.check_for(&subject, true)?;
+    if arguments.cuts && !matches!(subject, Subject::Network(_)) {
+        return Err(Failure::Usage("--cuts is for networks"));
+    }
     // On one terminal, a progress line would be torn up by the sets.
     let progress =
         if io::stdout().is_terminal() { ProgressLine::hidden() } else { ProgressLine::default() };
@@ -57,7 +60,12 @@ pub(crate) fn run(arguments: &CutSetArguments) -> Result<(), Failure> {
     let mut output = io::BufWriter::with_capacity(1 << 16, io::stdout().lock());
     let mut json = JsonStream::default();
     for (position, &label) in labels.iter().enumerate() {
-        let kind = if arguments.prime_implicants { "prime implicants" } else { "minimal cut sets" };
+        let kind = match subject {
+            Subject::Network(_) if arguments.cuts => "minimal cuts",
+            Subject::Network(_) => "minimal paths",
+            _ if arguments.prime_implicants => "prime implicants",
+            _ => "minimal cut sets",
+        };
         let mut summary = Summary {
             label,
             kind,
@@ -117,6 +125,8 @@ fn find(
         (Subject::Formula(formula), true) => {
             soprel::BddEngine::new().prime_implicants(formula.dnf(), &budget())?
         }
+        (Subject::Network(network), _) if arguments.cuts => network.minimal_cuts(&budget())?,
+        (Subject::Network(network), _) => network.minimal_paths(&budget())?,
         (Subject::Tree(tree), are_primes) => {
             let top =
                 tree.tops().nth(position).ok_or(Error::InvalidArgument("there is no such top"))?;
@@ -241,7 +251,8 @@ fn write_json(
     }
     // Each text lacks its opening quote, so that a `~` can go before it.
     let mut spell = spelling(names, |name| {
-        let could_mislead = arguments.prime_implicants && name.starts_with(['~', '"']);
+        let could_mislead =
+            (arguments.prime_implicants || arguments.cuts) && name.starts_with(['~', '"']);
         serde_json::Value::from(if could_mislead { name_text(name) } else { name.into() })
             .to_string()
             .split_off(1)

@@ -2,11 +2,14 @@
 
 use clap::{Args, ValueEnum};
 use soprel::{
-    Auto, BddEngine, EsopEngine, IdaEngine, ProbabilityEngine, SdpEngine, TreeEngine, bdd, esop,
-    sdp,
+    Auto, BddEngine, Budget, Error, EsopEngine, IdaEngine, ProbabilityEngine, Problem, SdpEngine,
+    Solution, TreeEngine, bdd, esop, sdp,
 };
 
-use crate::{failure::Failure, model::Subject, tree_options::TreeOptions};
+use crate::{
+    failure::Failure, limits::parse_count, model::Subject, network_options::NetworkOptions,
+    tree_options::TreeOptions,
+};
 
 #[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
 pub(crate) enum Engine {
@@ -19,6 +22,7 @@ pub(crate) enum Engine {
     Kdh,
     Da,
     Soda,
+    Frontier,
 }
 
 #[derive(Args)]
@@ -33,6 +37,8 @@ pub(crate) struct EngineOptions {
     sdp: SdpOptions,
     #[command(flatten)]
     tree: TreeOptions,
+    #[command(flatten)]
+    pub(crate) network: NetworkOptions,
 }
 
 #[derive(Args, Default, PartialEq)]
@@ -84,8 +90,8 @@ struct SdpOptions {
     #[arg(long, value_enum, value_name = "ORDER")]
     sdp_order: Option<SdpOrder>,
     /// Spend this much work on finding an order with fewer terms; 1e9 takes about two seconds
-    #[arg(long, value_name = "WORK", value_parser = parse_work)]
-    sdp_search: Option<u64>,
+    #[arg(long, value_name = "WORK", value_parser = parse_count)]
+    sdp_search: Option<usize>,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -116,15 +122,43 @@ enum SdpOrder {
     Ppm,
 }
 
-fn parse_work(text: &str) -> Result<u64, &'static str> {
-    let work = text.parse().ok().filter(|work: &f64| *work >= 0.0 && work.fract() == 0.0);
-    work.map(|work| work as u64).ok_or("expected a whole number, such as 500000 or 1e9")
+impl Engine {
+    /// Whether it can take the subject at all.
+    pub(crate) fn suits(self, subject: &Subject) -> bool {
+        self != Self::Frontier
+            || matches!(subject, Subject::Network(network) if !network.has_directed_link())
+    }
+
+    pub(crate) fn check_for(self, subject: &Subject) -> Result<(), Failure> {
+        self.suits(subject)
+            .then_some(())
+            .ok_or(Failure::Usage("--engine frontier is for undirected networks"))
+    }
 }
 
 impl EngineOptions {
+    /// One result by one engine, or by what that engine stands for in a tree or a network.
+    pub(crate) fn solve(
+        &self,
+        engine: Engine,
+        problem: Problem<'_>,
+        most_products: usize,
+        budget: &Budget,
+    ) -> Result<Solution, Error> {
+        match (problem, engine) {
+            (Problem::Top(top), Engine::Auto | Engine::Bdd) => {
+                Ok(self.tree().solve_top(top, budget)?.solution().clone())
+            }
+            (Problem::Network(network), Engine::Auto | Engine::Frontier) => {
+                self.network.engine().solve(network, budget)
+            }
+            _ => problem.solve_by_products(&*self.boxed(engine), most_products, budget),
+        }
+    }
+
     /// Refuses an option that none of the chosen engines would read.
     pub(crate) fn check(&self, chosen: &[Engine]) -> Result<(), Failure> {
-        use Engine::{Abraham, Bdd, Da, Esop, Ida, Kdh, Soda};
+        use Engine::{Abraham, Bdd, Da, Esop, Frontier, Ida, Kdh, Soda};
         let lacks = |engines: &[Engine]| !engines.iter().any(|engine| chosen.contains(engine));
         let fault = if self.bdd != BddOptions::default() && lacks(&[Bdd]) {
             "the --bdd-... options need --engine bdd"
@@ -132,6 +166,8 @@ impl EngineOptions {
             "--esop-method needs --engine esop"
         } else if self.ida != IdaOptions::default() && lacks(&[Ida]) {
             "the --ida-... options need --engine ida"
+        } else if self.network != NetworkOptions::default() && lacks(&[Frontier]) {
+            "the --frontier-... options need --engine frontier"
         } else if self.sdp != SdpOptions::default() && lacks(&[Abraham, Kdh, Da, Soda]) {
             "the --sdp-... options need --engine abraham, kdh, da or soda"
         } else if self.sdp.sdp_order.is_some_and(|order| order != SdpOrder::Ppm)
@@ -162,7 +198,7 @@ impl EngineOptions {
 
     pub(crate) fn boxed(&self, engine: Engine) -> Box<dyn ProbabilityEngine> {
         match engine {
-            Engine::Auto => Box::new(Auto::new()),
+            Engine::Auto | Engine::Frontier => Box::new(Auto::new()),
             Engine::Bdd => Box::new(self.bdd()),
             Engine::Esop => Box::new(self.esop()),
             Engine::Ida => Box::new(self.ida()),
@@ -219,6 +255,6 @@ impl EngineOptions {
             Some(SdpOrder::CardinalityHamming) => sdp::Order::CardinalityHamming,
             Some(SdpOrder::Ppm) => sdp::Order::Ppm,
         };
-        method.with_order(order).with_order_search(self.sdp.sdp_search.unwrap_or(0))
+        method.with_order(order).with_order_search(self.sdp.sdp_search.unwrap_or(0) as u64)
     }
 }

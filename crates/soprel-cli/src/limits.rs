@@ -51,6 +51,11 @@ pub(crate) fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
     seconds.ok_or("expected a number of seconds, such as 30 or 0.5")
 }
 
+pub(crate) fn parse_count(text: &str) -> Result<usize, &'static str> {
+    let count = text.parse().ok().filter(|count: &f64| *count >= 0.0 && count.fract() == 0.0);
+    count.map(|count| count as usize).ok_or("expected a whole number, such as 500000 or 1e9")
+}
+
 /// Bytes, or a number with a unit. `kB`, `MB`, ... are powers of 1000; `K`, `KiB`, ... of 1024.
 pub(crate) fn parse_size(text: &str) -> Result<usize, &'static str> {
     const EXPECTED: &str = "expected a size, such as 500M, 500MB or 2GiB";

@@ -3,14 +3,14 @@
 use std::{borrow::Cow, io, path::Path};
 
 use soprel::{
-    Budget, Error, Formula, Names, Probabilities, Probability, Stop,
+    Budget, Error, Formula, Names, Network, Probabilities, Probability, Problem, Stop,
     io::{Content, ReadError, Reader, Warning},
     tree::{BuildOptions, FaultTree, Model},
 };
 
 use crate::{
-    arguments::ModelArguments,
     failure::{Failure, tell},
+    input::ModelArguments,
     limits::Limits,
     progress::ProgressLine,
     report::Label,
@@ -22,6 +22,7 @@ const STANDARD_INPUT: &str = "standard input";
 pub(crate) enum Subject {
     Formula(Formula),
     Tree(FaultTree),
+    Network(Network),
 }
 
 /// What a command does with probabilities.
@@ -38,6 +39,7 @@ impl Subject {
         match self {
             Self::Formula(formula) => formula.memory_size(),
             Self::Tree(tree) => tree.memory_size(),
+            Self::Network(network) => network.memory_size(),
         }
     }
 
@@ -45,14 +47,24 @@ impl Subject {
         match self {
             Self::Formula(formula) => (formula.names(), formula.probabilities()),
             Self::Tree(tree) => (tree.names(), tree.probabilities()),
+            Self::Network(network) => (network.names(), network.probabilities()),
         }
     }
 
     /// One for each result.
     pub(crate) fn labels(&self) -> Vec<Label<'_>> {
         match self {
-            Self::Formula(_) => vec![Label::FORMULA],
+            Self::Formula(_) | Self::Network(_) => vec![Label::FORMULA],
             Self::Tree(tree) => tree.tops().map(Label::from).collect(),
+        }
+    }
+
+    /// One for each result.
+    pub(crate) fn problems(&self) -> Vec<Problem<'_>> {
+        match self {
+            Self::Formula(formula) => vec![formula.into()],
+            Self::Tree(tree) => tree.tops().map(Problem::from).collect(),
+            Self::Network(network) => vec![network.into()],
         }
     }
 
@@ -63,18 +75,14 @@ impl Subject {
         arguments: &ModelArguments,
         budget: &Budget,
     ) -> Result<Cow<'_, Formula>, Error> {
-        match self {
-            Self::Formula(formula) => Ok(Cow::Borrowed(formula)),
-            Self::Tree(tree) => {
-                let top = tree
-                    .tops()
-                    .nth(position)
-                    .ok_or(Error::InvalidArgument("there is no such top"))?;
-                top.to_formula(arguments.max_products, budget).map(Cow::Owned)
-            }
-        }
+        self.problems()[position].to_formula(arguments.max_products, budget)
     }
 }
+
+pub(crate) const NO_TERMINALS: Failure =
+    Failure::Usage("a network needs --terminals A,B or --terminals all");
+pub(crate) const UNKNOWN_CONTENT: Failure =
+    Failure::Usage("the command cannot use this kind of model");
 
 fn is_standard_input(path: &Path) -> bool {
     path.as_os_str() == "-"
@@ -88,7 +96,10 @@ pub(crate) fn load(
 ) -> Result<Result<Subject, Stop>, Failure> {
     Ok(match load_content(arguments, need, limits)? {
         Ok(Content::Formula(formula)) => Ok(Subject::Formula(formula)),
-        Ok(other) => build(&other.into_model(), arguments, need, limits)?.map(Subject::Tree),
+        Ok(Content::Model(model)) => build(&model, arguments, need, limits)?.map(Subject::Tree),
+        Ok(Content::Network(_)) if arguments.terminals.is_empty() => return Err(NO_TERMINALS),
+        Ok(Content::Network(network)) => Ok(Subject::Network(network)),
+        Ok(_) => return Err(UNKNOWN_CONTENT),
         Err(stop) => Err(stop),
     })
 }
@@ -105,23 +116,55 @@ pub(crate) fn load_content(
     }
     // The progress line is gone by the end of the statement, before anything else is printed.
     let read = read(arguments, need, &limits.remaining(0, &ProgressLine::default()));
-    let (content, warnings) = match read {
+    let (mut content, warnings) = match read {
         Ok(read) => read,
         Err(error) => {
             return error.stop().map(Err).ok_or_else(|| Failure::Input(error.to_string()));
         }
     };
     warnings.iter().for_each(|warning| tell("warning", warning));
-    if let Content::Formula(_) = content {
-        if let Some(name) = arguments.top.iter().find(|name| *name != Label::FORMULA.name) {
-            return Err(Failure::Input(format!(
-                "a sum of products has only the result `top`, not `{name}`"
-            )));
+    if !matches!(content, Content::Model(_)) {
+        let is_named = |name: &String| {
+            matches!(content, Content::Formula(_)) && *name == arguments.top[0]
+                || name == Label::FORMULA.name
+        };
+        if let Some(name) = arguments.top.iter().find(|name| !is_named(name)) {
+            return Err(Failure::Input(format!("this model has only one result, not `{name}`")));
         } else if arguments.mission_time.is_some() {
-            tell("warning", "a sum of products does not depend on --mission-time");
+            tell("warning", "this model does not depend on --mission-time");
         }
     }
+    match &mut content {
+        Content::Network(network) => set_terminals(network, &arguments.terminals)?,
+        _ if arguments.directed || !arguments.terminals.is_empty() => {
+            return Err(Failure::Usage("--terminals and --directed are for networks"));
+        }
+        _ => {}
+    }
     Ok(Ok(content))
+}
+
+fn set_terminals(network: &mut Network, lists: &[String]) -> Result<(), Error> {
+    match lists {
+        [] => {}
+        [only] if only == "all" => network.set_all_terminals(),
+        _ => {
+            // A label such as `Washington, DC` may stand by itself.
+            let split = |list: &String| {
+                if network.has_node(list) {
+                    vec![list.clone()]
+                } else {
+                    list.split(',').map(|name| name.trim().to_owned()).collect()
+                }
+            };
+            let names: Vec<String> = lists.iter().flat_map(split).collect();
+            if names.len() == 1 {
+                tell("warning", "there is only one terminal, which needs no link");
+            }
+            network.set_terminals(names)?;
+        }
+    }
+    Ok(())
 }
 
 pub(crate) fn build(
@@ -137,6 +180,9 @@ pub(crate) fn build(
     if let Some(hours) = arguments.mission_time {
         options = options.with_mission_time(hours);
     }
+    if let Some(count) = arguments.max_expansion {
+        options = options.with_expansion_limit(count / 100);
+    }
     match model.build_with(&options) {
         Ok(tree) => {
             tree.warnings().iter().for_each(|warning| tell("warning", warning));
@@ -151,8 +197,15 @@ fn read(
     need: Need,
     budget: &Budget,
 ) -> Result<(Content, Vec<Warning>), ReadError> {
-    let mut reader =
-        Reader::new().with_budget(budget).with_missing_probabilities_allowed(need != Need::All);
+    let mut reader = Reader::new()
+        .with_budget(budget)
+        .with_limits(arguments.limits())
+        .with_missing_probabilities_allowed(need != Need::All)
+        .with_network_expected(arguments.directed || !arguments.terminals.is_empty())
+        .with_directed_links(arguments.directed);
+    if let Some(name) = arguments.top.first() {
+        reader = reader.with_top(name);
+    }
     if let Some(format) = arguments.format {
         reader = reader.with_format(format.into());
     }

@@ -19,6 +19,7 @@ pub(crate) fn run(arguments: &ProbabilityArguments) -> Result<(), Failure> {
     let subject = model::load(&common.model, Need::All, &limits)?;
     let (labels, solutions) = match &subject {
         Ok(subject) => {
+            engine.check_for(subject)?;
             options.check_for(subject, matches!(engine, Engine::Auto | Engine::Bdd))?;
             (subject.labels(), solve(subject, arguments, &limits)?)
         }
@@ -61,19 +62,18 @@ fn solve(
     arguments: &ProbabilityArguments,
     limits: &Limits<'_>,
 ) -> Result<Vec<(Solution, Option<u64>)>, Error> {
-    let (engine, progress) = (arguments.options.boxed(arguments.engine), ProgressLine::default());
+    let (ProbabilityArguments { engine, common, options }, progress) =
+        (arguments, ProgressLine::default());
     let budget = || limits.remaining(subject.memory_size(), &progress);
-    match (subject, arguments.engine) {
-        (Subject::Formula(formula), _) => Ok(vec![(formula.solve(&*engine, &budget())?, None)]),
-        (Subject::Tree(tree), Engine::Auto | Engine::Bdd) => {
-            let found = arguments.options.tree().solve(tree, &budget())?;
-            Ok(found.iter().map(|top| (top.solution().clone(), Some(top.nodes_made()))).collect())
-        }
-        (Subject::Tree(tree), _) => {
-            let most = arguments.common.model.max_products;
-            tree.tops()
-                .map(|top| Ok((top.solve_by_products(&*engine, most, &budget())?, None)))
-                .collect()
-        }
+    if let (Subject::Tree(tree), Engine::Auto | Engine::Bdd) = (subject, engine) {
+        let found = options.tree().solve(tree, &budget())?;
+        return Ok(found
+            .iter()
+            .map(|top| (top.solution().clone(), Some(top.nodes_made())))
+            .collect());
     }
+    let solve = |problem| {
+        Ok((options.solve(*engine, problem, common.model.max_products, &budget())?, None))
+    };
+    subject.problems().into_iter().map(solve).collect()
 }

@@ -3,13 +3,12 @@
 use std::time::{Duration, Instant};
 
 use sop_core::{Bounds, Budget, Error, Formula, ProbabilityEngine, Solution};
-use sop_tree::{Top, TreeEngine};
 
 /// What each engine may be off by, relatively, on either side.
 const TOLERANCE: f64 = 1e-12;
 
 /// What [`compare`] found.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Comparison {
     runs: Vec<Run>,
 }
@@ -44,34 +43,22 @@ pub fn compare(
     engines: &[&dyn ProbabilityEngine],
     budget: &Budget,
 ) -> Result<Comparison, Error> {
-    let run = |engine: &&dyn ProbabilityEngine| timed(|| formula.solve(*engine, budget));
-    Ok(Comparison { runs: engines.iter().map(run).collect::<Result<_, Error>>()? })
-}
-
-/// Like [`compare`] for the top of a tree: first its own engine, and then the others on its
-/// [products](Top::solve_by_products), whose listing counts toward their time.
-///
-/// # Errors
-/// The first error of an engine, or [`Error::TooManyProducts`].
-pub fn compare_top(
-    top: Top<'_>,
-    own: &TreeEngine,
-    others: &[&dyn ProbabilityEngine],
-    most_products: usize,
-    budget: &Budget,
-) -> Result<Comparison, Error> {
-    let first = timed(|| Ok(own.solve_top(top, budget)?.solution().clone()));
-    let rest =
-        others.iter().map(|engine| timed(|| top.solve_by_products(*engine, most_products, budget)));
-    Ok(Comparison { runs: [first].into_iter().chain(rest).collect::<Result<_, _>>()? })
-}
-
-fn timed(solve: impl FnOnce() -> Result<Solution, Error>) -> Result<Run, Error> {
-    let started = Instant::now();
-    Ok(Run { solution: solve()?, elapsed: started.elapsed() })
+    let mut comparison = Comparison::default();
+    engines.iter().try_for_each(|engine| comparison.run(|| formula.solve(*engine, budget)))?;
+    Ok(comparison)
 }
 
 impl Comparison {
+    /// Times one more way of solving the same problem, such as a tree's or a network's own engine.
+    ///
+    /// # Errors
+    /// That of `solve`.
+    pub fn run(&mut self, solve: impl FnOnce() -> Result<Solution, Error>) -> Result<(), Error> {
+        let started = Instant::now();
+        self.runs.push(Run { solution: solve()?, elapsed: started.elapsed() });
+        Ok(())
+    }
+
     /// The runs, in the order of the engines.
     pub fn runs(&self) -> &[Run] {
         &self.runs

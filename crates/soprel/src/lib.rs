@@ -19,7 +19,8 @@
 //! The problem is #P-hard, so some formulas take too long. [`Formula::solve`] takes an engine and a
 //! [`Budget`], and gives [bounds](Solution::bounds) if the budget ends the work.
 //!
-//! A fault tree or an event tree needs no list of cut sets: see [`tree`].
+//! A fault tree or an event tree needs no list of cut sets: see [`tree`]. Nor does a network
+//! need its paths: see [`net`].
 //!
 //! # Features
 //!
@@ -28,15 +29,18 @@
 //! | `formats` | yes | the `io` module, which reads and writes files |
 //! | `threads` | yes | more than one thread in [`EsopEngine`], [`SdpEngine`] and [`approximation`] |
 //! | `big-numbers` | yes | exact counts of models in [`bdd`], and of [`CutSets`] |
+//! | `petgraph` | no | `Network::from_petgraph` |
 //! | `cross-check` | no | the `cross_check` module, which tests any engine against the reference |
 
 mod auto;
 mod compare;
 #[cfg(feature = "cross-check")]
 pub mod cross_check;
+mod problem;
 
 pub use auto::Auto;
-pub use compare::{Comparison, Run, compare, compare_top};
+pub use compare::{Comparison, Run, compare};
+pub use problem::Problem;
 #[doc(inline)]
 pub use sop_bdd as bdd;
 pub use sop_bdd::{BddEngine, CutSets};
@@ -52,6 +56,9 @@ pub use sop_ida::IdaEngine;
 #[cfg(feature = "formats")]
 #[doc(inline)]
 pub use sop_io as io;
+#[doc(inline)]
+pub use sop_net as net;
+pub use sop_net::{Network, NetworkEngine};
 #[doc(inline)]
 pub use sop_sdp as sdp;
 pub use sop_sdp::SdpEngine;

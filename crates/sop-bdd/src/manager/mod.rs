@@ -1,10 +1,10 @@
 //! The BDD package as its users see it: variables, handles, and upkeep between operations.
 
-mod circuit;
 mod connectives;
 #[cfg(feature = "big-numbers")]
 mod count;
 mod dot;
+mod export;
 mod handles;
 #[cfg(test)]
 mod state_machine;

@@ -4,6 +4,7 @@ mod buckets;
 mod components;
 mod dense;
 mod grouping;
+mod nearest;
 mod parallel;
 mod precise;
 mod quick_bounds;
@@ -13,9 +14,10 @@ mod spelling;
 pub use buckets::{Buckets, buckets};
 pub use dense::{Dense, used_variables};
 pub use grouping::Link;
+pub use nearest::{nearest, suggestion};
 pub use parallel::map_in_order;
 pub use precise::{Mass, Sides};
-pub use quick_bounds::{stopped_solution, widened};
+pub use quick_bounds::{bounds_from_masses, stopped_solution, widened};
 pub use simplify::{Part, Simplified, fold_constants};
 pub use spelling::{
     begins_name, continues_name, dot_label, dot_text, in_backticks, is_ascii_name_part, is_bare,

@@ -29,6 +29,20 @@ fn halves(value: f64) -> (f64, f64) {
     (upper, value - upper)
 }
 
+/// A product, and its rounding error.
+#[inline]
+fn exact_product(a: f64, b: f64) -> (f64, f64) {
+    let (product, (a, a_rest), (b, b_rest)) = (a * b, halves(a), halves(b));
+    (product, ((a * b - product) + a * b_rest + a_rest * b) + a_rest * b_rest)
+}
+
+impl From<f64> for Mass {
+    #[inline]
+    fn from(value: f64) -> Self {
+        Self::new(value, 0.0, 0)
+    }
+}
+
 impl Mass {
     /// Zero has more steps than any other number, so that a sum ignores it.
     pub const ZERO: Self = Self { high: 0.0, low: 0.0, steps: u64::MAX / 4 };
@@ -60,6 +74,21 @@ impl Mass {
     /// The nearest `f64`, and at most 1.
     pub fn rounded(self) -> f64 {
         (0..self.steps.min(5)).fold(self.high, |value, _| value * STEP).min(1.0)
+    }
+
+    /// The larger of two.
+    #[must_use]
+    pub fn max(self, other: Self) -> Self {
+        let rank = |mass: Self| (std::cmp::Reverse(mass.steps), mass.high, mass.low);
+        if rank(self) < rank(other) { other } else { self }
+    }
+
+    /// This as a share of `whole`, which is not zero and no smaller.
+    fn share_of(self, whole: Self) -> Self {
+        let first = self.high / whole.high;
+        let (product, error) = exact_product(first, whole.high);
+        let rest = (self.high - product) - error + self.low - first * whole.low;
+        Self::new(first, rest / whole.high, self.steps.saturating_sub(whole.steps))
     }
 
     /// One minus this. The error stays the same size, so a small result has few correct digits.
@@ -97,9 +126,7 @@ impl Mul for Mass {
 
     #[inline]
     fn mul(self, other: Self) -> Self {
-        let product = self.high * other.high;
-        let ((a, a_rest), (b, b_rest)) = (halves(self.high), halves(other.high));
-        let error = ((a * b - product) + a * b_rest + a_rest * b) + a_rest * b_rest;
+        let (product, error) = exact_product(self.high, other.high);
         let cross = self.high * other.low + self.low * other.high;
         Self::new(product, error + cross, self.steps + other.steps)
     }
@@ -130,6 +157,12 @@ impl Sides {
     /// From two sides that were computed apart.
     pub fn from_masses(value: Mass, complement: Mass) -> Self {
         Self { value, complement }
+    }
+
+    /// The first of two disjoint events, given that one occurs; `None` if neither can.
+    pub fn in_proportion(first: Mass, second: Mass) -> Option<Self> {
+        let whole = first + second;
+        (whole.high > 0.0).then(|| Self::from_masses(first.share_of(whole), second.share_of(whole)))
     }
 
     /// The probability that the event occurs.

@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use hashbrown::{HashMap, hash_map::Entry};
 
-use super::{Sides, is_contradictory};
+use super::{Mass, Sides, is_contradictory};
 use crate::{
     Bounds, Budget, Dnf, Error, Meter, Probabilities, Probability, Solution, Stop, Var,
     engine::larger,
@@ -31,7 +31,7 @@ pub fn stopped_solution(
     // Work and memory limits give reproducible results, so no clock may decide theirs.
     let budget = match stop {
         Stop::Time | Stop::Cancelled => Budget::new().with_time_limit(GRACE),
-        Stop::Memory | Stop::Work | Stop::Truncated => Budget::new().with_work_limit(2_000_000),
+        _ => Budget::new().with_work_limit(2_000_000),
     };
     let bounds = quick_bounds(dnf, probabilities, &mut Meter::start(&budget))?;
     Ok(Solution::stopped(engine, stop, bounds, size))
@@ -98,6 +98,17 @@ fn quick_bounds(
 /// Bounds that hold in spite of the rounding in those that were computed.
 pub fn widened(lower: Probability, upper: Probability) -> Result<Bounds, Error> {
     Bounds::new(lowered(lower), !lowered(!upper))
+}
+
+/// The bounds that follow if at least `holds` of all probability makes an event occur, and at least
+/// `fails` does not.
+pub fn bounds_from_masses(holds: Mass, fails: Mass) -> Result<Bounds, Error> {
+    // The margin goes in before subtracting, since a remainder magnifies the error.
+    let at_least = |mass: Mass| {
+        let least = mass * Mass::from(1.0 - MARGIN);
+        Probability::unchecked(least.rounded(), least.remainder().rounded())
+    };
+    widened(at_least(holds), !at_least(fails))
 }
 
 /// Moves both sides outward, so that a computed lower bound is a true one.

@@ -12,21 +12,22 @@ use super::{
     xml::{self, Node},
 };
 use crate::{
-    ReadError,
+    Limits, ReadError,
     error::{Fault, quoted},
     text,
 };
 
 const DEEPEST: usize = 32;
-/// Files that include each other twice over would multiply without end.
-const MOST_INCLUSIONS: usize = 10_000;
 
 struct Loader<'a> {
     /// With links resolved, so that none leads out of it.
     folder: Option<PathBuf>,
     /// The files that are being read, outermost first.
     chain: Vec<PathBuf>,
+    /// Files that include each other twice over would multiply without end.
     inclusions: usize,
+    included_nodes: usize,
+    limits: Limits,
     files: &'a mut Vec<String>,
     meter: &'a mut Meter,
 }
@@ -36,12 +37,14 @@ pub(super) fn load(
     name: &str,
     path: Option<&Path>,
     text: &str,
+    limits: Limits,
     files: &mut Vec<String>,
     meter: &mut Meter,
 ) -> Result<(Vec<Node>, Lease), ReadError> {
     let folder = path.and_then(|path| Path::new(".").join(path).parent()?.canonicalize().ok());
     let chain = path.and_then(|path| path.canonicalize().ok()).into_iter().collect();
-    let mut loader = Loader { folder, chain, inclusions: 0, files, meter };
+    let mut loader =
+        Loader { folder, chain, inclusions: 0, included_nodes: 0, limits, files, meter };
     loader.load(name, path, text)
 }
 
@@ -57,8 +60,14 @@ impl Loader<'_> {
         text: &str,
     ) -> Result<(Vec<Node>, Lease), ReadError> {
         self.files.push(name.to_owned());
-        let (nodes, mut lease) = xml::parse(text, self.files.len() as u32 - 1, self.meter)
-            .map_err(|fault| fault.in_file(name))?;
+        let (nodes, mut lease) = xml::parse(
+            text,
+            self.files.len() as u32 - 1,
+            xml::Text::InLabels,
+            self.limits.nesting,
+            self.meter,
+        )
+        .map_err(|fault| fault.in_file(name))?;
         if !nodes[1..].iter().any(is_include) {
             return Ok((nodes, lease));
         }
@@ -111,19 +120,27 @@ impl Loader<'_> {
             return Err(refusal("it is not a file below the model's folder"));
         } else if self.chain.contains(&real) {
             return Err(refusal("it includes itself"));
-        } else if self.chain.len() > DEEPEST || self.inclusions > MOST_INCLUSIONS {
+        } else if self.chain.len() > DEEPEST || self.inclusions > self.limits.inclusions {
             return Err(refusal(&format!(
-                "files may be included {DEEPEST} deep, and {MOST_INCLUSIONS} times in all"
+                "files may be included {DEEPEST} deep, and {} times in all",
+                self.limits.inclusions
             )));
         }
 
         let name = path.display().to_string();
         let opened = File::open(&real).map_err(Fault::from);
-        let (text, _lease) = opened
-            .and_then(|file| text::load(file, 0, self.meter))
+        let text = opened
+            .and_then(|file| text::load(file, 0, self.limits.file_size, self.meter))
             .map_err(|fault| fault.in_file(&name))?;
         self.chain.push(real);
-        let (nodes, _lease) = self.load(&name, Some(&path), &text)?;
+        let (nodes, _lease) = self.load(&name, Some(&path), &text.content)?;
+        self.included_nodes += nodes.len();
+        if self.included_nodes > self.limits.expansion / 10 {
+            return Err(refusal(&format!(
+                "included files may bring in {} elements in all",
+                self.limits.expansion / 10
+            )));
+        }
         self.chain.pop();
         let Some(pointer) = directive.attribute("xpointer") else {
             // A whole model stands for its definitions.

@@ -8,7 +8,6 @@ mod include;
 mod overrides;
 mod terms;
 mod write;
-mod xml;
 
 use std::path::Path;
 
@@ -18,7 +17,7 @@ use sop_core::{Lease, Meter};
 use sop_tree::Model;
 pub(crate) use write::write;
 
-use crate::ReadError;
+use crate::{Limits, ReadError, xml};
 
 /// Adds the definitions of one input to `model`, which an error leaves as it was. `path` is where
 /// the input lies, if it is a file. The lease stands for what was added.
@@ -27,15 +26,17 @@ pub(crate) fn add(
     name: &str,
     path: Option<&Path>,
     text: &str,
+    limits: Limits,
     meter: &mut Meter,
 ) -> Result<Lease, ReadError> {
     let before = (model.definitions.len(), model.containers.len(), model.files.len());
-    let added =
-        include::load(name, path, text, &mut model.files, meter).and_then(|(elements, lease)| {
+    let added = include::load(name, path, text, limits, &mut model.files, meter).and_then(
+        |(elements, lease)| {
             let files = model.files.clone();
             definitions::add_all(element::Element::root(&elements, &files), model, meter)
                 .map(|()| lease)
-        });
+        },
+    );
     if added.is_err() {
         model.definitions.truncate(before.0);
         model.containers.truncate(before.1);

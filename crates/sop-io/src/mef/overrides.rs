@@ -8,7 +8,7 @@ use sop_tree::{
 
 use crate::{
     Format, ReadError, Warning,
-    assemble::{Input, and_others},
+    assemble::{Input, Strangers},
     error::{Fault, quoted},
 };
 
@@ -28,21 +28,21 @@ pub(crate) fn apply_tables(
     if !inputs.is_empty() {
         let scopes = Scopes::of(model, meter)?;
         for input in &inputs {
-            let mut strangers = Vec::new();
+            let mut strangers = Strangers::default();
             for (&var, &(probability, line)) in &input.source.weights {
                 let name = input.source.names.name(var).unwrap_or_default();
                 match scopes.find_event(&name, None) {
                     Some(event) => rows.push((event, probability, input, line)),
-                    None => strangers.push((line, name)),
+                    None => strangers.push(line, &name),
                 }
             }
-            if let Some((line, name)) = strangers.first() {
-                let message = format!(
-                    "the model has no basic event {}; ignored",
-                    and_others(name, strangers.len())
-                );
-                warnings.push(input.warning(Some(*line), message));
-            }
+            let events = (0..model.definitions.len())
+                .filter(|&index| matches!(model.definitions[index].body, Body::BasicEvent(_)));
+            warnings.extend(strangers.warning(
+                input,
+                "basic event",
+                events.map(|index| model.definitions[index].name.clone()),
+            ));
         }
     }
     for (event, probability, input, line) in rows {

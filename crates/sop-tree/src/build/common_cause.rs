@@ -12,9 +12,6 @@ use crate::{
     model::Definition,
 };
 
-/// All levels of a group of 20 members.
-const MOST_EVENTS: f64 = (1 << 20) as f64;
-
 pub(super) struct Group<'a> {
     pub(super) definition: &'a Definition,
     pub(super) kind: CommonCause,
@@ -23,7 +20,7 @@ pub(super) struct Group<'a> {
     pub(super) factors: &'a [Expression],
 }
 
-fn choices(of: usize, taken: usize) -> f64 {
+pub(super) fn choices(of: usize, taken: usize) -> f64 {
     (0..taken.min(of - taken))
         .fold(1.0, |count, step| count * (of - step) as f64 / (step + 1) as f64)
 }
@@ -89,12 +86,6 @@ impl Group<'_> {
         {
             warnings
                 .push(Fault::at(place, format!("the factors of {name} add up to {sum:.4}, not 1")));
-        }
-        if shares.iter().map(|&(k, _)| choices(n, k)).sum::<f64>() > MOST_EVENTS {
-            return Err(Fault::at(
-                place,
-                format!("common-cause group {name} would expand to more than {MOST_EVENTS} events"),
-            ));
         }
         let level = |(k, share): (usize, Number)| {
             Ok((k, as_probability(share.times(total), || format!("level {k} of {name}"), place)?))

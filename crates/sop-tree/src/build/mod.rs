@@ -24,7 +24,7 @@ use crate::{
     model::{Body, Place},
     tree::Outcome,
 };
-use common_cause::{Group, subsets};
+use common_cause::{Group, choices, subsets};
 use gates::{Gates, Switches};
 use references::References;
 use sequences::Walker;
@@ -36,12 +36,19 @@ pub struct BuildOptions {
     mission_time: f64,
     tops: Vec<String>,
     allows_missing: bool,
+    expansion: usize,
     budget: Budget,
 }
 
 impl Default for BuildOptions {
     fn default() -> Self {
-        Self { mission_time: 8760.0, tops: Vec::new(), allows_missing: true, budget: Budget::new() }
+        Self {
+            mission_time: 8760.0,
+            tops: Vec::new(),
+            allows_missing: true,
+            expansion: 1_000_000,
+            budget: Budget::new(),
+        }
     }
 }
 
@@ -68,6 +75,13 @@ impl BuildOptions {
     #[must_use]
     pub fn with_missing_probabilities_allowed(self, allows_missing: bool) -> Self {
         Self { allows_missing, ..self }
+    }
+
+    /// The most events that all common-cause groups together may expand to, and the most paths through
+    /// one event tree. The default is 1,000,000.
+    #[must_use]
+    pub fn with_expansion_limit(self, count: usize) -> Self {
+        Self { expansion: count, ..self }
     }
 
     /// Puts the building under a budget; see [`ModelError::stop`].
@@ -120,9 +134,15 @@ fn build(model: &Model, options: &BuildOptions, meter: &mut Meter) -> Result<Fau
     let references = References::new(model, &scopes, &mut warnings, meter)?;
     let values = Values::new(model, &scopes, &references, options.mission_time, meter)?;
     let mut gates = Gates::new(model, &scopes, &references, meter);
-    let events = Events::new(model, &values, &mut gates, &mut warnings, meter)?;
+    let events = Events::new(model, &values, options.expansion, &mut gates, &mut warnings, meter)?;
 
-    let mut walker = Walker { model, scopes: &scopes, values: &values, gates: &mut gates };
+    let mut walker = Walker {
+        model,
+        scopes: &scopes,
+        values: &values,
+        gates: &mut gates,
+        most_paths: options.expansion,
+    };
     let (mut outcomes, starts) = (Vec::new(), starts(model, &references));
     for &start in &starts {
         outcomes.extend(walker.outcomes(start, meter)?);
@@ -191,11 +211,13 @@ impl Events {
     fn new(
         model: &Model,
         values: &Values<'_>,
+        most_events: usize,
         gates: &mut Gates<'_>,
         warnings: &mut Vec<Fault>,
         meter: &mut Meter,
     ) -> Result<Self, Fault> {
         let (mut events, mut lease) = (Self::default(), meter.empty_lease());
+        let mut expanded = 0.0;
         for (index, definition) in model.definitions.iter().enumerate() {
             meter.tick(16)?;
             match &definition.body {
@@ -216,9 +238,17 @@ impl Events {
                         .map(|member| model.full_name(member))
                         .collect();
                     let mut causes = vec![Vec::new(); members];
-                    for (size, probability) in (Group { definition, kind, members, total, factors })
-                        .levels(values, warnings)?
-                    {
+                    let levels = Group { definition, kind, members, total, factors }
+                        .levels(values, warnings)?;
+                    expanded += levels.iter().map(|&(size, _)| choices(members, size)).sum::<f64>();
+                    if expanded > most_events as f64 {
+                        let cause = format!(
+                            "with {}, the common-cause groups would expand to more than {most_events} events",
+                            quoted(&definition.name)
+                        );
+                        return Err(Fault::at(definition.place, cause));
+                    }
+                    for (size, probability) in levels {
                         for set in subsets(members, size) {
                             meter.tick(16 * size)?;
                             lease

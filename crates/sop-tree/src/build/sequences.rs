@@ -21,9 +21,6 @@ use crate::{
     tree::Outcome,
 };
 
-/// Named branches and links can multiply the paths without end.
-const MOST_PATHS: usize = 1_000_000;
-
 #[derive(Clone, Copy)]
 enum Task<'a> {
     /// A step, and the event tree that it belongs to.
@@ -52,6 +49,8 @@ pub(super) struct Walker<'a, 'b> {
     pub(super) scopes: &'a Scopes<'a>,
     pub(super) values: &'a Values<'a>,
     pub(super) gates: &'b mut Gates<'a>,
+    /// Named branches and links can multiply the paths without end.
+    pub(super) most_paths: usize,
 }
 
 impl<'a> Walker<'a, '_> {
@@ -98,10 +97,10 @@ impl<'a> Walker<'a, '_> {
         let mut lease = meter.empty_lease();
         while let Some(mut path) = paths.pop() {
             walked += 1;
-            if walked > MOST_PATHS {
+            if walked > self.most_paths {
                 return Err(Fault::at(
                     definition.place,
-                    format!("{} has more than {MOST_PATHS} paths", quoted(&definition.name)),
+                    format!("{} has more than {} paths", quoted(&definition.name), self.most_paths),
                 ));
             }
             lease.resize(64 * walked)?;

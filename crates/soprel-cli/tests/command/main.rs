@@ -1,6 +1,7 @@
 //! The command as its users run it.
 
 mod engines;
+mod networks;
 mod trees;
 
 use std::{

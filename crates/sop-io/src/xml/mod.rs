@@ -1,5 +1,8 @@
 //! From XML text to a flat list of elements. Nothing outside the text is ever fetched.
 
+mod element;
+
+pub(crate) use element::Element;
 use quick_xml::{
     Reader, XmlVersion,
     events::{BytesStart, Event},
@@ -11,20 +14,47 @@ use crate::error::{Fault, quoted};
 
 /// An element's descendants come right after it.
 #[derive(Clone, Debug)]
-pub(super) struct Node {
-    pub(super) name: String,
-    pub(super) attributes: Vec<(String, String)>,
-    pub(super) text: String,
-    pub(super) place: Place,
+pub(crate) struct Node {
+    pub(crate) name: String,
+    pub(crate) attributes: Vec<(String, String)>,
+    pub(crate) text: String,
+    pub(crate) place: Place,
     /// The number of nodes from this one to its last descendant.
-    pub(super) size: usize,
+    pub(crate) size: usize,
 }
 
 /// A node with its strings, and what the model makes of it.
-pub(super) const BYTES_PER_NODE: usize = 400;
+pub(crate) const BYTES_PER_NODE: usize = 400;
+
+/// Where a format lets text stand.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Text {
+    InLabels,
+    Anywhere,
+}
+
+/// The name of the first element, unless the text is broken before it.
+pub(crate) fn root_name(text: &str) -> Option<String> {
+    let mut reader = Reader::from_str(text);
+    loop {
+        match reader.read_event().ok()? {
+            Event::Start(start) | Event::Empty(start) => {
+                return Some(start.name().into_inner().to_owned());
+            }
+            Event::Eof => return None,
+            _ => {}
+        }
+    }
+}
 
 /// The elements of one text, whose places have `file`, and the booking of their memory.
-pub(super) fn parse(text: &str, file: u32, meter: &mut Meter) -> Result<(Vec<Node>, Lease), Fault> {
+pub(crate) fn parse(
+    text: &str,
+    file: u32,
+    allowed: Text,
+    deepest: usize,
+    meter: &mut Meter,
+) -> Result<(Vec<Node>, Lease), Fault> {
     let (mut reader, mut lease) = (Reader::from_str(text), meter.empty_lease());
     let (mut nodes, mut open) = (Vec::<Node>::new(), Vec::<usize>::new());
     let (mut line, mut counted) = (1, 0);
@@ -45,6 +75,11 @@ pub(super) fn parse(text: &str, file: u32, meter: &mut Meter) -> Result<(Vec<Nod
             Event::Start(ref start) | Event::Empty(ref start) => {
                 if open.is_empty() && !nodes.is_empty() {
                     return Err(Fault::at(line, "there is a second root element"));
+                } else if open.len() >= deepest {
+                    return Err(Fault::at(
+                        line,
+                        format!("elements are nested more than {deepest} deep"),
+                    ));
                 }
                 open.extend(matches!(event, Event::Start(_)).then_some(nodes.len()));
                 nodes.push(node(start, Place { file, line: line as u32 })?);
@@ -92,7 +127,9 @@ pub(super) fn parse(text: &str, file: u32, meter: &mut Meter) -> Result<(Vec<Nod
             },
         };
         match open.last().map(|&at| &mut nodes[at]) {
-            Some(node) if node.name == "label" => node.text.push_str(&content),
+            Some(node) if allowed == Text::Anywhere || node.name == "label" => {
+                node.text.push_str(&content)
+            }
             _ if content.trim_ascii().is_empty() => {}
             _ => {
                 let blank_lines = content[..content.len() - content.trim_ascii_start().len()]
@@ -108,7 +145,7 @@ pub(super) fn parse(text: &str, file: u32, meter: &mut Meter) -> Result<(Vec<Nod
 }
 
 /// An element's name as a message shows it.
-pub(super) fn tag(name: &str) -> String {
+pub(crate) fn tag(name: &str) -> String {
     quoted(&format!("<{name}>"))
 }
 

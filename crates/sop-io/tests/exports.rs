@@ -1,0 +1,228 @@
+//! Cut sets and probabilities as tools and spreadsheets export them.
+
+use sop_core::Formula;
+use sop_io::{Format, Limits, Reader, product_text};
+
+const PRODUCTS: &str = "valve + pump*spare + pump*~relay*pipe";
+
+fn read(mut reader: Reader, inputs: &[&[u8]]) -> Result<(Formula, Vec<String>), String> {
+    inputs
+        .iter()
+        .try_for_each(|&input| reader.add_stream("file", input))
+        .map_err(|error| error.to_string())?;
+    let (formula, warnings) = reader.finish().map_err(|error| error.to_string())?;
+    Ok((formula, warnings.iter().map(ToString::to_string).collect()))
+}
+
+fn lenient() -> Reader {
+    Reader::new().with_missing_probabilities_allowed(true)
+}
+
+fn products(formula: &Formula) -> String {
+    formula
+        .dnf()
+        .products()
+        .map(|product| product_text(product, formula.names()))
+        .collect::<Vec<_>>()
+        .join(" + ")
+}
+
+#[test]
+fn cut_set_tables_give_the_clean_list() {
+    let headed = [
+        "Cut set\nvalve\npump spare\npump ~relay pipe\n",
+        "Rank,Order,Probability,Contribution,Cut Set\n1,1,1.0E-003,80%,valve\n2,2,2e-4,16%,pump spare\n3,3,5e-5,4%,pump ~relay pipe\n",
+        "#,Prob/Freq,Total %,Cut Set\nTotal,1.25e-3,100,\n1,1e-3,80,valve\n2,2e-4,16,\"pump,spare\"\n3,5e-5,4,\"pump, not relay, pipe\"\n",
+        "Minimal cut sets\n\nNo.;PROBABILITY;%;Event 1;Event 2;Event 3\n1;0,001;80;valve;;\n;;\n2;2,0E-04;16;pump;spare;\n3;5E-5;4;pump;~relay;pipe\n",
+        "probability\tevents\t\t\torder\n.001\tvalve\t\t\t1\n.0002\tpump\tspare\t\t2\n0\tpump\t!relay\tpipe\t3\n",
+        "Q,MCS\n0.001,valve\n1,pump,spare\n0.1,pump,~relay,pipe\n",
+        "cutset,probability,description\n{valve},0.1,\"a, b\"\npump * spare,0.1,Pump # 1\npump*~relay*pipe,0.1,\n",
+        "Rank  Probability  Cut set\n1     1e-3         valve\n2     2e-4         pump spare\n3     5e-5         pump ~relay pipe\n",
+        "sep=;\nCut set;Event1;Event2;Event3\n1;valve\n2;pump;spare\n3;pump;~relay;pipe\n",
+    ];
+    let unheaded = [
+        "1,1e-3,valve\n2,2e-4,pump,spare\n3,5e-5,pump,~relay,pipe\n",
+        "valve 0.001 80%\npump spare 0.0002 16%\npump ~relay pipe 5e-5 4%\n",
+        "1;valve\n2;pump;spare\n3;pump;~relay;pipe\n",
+    ];
+    for (texts, warning_count) in [(&headed[..], 0), (&unheaded[..], 1)] {
+        for text in texts {
+            let (formula, warnings) =
+                read(lenient(), &[text.as_bytes()]).unwrap_or_else(|error| panic!("{text}{error}"));
+            assert_eq!((&*products(&formula), warnings.len()), (PRODUCTS, warning_count), "{text}");
+        }
+    }
+}
+
+#[test]
+fn lists_that_resemble_headers_keep_their_first_product() {
+    for text in [
+        "event1,event2\nevent1,event3",
+        "source,target\nsource,x",
+        "path,rate\npath,x",
+        "u,v\nw,x",
+        "p q\nq r",
+    ] {
+        assert_eq!(read(lenient(), &[text.as_bytes()]).unwrap().0.dnf().len(), 2, "{text}");
+    }
+}
+
+#[test]
+fn rows_that_are_not_one_whole_cut_set_are_refused() {
+    let cases = [
+        ("#,Probability,Cut set\n1,0.1,a\n,0.2,b", "line 3: `#` is empty"),
+        ("Order,Cut set\n1,a\n1,main pump", "line 3: the order is `1`, but the row has 2 events"),
+        ("Rank,Cut set\n1,a,0.01", "line 2: `0.01` looks like a probability"),
+        ("Rank,Cut set\n1,a /b", "line 2: `/b` may be negated"),
+        ("Rank,Cut set\n1,a + b", "line 2: `+` looks like an operator"),
+        ("Rank,Cut set\n1,a\n2,", "line 3: the row has no event"),
+        ("Probability,Cut set\n0,001,a", "line 2: `0,001` may be one number"),
+        ("Cut set,Probability\na,b,0.1", "line 2: there are 3 cells"),
+        ("Cut set,Probability,Parts\n1,0.1,a\n2,0.1,b", "only numbers them"),
+        ("a b 0.9\nb c 0.8", "may be a link"),
+    ];
+    for (text, cause) in cases {
+        let error = read(lenient(), &[text.as_bytes()]).unwrap_err();
+        assert!(error.contains(cause), "{error}");
+    }
+    let error = read(lenient(), &[b"a b", b"a,main,pump,0.1\nb,spare,0.2"]).unwrap_err();
+    assert!(error.contains("give it a header"), "{error}");
+}
+
+#[test]
+fn probability_tables_give_the_clean_values() {
+    let utf16 = |text: &str| {
+        [0xFEFF]
+            .into_iter()
+            .chain(text.encode_utf16())
+            .flat_map(u16::to_le_bytes)
+            .collect::<Vec<u8>>()
+    };
+    let tables: [&[u8]; 9] = [
+        "pömp;0,001\rvalve 2;0,1\r".as_bytes(),
+        "pömp 0,001\n\"valve 2\" 10%\n".as_bytes(),
+        "\u{FEFF}Plant data, 2024\r\n\r\nID,Description,NAME,PROBABILITY\r\n1,\"fails, \"\"badly\"\"\r\nor not\",pömp,1.0E-003\r\n,,,\r\n2,Valve #2,valve 2,.1\r\n".as_bytes(),
+        &utf16("Event\tQ\tSource\npömp\t1,0E-03\tbook\nvalve 2\t10 %\t\n"),
+        b"name;probability (%)\np\xF6mp;0,1\nvalve 2;10\n",
+        "name,probability\npömp,\"0,001\"\nvalve 2,\"0,1\"\n".as_bytes(),
+        "pömp,0.001,main pump\nvalve 2,0.1,outlet; left\n".as_bytes(),
+        "probability,event\n0.001,pömp\n0.1,valve 2\n".as_bytes(),
+        "name,probability\npömp,0.001\nvalve 2,0.1\npömp,0.1%\n".as_bytes(),
+    ];
+    for table in tables {
+        let shown = String::from_utf8_lossy(table);
+        let (formula, warnings) = read(Reader::new(), &["pömp \"valve 2\"".as_bytes(), table])
+            .unwrap_or_else(|error| panic!("{shown}{error}"));
+        let values: Vec<f64> =
+            formula.probabilities().iter().map(|(_, probability)| probability.value()).collect();
+        assert_eq!(values, [0.001, 0.1], "{shown}");
+        assert!(warnings.iter().all(|warning| warning.contains("Windows-1252")), "{warnings:?}");
+    }
+}
+
+#[test]
+fn ambiguous_tables_name_the_cause() {
+    let cases = [
+        ("name,probability,description\na,0,003", "`0,003` may be one number"),
+        ("name,reliability,unavailability\na,0.9,0.1", "both `reliability` and `unavailability`"),
+        ("name,probability (ppm)\na,0.5", "a header must say `probability`"),
+        ("name,probability\npmup,0.1", "missing for `pump`; did you mean `pmup`?"),
+    ];
+    for (table, cause) in cases {
+        let error = read(Reader::new(), &[b"pump", table.as_bytes()]).unwrap_err();
+        assert!(error.contains(cause), "{error}");
+    }
+    let (_, warnings) = read(lenient(), &[b"pump", b"Pump,0.1"]).unwrap();
+    assert!(warnings[0].ends_with("did you mean `pump`?"), "{warnings:?}");
+}
+
+#[test]
+fn a_name_like_a_formula_stays_text_in_a_table() {
+    let (mut formula, mut table) = (Formula::new(), Vec::new());
+    let names = ["=1+1", "'=x", "@a", "-b", "'c"];
+    let literals = names.map(|name| formula.add_variable(name, 0.25).unwrap());
+    formula.add_product(literals).unwrap();
+    sop_io::write(&formula, Format::Table, &mut table).unwrap();
+    assert!(String::from_utf8_lossy(&table).lines().skip(1).all(|row| row.starts_with("\"'")));
+    let list = names.map(|name| format!("\"{name}\"")).join(" ");
+    assert_eq!(
+        read(Reader::new(), &[list.as_bytes(), &table]).unwrap().0.probabilities(),
+        formula.probabilities()
+    );
+}
+
+fn report(sums: &str) -> String {
+    format!(
+        "<?xml version='1.0'?><report><information><time>now</time></information><results>\n{sums}</results></report>"
+    )
+}
+
+#[test]
+fn a_scram_report_gives_its_products() {
+    let event = |name: &str| format!("<basic-event name='{name}'/>");
+    let sum = |name: &str, count: usize| {
+        let both = format!(
+            "<ccf-event ccf-group='g' order='2' group-size='2'>{}{}</ccf-event>",
+            event("a"),
+            event("b")
+        );
+        let products = format!(
+            "<product order='1' probability='0.5'>{both}</product><product>{}<not>{}</not></product>",
+            event("c"),
+            event(name)
+        );
+        format!(
+            "<sum-of-products name='{name}' products='{count}' probability='0.6'>{products}</sum-of-products>"
+        )
+    };
+    let importance =
+        "<importance name='x'><basic-event name='c' probability='0.25' MIF='1'/></importance>";
+    let (formula, warnings) =
+        read(lenient(), &[report(&(sum("x", 2) + importance)).as_bytes()]).unwrap();
+    assert_eq!(
+        (&*products(&formula), formula.probabilities().iter().count(), warnings.len()),
+        ("\"[a b]\" + c*~x", 1, 1)
+    );
+
+    let two = report(&(sum("x", 2) + &sum("y", 2)));
+    assert!(read(lenient(), &[two.as_bytes()]).unwrap_err().contains("`x`, `y`"));
+    assert_eq!(
+        products(&read(lenient().with_top("y"), &[two.as_bytes()]).unwrap().0),
+        "\"[a b]\" + c*~y"
+    );
+    assert!(
+        read(lenient().with_top("z"), &[report(&sum("x", 2)).as_bytes()])
+            .unwrap_err()
+            .contains("not `z`")
+    );
+    assert!(
+        read(lenient(), &[report(&sum("x", 3)).as_bytes()])
+            .unwrap_err()
+            .contains("line 2: `products` is 3")
+    );
+}
+
+#[test]
+fn each_limit_can_be_moved() {
+    let cases = [
+        (Limits::new().with_file_size(3), "a b c", "larger than the limit of 3 bytes"),
+        (
+            Limits::new().with_declared_count(9),
+            "p dnf 10 0",
+            "declares 10, more than the limit of 9",
+        ),
+        (Limits::new().with_expansion(7), "(a+b)*(c+d)", "more than 7 literals"),
+        (
+            Limits::new().with_nesting(1),
+            "<opsa-mef><model-data/></opsa-mef>",
+            "nested more than 1 deep",
+        ),
+        (Limits::new().with_nesting(1), "graph [ node [ id 1 ] ]", "nested more than 1 deep"),
+    ];
+    for (limits, text, cause) in cases {
+        assert!(Reader::new().add_text("file", text).is_ok());
+        let error =
+            Reader::new().with_limits(limits).add_text("file", text).unwrap_err().to_string();
+        assert!(error.contains(cause), "{error}");
+    }
+}

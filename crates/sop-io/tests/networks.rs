@@ -1,0 +1,161 @@
+//! Edge lists, GML and GraphML.
+
+use sop_core::{Probability, Var};
+use sop_io::{Content, Format, Reader, parse_network, write_network};
+use sop_net::Network;
+
+/// Each link and each node that can fail, with its probability.
+fn described(network: &Network) -> String {
+    let works = |var: Var| {
+        network.probabilities().get(var).map_or("?".to_owned(), |works| works.to_string())
+    };
+    let links = network.links().map(|link| {
+        format!(
+            "{}{}{} {}",
+            link.from,
+            if link.is_directed { ">" } else { "-" },
+            link.to,
+            works(link.var)
+        )
+    });
+    let nodes =
+        network.nodes().filter_map(|node| Some(format!("{} {}", node.id, works(node.var?))));
+    links.chain(nodes).collect::<Vec<_>>().join(", ")
+}
+
+fn read(mut reader: Reader, texts: &[&str]) -> Result<(String, Vec<String>), String> {
+    texts
+        .iter()
+        .try_for_each(|text| reader.add_text("net", text))
+        .map_err(|error| error.to_string())?;
+    let (Content::Network(network), warnings) =
+        reader.finish_any().map_err(|error| error.to_string())?
+    else {
+        panic!("no network")
+    };
+    Ok((described(&network), warnings.iter().map(ToString::to_string).collect()))
+}
+
+const GML: &str = r#"Creator "x" graph [ # two ways
+  Note "a ] within
+text" node [ id 1 label "&quot;A&quot;" graphics [ id 9 ] ] node [ id 2 ]
+  edge [ source 1 target 2 reliability 0.9 ] edge [ target 1 source 2 unavailability 0.25 weight 0.1 ] ]"#;
+
+const GRAPHML: &str = r#"<?xml version="1.0"?><graphml xmlns="http://graphml.graphdrawing.org/xmlns">
+<key id="d0" for="edge" attr.name="Probability"><default>0.75</default></key><key id="d1" attr.name="label"/>
+<graph edgedefault="undirected"><node id="1"><data key="d1">"A"</data></node><node id="2"/>
+<edge id="0" source="1" target="2"><data key="d0">0.9</data></edge><edge id="0" source="2" target="1"/></graph></graphml>"#;
+
+#[test]
+fn one_network_in_many_spellings() {
+    let texts = [
+        "1 2 0.9\n2  1  3/4 # back\n",
+        "source,target,probability\n1,2,0.9\n2,1,0.75\n",
+        "Links of the plant;;\n\nLength;To;From;Unavailability;Note\n5;2;1;0,1;\"a; b\nc\"\n;;\n7;1;2;25%;\n",
+        "u v p\n1 2 0.9\n2 1 0.75\n",
+        GML,
+        GRAPHML,
+    ];
+    for text in texts {
+        assert_eq!(described(&parse_network(text).unwrap()), "1-2 0.9, 2-1 0.75", "{text}");
+    }
+    for text in [GML, GRAPHML] {
+        assert_eq!(parse_network(text).unwrap().find_node("\"A\"").unwrap().id, "1");
+    }
+}
+
+#[test]
+fn a_file_decides_its_directions_before_the_reader_does() {
+    let reader = || {
+        Reader::new()
+            .with_network_expected(true)
+            .with_directed_links(true)
+            .with_default_probability(Probability::ONE)
+    };
+    let cases = [
+        ("a b\nb c {}", "a>b 1, b>c 1"),
+        ("Source,Target,Type\na,b,Undirected\nb,c,Directed", "a-b 1, b>c 1"),
+        ("graph [ node [ id 1 ] edge [ source 1 target 1 ] directed 0 ]", "1-1 1"),
+        (GRAPHML, "1-2 0.9, 2-1 0.75"),
+    ];
+    for (text, expected) in cases {
+        assert_eq!(read(reader(), &[text]), Ok((expected.to_owned(), Vec::new())));
+    }
+}
+
+#[test]
+fn tables_weigh_links_and_nodes() {
+    let mut reader = Reader::new().with_default_probability(Probability::HALF);
+    reader
+        .override_from_stream("mine", "name,unavailability\na-b:2,0.01\nb,0.02\na-d,0.1".as_bytes())
+        .unwrap();
+    let (network, warnings) =
+        read(reader, &["from,to\na,b\na,b", "source,target,weight\nb,c,0.3", "a-b,0.7"]).unwrap();
+    assert_eq!(network, "a-b 0.7, a-b 0.99, b-c 0.5, b 0.98");
+    assert!(
+        warnings[0].contains("`weight` is not read")
+            && warnings[1].contains("no link or node `a-d`"),
+        "{warnings:?}"
+    );
+    let (_, warnings) = read(
+        Reader::new().with_network_expected(true).with_missing_probabilities_allowed(true),
+        &["von,nach\na,b"],
+    )
+    .unwrap();
+    assert!(warnings[0].contains("if it is a header"));
+}
+
+#[test]
+fn written_networks_read_back_the_same() {
+    let mut network = Network::new();
+    network
+        .add_link("=a", "b & \"c\" <d>", "0.999999999999999999999".parse::<Probability>().unwrap())
+        .unwrap();
+    network.add_directed_link("007", "=a", 1e-7).unwrap();
+    network.declare_link("7", "7", false, Some("loop, #1")).unwrap();
+    let check = |network: &Network, format| {
+        let mut text = Vec::new();
+        write_network(network, format, &mut text).unwrap();
+        let again = parse_network(std::str::from_utf8(&text).unwrap()).unwrap();
+        assert_eq!(described(&again), described(network), "{format}");
+        assert!(again.names().iter().all(|name| network.names().find(&name).is_some()));
+    };
+    check(&network, Format::EdgeList);
+    network.set_node_probability("7", 0.5).unwrap();
+    [Format::Gml, Format::GraphMl].into_iter().for_each(|format| check(&network, format));
+    assert!(
+        write_network(&network, Format::EdgeList, Vec::new())
+            .unwrap_err()
+            .to_string()
+            .contains("can fail")
+    );
+}
+
+#[test]
+fn bad_networks_are_refused_with_line_and_cause() {
+    let graph = |inner: &str| format!("<graphml><graph><node id='a'/>\n{inner}</graph></graphml>");
+    let cases = [
+        ("a b 0.9\nb\tc 0.5", "`c 0.5` ends in a probability"),
+        ("a b 0.9\nc", "a link needs two nodes"),
+        ("a b 0.9\na c 12", "`12` is not a probability"),
+        ("a b 0.9\na c 0.9 0.8", "there are 4 cells"),
+        ("a b 0.9\na c", "missing for the link `a-c`"),
+        ("source,target,probability\na,b,0,9", "`0,9` may be one number"),
+        ("graph [ node [ id 1 ]\nnode [ id 1 ] ]", "already declared on line 1"),
+        ("graph [ node [ id 1 ]\nedge [ source 1 target 2 ] ]", "`2`, which is no node's id"),
+        ("graph [ node [ id 1 ]\nedge [ source 1 ] ]", "needs a `source` and a `target`"),
+        ("graph [ node [ id 1 ]\nedge [ source 1 target 1", "cut short"),
+        ("graph [ node [ id 1 ] ]\nedge [ source 1 target 1 ]", "not directly within the graph"),
+        ("graph [ node [ id 1 ] ]\ngraph [ ]", "second graph"),
+        ("graph [ node [ id 1\nreliability 0.9 unavailability 0.2 ] ]", "contradicts"),
+        (&graph("<hyperedge/>"), "not `<hyperedge>`"),
+        (&graph("<node id='b'><graph/></node>"), "not `<graph>`"),
+        (&graph("<node id='b'><data key='d'>1</data></node>"), "`d` is not declared"),
+        (&graph("<edge source='a' target='a' directed='maybe'/>"), "`maybe`"),
+    ];
+    for (text, cause) in cases {
+        let error = read(Reader::new().with_network_expected(true), &[text]).unwrap_err();
+        assert!(error.starts_with("net, line 2: ") && error.contains(cause), "{error}");
+    }
+    assert!(sop_io::parse(GML).unwrap_err().to_string().contains("this is a network"));
+}

@@ -1,0 +1,134 @@
+//! The frontier method: take the links in turn, and know of those behind only how they join the nodes
+//! that still have links ahead. All ways of failing that join those alike are then one state.
+
+mod diagram;
+mod masses;
+mod state;
+mod sweep;
+
+pub(crate) use diagram::wire;
+use sop_core::{Meter, Stop};
+use state::{Next, State};
+pub(crate) use sweep::{Split, sweep};
+
+use crate::{
+    LinkOrder,
+    graph::{Graph, Role},
+    order::link_order,
+};
+
+/// One event, and the nodes that come to the frontier or leave it with that event.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Step<E> {
+    event: E,
+    /// The slots of a link's ends, or twice that of a node that may fail.
+    slots: [u8; 2],
+    is_node: bool,
+    /// Whether each end is a terminal that is new here, and whether it has no link after this.
+    enters: [bool; 2],
+    leaves: [bool; 2],
+    has_met_all_terminals: bool,
+}
+
+pub(crate) struct Plan<E> {
+    steps: Vec<Step<E>>,
+    /// The most slots in use at once.
+    width: usize,
+}
+
+impl<E: Copy> Plan<E> {
+    /// # Errors
+    /// [`Stop::Memory`] too, for a frontier wider than any state can hold.
+    pub(crate) fn new(
+        graph: &Graph<E>,
+        order: LinkOrder,
+        most_states: usize,
+        meter: &mut Meter,
+    ) -> Result<Self, Stop> {
+        let is_terminal: Vec<bool> = graph.roles.iter().map(Role::is_terminal).collect();
+        let order = link_order(&graph.ends(), &is_terminal, order, most_states, meter)?;
+        let mut links_left = vec![0_usize; is_terminal.len()];
+        graph.links.iter().flat_map(|(ends, _)| ends).for_each(|&end| links_left[end] += 1);
+        let (mut slots, mut is_taken) = (vec![None; is_terminal.len()], Vec::new());
+        let (mut steps, mut unmet) = (Vec::new(), graph.terminal_count());
+        for (ends, event) in order.into_iter().map(|link| graph.links[link]) {
+            meter.tick(16)?;
+            let mut step = Step {
+                event,
+                slots: [0; 2],
+                is_node: false,
+                enters: [false; 2],
+                leaves: [false; 2],
+                has_met_all_terminals: false,
+            };
+            for (side, end) in ends.into_iter().enumerate() {
+                if slots[end].is_none() {
+                    let slot = is_taken
+                        .iter()
+                        .position(|&is_taken: &bool| !is_taken)
+                        .unwrap_or(is_taken.len());
+                    if slot >= state::Wide::SLOTS {
+                        return Err(Stop::Memory);
+                    }
+                    is_taken.resize(is_taken.len().max(slot + 1), false);
+                    (is_taken[slot], slots[end]) = (true, Some(slot as u8));
+                    if let Role::Fallible(event) = graph.roles[end] {
+                        steps.push(Step {
+                            event,
+                            slots: [slot as u8; 2],
+                            is_node: true,
+                            enters: [false; 2],
+                            leaves: [false; 2],
+                            ..step
+                        });
+                    }
+                    step.enters[side] = is_terminal[end];
+                    unmet -= usize::from(is_terminal[end]);
+                }
+                links_left[end] -= 1;
+                (step.slots[side], step.leaves[side]) =
+                    (slots[end].unwrap_or(0), links_left[end] == 0);
+            }
+            (0..2).for_each(|side| is_taken[usize::from(step.slots[side])] = !step.leaves[side]);
+            steps.push(Step { has_met_all_terminals: unmet == 0, ..step });
+        }
+        log::debug!(
+            "a block of {} links has a frontier of up to {} nodes",
+            graph.links.len(),
+            is_taken.len()
+        );
+        Ok(Self { steps, width: is_taken.len() })
+    }
+}
+
+impl<E> Step<E> {
+    /// Where a state leads if the event does not occur, and if it does.
+    #[inline(always)]
+    fn next<S: State>(&self, mut state: S) -> [Next<S>; 2] {
+        let [a, b] = self.slots;
+        if self.is_node {
+            return [Next::State(state.with_failed(a)), Next::State(state)];
+        }
+        for side in (0..2).filter(|&side| self.enters[side]) {
+            state = state.with_terminal(self.slots[side]);
+        }
+        let apart = self.after_leaving(state);
+        match state.joined(a, b) {
+            None => [apart, apart],
+            Some((joined, true))
+                if self.has_met_all_terminals && joined.has_one_terminal_block() =>
+            {
+                [apart, Next::Works]
+            }
+            Some((joined, _)) => [apart, self.after_leaving(joined)],
+        }
+    }
+
+    #[inline(always)]
+    fn after_leaving<S: State>(&self, state: S) -> Next<S> {
+        let mut leaving = (0..2).filter(|&side| self.leaves[side]);
+        leaving
+            .try_fold(state, |state, side| state.without(self.slots[side]))
+            .map_or(Next::Fails, Next::State)
+    }
+}

@@ -1,0 +1,37 @@
+//! The exact probability that a network connects its terminals, when links and nodes fail
+//! independently.
+//!
+//! ```
+//! use sop_core::Budget;
+//! use sop_net::{Network, NetworkEngine};
+//!
+//! let mut bridge = Network::new();
+//! for (from, to) in [("s", "a"), ("s", "b"), ("a", "b"), ("a", "t"), ("b", "t")] {
+//!     bridge.add_link(from, to, 0.9)?;
+//! }
+//! bridge.set_terminals(["s", "t"])?;
+//!
+//! let budget = Budget::new();
+//! let reliability = NetworkEngine::new().solve(&bridge, &budget)?.exact()?;
+//! assert!((reliability.value() - 0.97848).abs() < 1e-15);
+//! assert_eq!(bridge.minimal_paths(&budget)?.iter().count(), 4);
+//! # Ok::<(), sop_core::Error>(())
+//! ```
+//!
+//! The `petgraph` feature adds `Network::from_petgraph`.
+
+mod blocks;
+mod engine;
+pub mod families;
+#[cfg(feature = "petgraph")]
+mod from_petgraph;
+mod frontier;
+mod graph;
+mod network;
+mod order;
+mod reach;
+mod reduce;
+
+pub use engine::NetworkEngine;
+pub use network::{Link, Network, Node};
+pub use order::LinkOrder;

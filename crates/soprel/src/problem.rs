@@ -1,0 +1,90 @@
+//! The three kinds of model, where it makes no difference which one it is.
+
+use std::borrow::Cow;
+
+use sop_core::{Budget, Error, Formula, Names, Probabilities, ProbabilityEngine, Solution};
+use sop_net::Network;
+use sop_tree::Top;
+
+/// Anything that has one probability. A `&Formula`, a [`Top`] and a `&Network` each convert to it.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Problem<'a> {
+    /// That a sum of products is true.
+    Formula(&'a Formula),
+    /// That a top event or a sequence occurs.
+    Top(Top<'a>),
+    /// That a network connects its terminals.
+    Network(&'a Network),
+}
+
+impl<'a> Problem<'a> {
+    /// The variables' names.
+    pub fn names(self) -> &'a Names {
+        match self {
+            Self::Formula(formula) => formula.names(),
+            Self::Top(top) => top.tree().names(),
+            Self::Network(network) => network.names(),
+        }
+    }
+
+    /// The variables' probabilities.
+    pub fn probabilities(self) -> &'a Probabilities {
+        match self {
+            Self::Formula(formula) => formula.probabilities(),
+            Self::Top(top) => top.tree().probabilities(),
+            Self::Network(network) => network.probabilities(),
+        }
+    }
+
+    /// As a sum of products: a top's prime implicants, or a network's minimal paths.
+    ///
+    /// # Errors
+    /// Those of [`Top::to_formula`] and [`Network::to_formula`].
+    pub fn to_formula(
+        self,
+        most_products: usize,
+        budget: &Budget,
+    ) -> Result<Cow<'a, Formula>, Error> {
+        match self {
+            Self::Formula(formula) => Ok(Cow::Borrowed(formula)),
+            Self::Top(top) => top.to_formula(most_products, budget).map(Cow::Owned),
+            Self::Network(network) => network.to_formula(most_products, budget).map(Cow::Owned),
+        }
+    }
+
+    /// The probability by an engine for sums of products, which is given those products.
+    ///
+    /// # Errors
+    /// [`Error::TooManyProducts`], and the engine's.
+    pub fn solve_by_products(
+        self,
+        engine: &dyn ProbabilityEngine,
+        most_products: usize,
+        budget: &Budget,
+    ) -> Result<Solution, Error> {
+        match self {
+            Self::Formula(formula) => formula.solve(engine, budget),
+            Self::Top(top) => top.solve_by_products(engine, most_products, budget),
+            Self::Network(network) => network.solve_by_products(engine, most_products, budget),
+        }
+    }
+}
+
+impl<'a> From<&'a Formula> for Problem<'a> {
+    fn from(formula: &'a Formula) -> Self {
+        Self::Formula(formula)
+    }
+}
+
+impl<'a> From<Top<'a>> for Problem<'a> {
+    fn from(top: Top<'a>) -> Self {
+        Self::Top(top)
+    }
+}
+
+impl<'a> From<&'a Network> for Problem<'a> {
+    fn from(network: &'a Network) -> Self {
+        Self::Network(network)
+    }
+}
