@@ -8,6 +8,7 @@ import argparse
 import math
 import multiprocessing
 import re
+import resource
 import statistics
 import time
 from collections import Counter
@@ -16,7 +17,8 @@ from pathlib import Path
 from command import time_command
 from graphillion import GraphSet
 
-TIME_LIMIT = 60.0
+TIME_LIMIT = 30.0
+MEMORY_LIMIT = 12 << 30
 NOTABLE_SECONDS = 0.1
 WORKS = 0.9
 
@@ -36,6 +38,7 @@ def read(path: Path) -> tuple[list[str], list[Link]]:
 
 def solve(nodes: list[str], links: list[Link], terminals: list[str], order: str) -> list[float]:
     """The probability and the seconds. Graphillion takes neither parallel links nor loops."""
+    resource.setrlimit(resource.RLIMIT_AS, (MEMORY_LIMIT, MEMORY_LIMIT))
     rank = {node: position + 1 for position, node in enumerate(nodes)}
     counts = Counter((min(rank[a], rank[b]), max(rank[a], rank[b])) for a, b in links if a != b)
     chances = {link: 1 - (1 - WORKS) ** count for link, count in counts.items()}
@@ -49,10 +52,10 @@ def time_graphillion(nodes: list[str], links: list[Link], terminals: list[str]) 
     """The result of its quickest order, or nothing. Sorted links sweep a grid row by row."""
     best: list[float] = []
     for order in ("as-is", "greedy", "bfs")[:: 1 if nodes[0].startswith("r") else -1]:
-        with multiprocessing.Pool(1) as pool:
+        with multiprocessing.get_context("spawn").Pool(1) as pool:
             job = pool.apply_async(solve, (nodes, links, terminals, order))
             try:
-                found = job.get(best[1] + 0.5 if best else TIME_LIMIT)
+                found = job.get(best[1] + 1 if best else TIME_LIMIT)
             except (multiprocessing.TimeoutError, MemoryError):
                 continue
         best = found if not best or found[1] < best[1] else best
@@ -78,7 +81,8 @@ def main() -> None:
             row = f"| {path.stem} | {kind} | {1e3 * ours.seconds:.1f} | {ours.megabytes:.1f} |"
             theirs = time_graphillion(nodes, links, terminals)
             if not theirs:
-                print(f"{row} over {1e3 * TIME_LIMIT:.0f} | |", flush=True)
+                notable.append(TIME_LIMIT / ours.seconds)
+                print(f"{row} over {1e3 * TIME_LIMIT:.0f} | over {notable[-1]:.1f} |", flush=True)
                 continue
             if not math.isclose(theirs[0], ours.probability, rel_tol=1e-9):
                 raise SystemExit(f"{path}: Graphillion gives {theirs[0]}, we {ours.probability}")

@@ -28,7 +28,7 @@ const GROWTH: f64 = 3.0;
 /// The same for 0, 1 and more terminals that have been met, unless all nodes are terminals.
 const TERMINAL_GROWTH: [f64; 3] = [1.0, 2.5, 4.0];
 /// The search may take this share of the estimated work, and this much in all.
-const SEARCH_SHARE: f64 = 0.2;
+const SEARCH_SHARE: f64 = 0.06;
 const MOST_SEARCH: f64 = 3e8;
 
 /// The first nodes of an order.
@@ -69,13 +69,21 @@ pub(crate) fn link_order(
         MOST_SEARCH.min(most_states as f64 * links.len() as f64),
         meter,
     )?;
-    // A node's links go to the earliest neighbours first, which may then leave the frontier.
+    // Of a node's links, those come first after which a neighbour leaves the frontier.
     meter.tick(16 * links.len())?;
+    let mut last_neighbours = vec![0; ranks.len()];
+    let ranked = |link: usize| {
+        (
+            ranks[links[link][0]].max(ranks[links[link][1]]),
+            ranks[links[link][0]].min(ranks[links[link][1]]),
+        )
+    };
+    (0..links.len())
+        .map(ranked)
+        .for_each(|(late, early)| last_neighbours[early] = late.max(last_neighbours[early]));
     positions.sort_by_key(|&link| {
-        links[link]
-            .map(|end| ranks[end])
-            .into_iter()
-            .fold((0, usize::MAX), |(last, first), rank| (last.max(rank), first.min(rank)))
+        let (late, early) = ranked(link);
+        (late, last_neighbours[early] != late, early)
     });
     if order == LinkOrder::Reversed {
         positions.reverse();

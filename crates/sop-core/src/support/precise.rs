@@ -76,6 +76,12 @@ impl Mass {
         (0..self.steps.min(5)).fold(self.high, |value, _| value * STEP).min(1.0)
     }
 
+    /// Whether it is nothing at all, and not just tiny.
+    #[inline]
+    pub fn is_zero(self) -> bool {
+        self.high == 0.0
+    }
+
     /// The larger of two.
     #[must_use]
     pub fn max(self, other: Self) -> Self {

@@ -5,7 +5,7 @@ use sop_core::{CircuitBuilder, Meter, Stop, Wire};
 
 use super::{
     Plan,
-    state::{Next, State, with_state},
+    state::{State, with_state},
 };
 
 /// The function that says whether a block connects its terminals.
@@ -46,9 +46,9 @@ fn levels<S: State>(plan: &Plan<Wire>, meter: &mut Meter) -> Result<Vec<Vec<[u32
         for &state in &states {
             meter.tick(16)?;
             level.push(step.next(state).map(|next| match next {
-                Next::Fails => 0,
-                Next::Works => 1,
-                Next::State(next) => *numbers.entry(next).or_insert_with(|| {
+                _ if next == S::FAILS => 0,
+                _ if next == S::WORKS => 1,
+                _ => *numbers.entry(next).or_insert_with(|| {
                     next_states.push(next);
                     next_states.len() as u32 + 1
                 }),

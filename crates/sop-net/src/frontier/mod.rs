@@ -6,9 +6,11 @@ mod masses;
 mod state;
 mod sweep;
 
+use std::hint::select_unpredictable;
+
 pub(crate) use diagram::wire;
 use sop_core::{Meter, Stop};
-use state::{Next, State};
+use state::State;
 pub(crate) use sweep::{Split, sweep};
 
 use crate::{
@@ -17,13 +19,22 @@ use crate::{
     order::link_order,
 };
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Kind {
+    Node,
+    Link,
+    /// A link from a node that leaves to one that is new and takes over its slot. While the link
+    /// works, most states then stay as they are.
+    Handover,
+}
+
 /// One event, and the nodes that come to the frontier or leave it with that event.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Step<E> {
     event: E,
     /// The slots of a link's ends, or twice that of a node that may fail.
-    slots: [u8; 2],
-    is_node: bool,
+    slots: [u32; 2],
+    kind: Kind,
     /// Whether each end is a terminal that is new here, and whether it has no link after this.
     enters: [bool; 2],
     leaves: [bool; 2],
@@ -56,11 +67,33 @@ impl<E: Copy> Plan<E> {
             let mut step = Step {
                 event,
                 slots: [0; 2],
-                is_node: false,
+                kind: Kind::Link,
                 enters: [false; 2],
                 leaves: [false; 2],
                 has_met_all_terminals: false,
             };
+            let is_sure = |end: usize| !matches!(graph.roles[end], Role::Fallible(_));
+            let hands_over = |&[old, new]: &[usize; 2]| {
+                slots[old].is_some()
+                    && links_left[old] == 1
+                    && slots[new].is_none()
+                    && links_left[new] > 1
+                    && is_sure(old)
+                    && is_sure(new)
+            };
+            if let Some([old, new]) = [ends, [ends[1], ends[0]]].into_iter().find(hands_over) {
+                (slots[new], links_left[new], unmet) =
+                    (slots[old], links_left[new] - 1, unmet - usize::from(is_terminal[new]));
+                let (slots, enters) = ([slots[old].unwrap_or(0); 2], [is_terminal[new]; 2]);
+                steps.push(Step {
+                    kind: Kind::Handover,
+                    slots,
+                    enters,
+                    has_met_all_terminals: unmet == 0,
+                    ..step
+                });
+                continue;
+            }
             for (side, end) in ends.into_iter().enumerate() {
                 if slots[end].is_none() {
                     let slot = is_taken
@@ -71,12 +104,12 @@ impl<E: Copy> Plan<E> {
                         return Err(Stop::Memory);
                     }
                     is_taken.resize(is_taken.len().max(slot + 1), false);
-                    (is_taken[slot], slots[end]) = (true, Some(slot as u8));
+                    (is_taken[slot], slots[end]) = (true, Some(slot as u32));
                     if let Role::Fallible(event) = graph.roles[end] {
                         steps.push(Step {
                             event,
-                            slots: [slot as u8; 2],
-                            is_node: true,
+                            slots: [slot as u32; 2],
+                            kind: Kind::Node,
                             enters: [false; 2],
                             leaves: [false; 2],
                             ..step
@@ -89,7 +122,7 @@ impl<E: Copy> Plan<E> {
                 (step.slots[side], step.leaves[side]) =
                     (slots[end].unwrap_or(0), links_left[end] == 0);
             }
-            (0..2).for_each(|side| is_taken[usize::from(step.slots[side])] = !step.leaves[side]);
+            (0..2).for_each(|side| is_taken[step.slots[side] as usize] = !step.leaves[side]);
             steps.push(Step { has_met_all_terminals: unmet == 0, ..step });
         }
         log::debug!(
@@ -104,31 +137,38 @@ impl<E: Copy> Plan<E> {
 impl<E> Step<E> {
     /// Where a state leads if the event does not occur, and if it does.
     #[inline(always)]
-    fn next<S: State>(&self, mut state: S) -> [Next<S>; 2] {
+    fn next<S: State>(&self, mut state: S) -> [S; 2] {
         let [a, b] = self.slots;
-        if self.is_node {
-            return [Next::State(state.with_failed(a)), Next::State(state)];
-        }
-        for side in (0..2).filter(|&side| self.enters[side]) {
-            state = state.with_terminal(self.slots[side]);
-        }
-        let apart = self.after_leaving(state);
-        match state.joined(a, b) {
-            None => [apart, apart],
-            Some((joined, true))
-                if self.has_met_all_terminals && joined.has_one_terminal_block() =>
-            {
-                [apart, Next::Works]
+        let (apart, joined) = match self.kind {
+            Kind::Node => return [state.with_failed(a), state],
+            Kind::Handover => {
+                let (mut apart, is_cut_off) = state.without(a);
+                if self.enters[0] {
+                    (apart, state) = (apart.with_terminal(a), state.with_terminal(a));
+                }
+                (select_unpredictable(is_cut_off, S::FAILS, apart), state)
             }
-            Some((joined, _)) => [apart, self.after_leaving(joined)],
-        }
+            Kind::Link => {
+                for side in 0..2 {
+                    if self.enters[side] {
+                        state = state.with_terminal(self.slots[side]);
+                    }
+                }
+                (self.after_leaving(state), state.joined(a, b))
+            }
+        };
+        let works = self.has_met_all_terminals && joined.has_one_terminal_block();
+        [apart, select_unpredictable(works, S::WORKS, self.after_leaving(joined))]
     }
 
     #[inline(always)]
-    fn after_leaving<S: State>(&self, state: S) -> Next<S> {
-        let mut leaving = (0..2).filter(|&side| self.leaves[side]);
-        leaving
-            .try_fold(state, |state, side| state.without(self.slots[side]))
-            .map_or(Next::Fails, Next::State)
+    fn after_leaving<S: State>(&self, mut state: S) -> S {
+        for side in 0..2 {
+            if self.leaves[side] {
+                let (freed, is_cut_off) = state.without(self.slots[side]);
+                state = select_unpredictable(is_cut_off | (state == S::FAILS), S::FAILS, freed);
+            }
+        }
+        state
     }
 }

@@ -2,85 +2,67 @@
 //!
 //! Each node has a slot. The lowest slot of a block leads it, and the others hold the leader's number.
 //! A leader holds its own, or a mark if its block has a terminal. A free slot is a block by itself.
+//! No operation branches on a state, since the processor could not foresee it.
 
-use std::hash::Hash;
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Next<S> {
-    Works,
-    Fails,
-    State(S),
-}
+use std::{hash::Hash, hint::select_unpredictable};
 
 pub(super) trait State: Copy + Eq + Hash {
     const SLOTS: usize;
     /// What a failed node holds, and the leader of a block with a terminal.
-    const FAILED: u8;
-    const MARKED: u8 = Self::FAILED + 1;
-    /// No state: slot 0 cannot follow slot 1.
+    const FAILED: u32;
+    const MARKED: u32 = Self::FAILED + 1;
+    /// No states, since slot 0 cannot follow another: an empty cell, and the two ends.
     const NONE: Self;
+    const FAILS: Self;
+    const WORKS: Self;
 
-    fn get(self, slot: u8) -> u8;
-    fn set(self, slot: u8, value: u8) -> Self;
-    fn replace(self, old: u8, new: u8) -> Self;
-    /// The lowest slot that holds a value, and whether another does too.
-    fn find(self, value: u8) -> Option<(u8, bool)>;
+    fn get(self, slot: u32) -> u32;
+    fn set(self, slot: u32, value: u32) -> Self;
+    fn replace(self, old: u32, new: u32) -> Self;
+    /// The lowest slot that holds a value, or else `fallback`.
+    fn find(self, value: u32, fallback: u32) -> u32;
+    fn has_one_terminal_block(self) -> bool;
     /// Its high bits are well mixed.
     fn print(self) -> u64;
 
     fn empty() -> Self {
-        (0..Self::SLOTS as u8).fold(Self::NONE, |state, slot| state.set(slot, slot))
+        (0..Self::SLOTS as u32).fold(Self::NONE, |state, slot| state.set(slot, slot))
     }
 
     #[inline(always)]
-    fn with_failed(self, slot: u8) -> Self {
+    fn with_failed(self, slot: u32) -> Self {
         self.set(slot, Self::FAILED)
     }
 
+    /// The state in which the block of a slot has a terminal.
     #[inline(always)]
-    fn with_terminal(self, slot: u8) -> Self {
-        self.set(slot, Self::MARKED)
+    fn with_terminal(self, slot: u32) -> Self {
+        self.set(self.get(slot).min(slot), Self::MARKED)
     }
 
+    /// The state with the blocks of two slots made one, unless either node has failed.
     #[inline(always)]
-    fn has_one_terminal_block(self) -> bool {
-        matches!(self.find(Self::MARKED), Some((_, false)))
-    }
-
-    /// The state with two blocks made one, and whether both had a terminal; `None` if a link between
-    /// these slots changes nothing.
-    #[inline(always)]
-    fn joined(self, a: u8, b: u8) -> Option<(Self, bool)> {
+    fn joined(self, a: u32, b: u32) -> Self {
         let (own, other) = (self.get(a), self.get(b));
-        let leaders = [own.min(a), other.min(b)];
-        if leaders[0] == leaders[1] || own == Self::FAILED || other == Self::FAILED {
-            return None;
-        }
-        let (low, high) = (leaders[0].min(leaders[1]), leaders[0].max(leaders[1]));
-        let [is_low_marked, is_high_marked] =
-            [low, high].map(|leader| self.get(leader) == Self::MARKED);
-        let head = if is_low_marked || is_high_marked { Self::MARKED } else { low };
-        Some((
-            self.replace(high, low).set(high, low).set(low, head),
-            is_low_marked && is_high_marked,
-        ))
+        let (first, second) = (own.min(a), other.min(b));
+        let (low, high) = (first.min(second), first.max(second));
+        let is_marked = (self.get(low) == Self::MARKED) | (self.get(high) == Self::MARKED);
+        let joined = self
+            .replace(high, low)
+            .set(high, low)
+            .set(low, select_unpredictable(is_marked, Self::MARKED, low));
+        select_unpredictable((own == Self::FAILED) | (other == Self::FAILED), self, joined)
     }
 
-    /// The state with a slot freed; `None` if that cuts a terminal off for good.
+    /// The state with a slot freed, and whether that cuts a terminal off for good.
     #[inline(always)]
-    fn without(self, slot: u8) -> Option<Self> {
-        let own = self.get(slot);
-        if own < slot || own == Self::FAILED {
-            return Some(self.set(slot, slot));
-        }
-        match self.with_failed(slot).find(slot) {
-            None => (own != Self::MARKED).then_some(self),
-            Some((heir, _)) => Some(
-                self.replace(slot, heir)
-                    .set(heir, if own == Self::MARKED { own } else { heir })
-                    .set(slot, slot),
-            ),
-        }
+    fn without(self, slot: u32) -> (Self, bool) {
+        let (is_marked, others) = (self.get(slot) == Self::MARKED, self.with_failed(slot));
+        let heir = others.find(slot, slot);
+        let freed = others
+            .replace(slot, heir)
+            .set(heir, select_unpredictable(is_marked, Self::MARKED, heir));
+        (freed.set(slot, slot), is_marked & (heir == slot))
     }
 }
 
@@ -89,30 +71,40 @@ macro_rules! packed {
     ($word:ty, $bits:literal, $slots:literal) => {
         impl State for $word {
             const SLOTS: usize = $slots;
-            const FAILED: u8 = (1 << $bits) - 2;
+            const FAILED: u32 = (1 << $bits) - 2;
             const NONE: Self = 1;
+            const FAILS: Self = 2;
+            const WORKS: Self = 3;
 
             #[inline(always)]
-            fn get(self, slot: u8) -> u8 {
-                (self >> ($bits * u32::from(slot))) as u8 & ((1 << $bits) - 1)
+            fn get(self, slot: u32) -> u32 {
+                (self >> ($bits * slot)) as u32 & ((1 << $bits) - 1)
             }
 
             #[inline(always)]
-            fn set(self, slot: u8, value: u8) -> Self {
-                self ^ Self::from(self.get(slot) ^ value) << ($bits * u32::from(slot))
+            fn set(self, slot: u32, value: u32) -> Self {
+                self ^ Self::from(self.get(slot) ^ value) << ($bits * slot)
             }
 
             #[inline(always)]
-            fn replace(self, old: u8, new: u8) -> Self {
+            fn replace(self, old: u32, new: u32) -> Self {
                 self ^ self.holders(old) * Self::from(old ^ new)
             }
 
             #[inline(always)]
-            fn find(self, value: u8) -> Option<(u8, bool)> {
+            fn find(self, value: u32, fallback: u32) -> u32 {
                 let holders = self.holders(value);
-                (holders != 0).then(|| {
-                    ((holders.trailing_zeros() / $bits) as u8, holders & (holders - 1) != 0)
-                })
+                select_unpredictable(
+                    holders == 0,
+                    fallback,
+                    (holders.trailing_zeros() / $bits) as u32,
+                )
+            }
+
+            #[inline(always)]
+            fn has_one_terminal_block(self) -> bool {
+                let holders = self.holders(Self::MARKED);
+                holders & holders.wrapping_sub(1) == 0
             }
 
             #[inline(always)]
@@ -126,7 +118,7 @@ macro_rules! packed {
 
         impl Lanes for $word {
             #[inline(always)]
-            fn holders(self, value: u8) -> Self {
+            fn holders(self, value: u32) -> Self {
                 const LOWEST: $word = ((1 << ($bits * $slots)) - 1) / ((1 << $bits) - 1);
                 const HIGHEST: $word = LOWEST << ($bits - 1);
                 let differences = self ^ LOWEST * Self::from(value);
@@ -139,7 +131,7 @@ macro_rules! packed {
 
 trait Lanes {
     /// The lowest bit of each slot that holds a value.
-    fn holders(self, value: u8) -> Self;
+    fn holders(self, value: u32) -> Self;
 }
 
 packed!(u64, 4, 14);
@@ -151,25 +143,30 @@ pub(super) struct Wide([u8; 128]);
 
 impl State for Wide {
     const SLOTS: usize = 128;
-    const FAILED: u8 = 254;
+    const FAILED: u32 = 254;
     const NONE: Self = Self([1; 128]);
+    const FAILS: Self = Self([2; 128]);
+    const WORKS: Self = Self([3; 128]);
 
-    fn get(self, slot: u8) -> u8 {
-        self.0[usize::from(slot)]
+    fn get(self, slot: u32) -> u32 {
+        self.0[slot as usize].into()
     }
 
-    fn set(mut self, slot: u8, value: u8) -> Self {
-        self.0[usize::from(slot)] = value;
+    fn set(mut self, slot: u32, value: u32) -> Self {
+        self.0[slot as usize] = value as u8;
         self
     }
 
-    fn replace(self, old: u8, new: u8) -> Self {
-        Self(self.0.map(|value| if value == old { new } else { value }))
+    fn replace(self, old: u32, new: u32) -> Self {
+        Self(self.0.map(|value| if u32::from(value) == old { new as u8 } else { value }))
     }
 
-    fn find(self, value: u8) -> Option<(u8, bool)> {
-        let first = self.0.iter().position(|&own| own == value)?;
-        Some((first as u8, self.0[first + 1..].contains(&value)))
+    fn find(self, value: u32, fallback: u32) -> u32 {
+        self.0.iter().position(|&own| u32::from(own) == value).map_or(fallback, |slot| slot as u32)
+    }
+
+    fn has_one_terminal_block(self) -> bool {
+        self.0.iter().filter(|&&own| u32::from(own) == Self::MARKED).count() <= 1
     }
 
     fn print(self) -> u64 {

@@ -11,10 +11,9 @@ use sop_core::{
 use super::{
     Plan,
     masses::{Masses, Weight},
-    state::{Next, State, with_state},
+    state::{State, with_state},
 };
 
-const BATCH: usize = 32;
 /// Up to here, the rounding of a few operations in `f64` for each step stays below 1e-12.
 const MOST_STEPS_IN_F64: usize = 1000;
 /// Above this, what underflowed in `f64` on the way is too little to matter.
@@ -63,69 +62,22 @@ fn pass<S: State, W: Weight>(
     meter: &mut Meter,
 ) -> Result<(), Stop> {
     *split = Split::UNKNOWN;
-    let (mut states, mut lease) =
-        (vec![(S::empty(), W::from_mass(Mass::ONE))], meter.empty_lease());
-    let (mut table, mut batch, mut has_dropped) =
-        (Masses::new(meter), Vec::with_capacity(2 * BATCH), false);
+    let (mut masses, mut has_dropped) = (Masses::<S, W>::new(meter)?, false);
     for (done, step) in plan.steps.iter().enumerate() {
         meter.set_fraction(done as f64 / plan.steps.len() as f64);
-        split.states += states.len() as u64;
-        table.prepare(states.len(), meter)?;
-        let (shares, certainty) = (
-            [!step.event, step.event].map(|side| W::from_mass(side.value())),
-            step.event.as_constant(),
-        );
-        for some in states.chunks(BATCH) {
-            meter.tick(4 * some.len() * size_of::<S>().div_ceil(16))?;
-            let mut ends = [W::ZERO; 2];
-            batch.clear();
-            for &(state, mass) in some {
-                let mut send = |next: Next<S>, mass: W| match next {
-                    Next::State(state) => batch.push((table.home(state), state, mass)),
-                    Next::Fails => ends[0] = ends[0] + mass,
-                    Next::Works => ends[1] = ends[1] + mass,
-                };
-                match (step.next(state), certainty) {
-                    (next, Some(occurs)) => send(next[usize::from(occurs)], mass),
-                    ([without, with], None) if without == with => send(with, mass),
-                    ([without, with], None) => {
-                        send(without, mass * shares[0]);
-                        send(with, mass * shares[1]);
-                    }
-                }
+        let shares = [W::from_mass((!step.event).value()), W::from_mass(step.event.value())];
+        let Split { fails, works, .. } = split;
+        let end = |ends: [W; 2]| {
+            if !(ends[0].is_zero() && ends[1].is_zero()) {
+                (*fails, *works) = (*fails + ends[0].to_mass(), *works + ends[1].to_mass());
             }
-            table.add_all(&batch);
-            (split.fails, split.works) =
-                (split.fails + ends[0].to_mass(), split.works + ends[1].to_mass());
-        }
-        table.drain_into(&mut states, &mut lease, meter)?;
-        if states.len() > most_states.saturating_mul(if has_dropped { 1 } else { SLACK }) {
-            keep_likeliest(&mut states, most_states, meter)?;
-            has_dropped = true;
+        };
+        let count = masses.advance(|state| step.next(state), shares, end, meter)?;
+        split.states += count as u64;
+        if has_dropped || count > most_states.saturating_mul(SLACK) {
+            has_dropped |= masses.keep_likeliest(most_states, meter)?;
         }
     }
     split.is_whole = !has_dropped;
-    Ok(())
-}
-
-/// Keeps about `count`, by a threshold from a sample. The table's order is as good as random.
-fn keep_likeliest<S: State, W: Weight>(
-    states: &mut Vec<(S, W)>,
-    count: usize,
-    meter: &mut Meter,
-) -> Result<(), Stop> {
-    let mut sample: Vec<f64> = states.iter().take(4096).map(|(_, mass)| mass.size()).collect();
-    let rank = (sample.len() as f64 * count as f64 / states.len() as f64) as usize;
-    let least = *sample.select_nth_unstable_by(rank, |a, b| b.total_cmp(a)).1;
-    let mut kept = 0;
-    for next in 0..states.len() {
-        meter.tick(1)?;
-        let size = states[next].1.size();
-        if size > least || size == least && kept < count {
-            states.swap(kept, next);
-            kept += 1;
-        }
-    }
-    states.truncate(kept);
     Ok(())
 }
