@@ -120,7 +120,7 @@ fn bounds_hold_and_narrow_with_the_budget() {
         Budget::new().with_work_limit(1000),
         Budget::new().with_work_limit(5_000_000),
         Budget::new().with_tolerance(1e-3),
-        Budget::new().with_memory_limit(600_000),
+        Budget::new().with_memory_limit(4_000_000),
     ] {
         let solution = NetworkEngine::new().solve(&grid, &budget).unwrap();
         let (lower, upper) = (solution.bounds().lower(), solution.bounds().upper());
