@@ -229,10 +229,7 @@ impl BddEngine {
             },
         };
         drop(race);
-        let Diagram { kernel, root, order } = self.polished(diagram, meter)?;
-        let live = kernel.reachable(&[root], meter)?;
-        let weight = |level: u32| weights[order[level as usize].index()];
-        Ok((kernel.probabilities(&[root], &live, weight, meter)?[0], live.len() as u64 - 1))
+        self.polished(diagram, meter)?.probability(&weights, meter)
     }
 }
 

@@ -75,6 +75,11 @@ impl<'a> Race<'a> {
         }
     }
 
+    /// The length of the shortest factorization so far.
+    pub(crate) fn fewest_steps(&self) -> Option<usize> {
+        self.runners.iter().filter_map(Runner::step_count).min()
+    }
+
     /// Takes turns until a runner finishes.
     pub(crate) fn finish(&mut self, meter: &mut Meter) -> Result<Diagram, Stop> {
         loop {

@@ -27,6 +27,15 @@ pub enum Error {
         /// Its name, or its DIMACS number where no name is known.
         name: String,
     },
+    /// An expression gives a variable no probability at some time or in some sample.
+    #[error("the probability of `{name}` cannot be computed: {reason}")]
+    #[non_exhaustive]
+    InvalidValue {
+        /// The variable's name.
+        name: String,
+        /// What is wrong.
+        reason: &'static str,
+    },
     /// A number is not a DIMACS literal.
     #[error("{number} is not a literal")]
     #[non_exhaustive]
@@ -61,6 +70,15 @@ pub enum Error {
         name: String,
         /// The nodes that have it as their label.
         ids: Vec<String>,
+        /// A known name that is nearly the same.
+        nearest: Option<String>,
+    },
+    /// A tree has no top of some name.
+    #[error("there is no top `{name}`{}", suggestion(nearest.as_deref()))]
+    #[non_exhaustive]
+    UnknownTop {
+        /// The name.
+        name: String,
         /// A known name that is nearly the same.
         nearest: Option<String>,
     },
@@ -99,6 +117,14 @@ impl Error {
 
     pub fn missing_probability(name: &str) -> Self {
         Self::MissingProbability { name: name.to_owned() }
+    }
+
+    pub fn invalid_value(name: &str, reason: &'static str) -> Self {
+        Self::InvalidValue { name: name.to_owned(), reason }
+    }
+
+    pub fn unknown_top(name: &str, nearest: Option<String>) -> Self {
+        Self::UnknownTop { name: name.to_owned(), nearest }
     }
 
     pub fn duplicate_variable(name: &str) -> Self {

@@ -38,7 +38,9 @@ pub mod support;
 mod truth_table;
 
 pub use budget::{Budget, CancelToken, Progress, Stop};
-pub use circuit::{Circuit, CircuitBuilder, Summands, Wire};
+#[cfg(feature = "rational")]
+pub use circuit::Fraction;
+pub use circuit::{Circuit, CircuitBuilder, Evaluator, Importance, Summands, Wire};
 pub use dnf::Dnf;
 pub use engine::{Bounds, ProbabilityEngine, Solution};
 pub use error::Error;

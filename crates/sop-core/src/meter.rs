@@ -105,6 +105,47 @@ impl Meter {
         time_limit.is_some() || tolerance.is_some() || cancel.is_some() || self.ceiling < u64::MAX
     }
 
+    /// Whether the caller would be content with bounds.
+    #[doc(hidden)]
+    pub fn has_tolerance(&self) -> bool {
+        self.budget.tolerance.is_some()
+    }
+
+    /// Tightens the tolerance for so many independent parts, whose relative widths may add up.
+    #[doc(hidden)]
+    pub fn divide_tolerance(&mut self, parts: usize) {
+        self.budget.tolerance = self
+            .budget
+            .tolerance
+            .map(|width| 0.99 * (width.ln_1p() / parts.max(1) as f64).exp_m1());
+    }
+
+    /// Whether the budget limits the memory.
+    #[doc(hidden)]
+    pub fn has_memory_limit(&self) -> bool {
+        self.budget.memory_limit.is_some()
+    }
+
+    /// Runs `task` with one of so many equal shares of the time and the work that are left.
+    #[doc(hidden)]
+    pub fn with_share<T>(&mut self, shares: usize, task: impl FnOnce(&mut Self) -> T) -> T {
+        let (time_limit, ceiling) = (self.budget.time_limit, self.ceiling);
+        let (elapsed, shares) = (
+            time_limit.map_or(Duration::ZERO, |_| self.started.elapsed()),
+            shares.clamp(1, 1 << 30) as u32,
+        );
+        self.budget.time_limit =
+            time_limit.map(|limit| elapsed + limit.saturating_sub(elapsed) / shares);
+        if ceiling < u64::MAX {
+            self.ceiling =
+                ceiling.min(self.work + ceiling.saturating_sub(self.work) / u64::from(shares));
+            self.next_check = self.next_check.min(self.ceiling);
+        }
+        let outcome = task(self);
+        (self.budget.time_limit, self.ceiling) = (time_limit, ceiling);
+        outcome
+    }
+
     /// Asks whether these bounds on the result of the whole call are enough.
     ///
     /// # Errors

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::{Error, Probability, Var};
+use crate::{Error, Lit, Probability, Var};
 
 /// The probability that each variable is true. Variables are independent of each other.
 ///
@@ -61,6 +61,30 @@ impl Probabilities {
     /// [`Error::MissingProbability`], naming the variable by its DIMACS number.
     pub fn require(&self, var: Var) -> Result<Probability, Error> {
         self.get(var).ok_or_else(|| Error::MissingProbability { name: var.to_string() })
+    }
+
+    /// The probabilities given that all these literals hold. Variables are independent, so that only
+    /// makes theirs 0 or 1.
+    ///
+    /// # Errors
+    /// [`Error::InvalidArgument`] if a variable is given with both signs.
+    pub fn given(&self, evidence: impl IntoIterator<Item = Lit>) -> Result<Self, Error> {
+        let mut known = BTreeMap::new();
+        for literal in evidence {
+            let value = if literal.is_negative() { Probability::ZERO } else { Probability::ONE };
+            if *known.entry(literal.var()).or_insert(value) != value {
+                return Err(Error::InvalidArgument("the evidence contradicts itself"));
+            }
+        }
+        Ok(Self { own: self.iter().chain(known).collect(), default: self.default })
+    }
+
+    /// The probabilities of the first so many variables, as an [`Evaluator`](crate::Evaluator) takes them.
+    ///
+    /// # Errors
+    /// [`Error::MissingProbability`].
+    pub fn to_vec(&self, count: usize) -> Result<Vec<Probability>, Error> {
+        (0..count).map(|index| self.require(Var::new(index)?)).collect()
     }
 
     /// The nodes of the tree are about half full.

@@ -2,7 +2,7 @@
 
 use sop_core::{
     Bounds, Budget, Dnf, Error, Meter, Probabilities, ProbabilityEngine, Solution, Stop,
-    support::{Dense, stopped_solution},
+    support::{Dense, Sides, stopped_solution},
 };
 
 use crate::{
@@ -130,10 +130,32 @@ impl EsopEngine {
         let weights = dense.weights(probabilities, meter)?;
         Ok(match (self.method, truncation) {
             (Method::Tuned, Truncation::Probability(least)) => {
-                tuned::solve(dense.dnf(), weights, least, self.tuning, meter)?
+                tuned::solve(dense.dnf(), weights, least, self.tuning, None, meter)?
             }
             _ => published::solve(self.method, dense.dnf(), &weights, truncation, meter)?,
         })
+    }
+
+    /// The tuned search of a formula without absorbed products, which a rival may interrupt. It gives the
+    /// lower and the upper end, the stop that keeps them apart, and the size.
+    #[doc(hidden)]
+    pub fn solve_beside(
+        &self,
+        dnf: &Dnf,
+        weights: Vec<Sides>,
+        rival: tuned::Rival<'_>,
+        meter: &mut Meter,
+    ) -> Result<([Sides; 2], Option<Stop>, u64), Stop> {
+        let Findings { interval, size, stop, other_bounds } =
+            tuned::solve(dnf, weights, 0.0, self.tuning, Some(rival), meter)?;
+        if let Some(probability) = interval.exact() {
+            return Ok(([probability.into(); 2], None, size));
+        }
+        let bounds = interval
+            .bounds()
+            .and_then(|own| own.intersection(other_bounds))
+            .unwrap_or(other_bounds);
+        Ok(([bounds.lower().into(), bounds.upper().into()], stop.or(Some(Stop::Truncated)), size))
     }
 
     /// A sum of pairwise disjoint products that is equivalent to `dnf`, found one product at a time.

@@ -1,32 +1,47 @@
 //! The engine and its settings.
 
 use sop_bdd::CutSets;
-use sop_core::{Bounds, Budget, Error, Meter, Solution, Stop};
+use sop_core::{Budget, Circuit, CircuitBuilder, Error, Meter, Solution, Stop, Wire};
 
 use crate::{
-    FaultTree, Order, Rewriting, Top,
-    compile::{self, Effort},
+    FaultTree, Order, Rewriting, Top, compile,
+    eliminate::Tuning,
     graph::Net,
     rewrite::Rewritings,
+    schedule::{self, Found},
     tree::{Outcome, roots_of},
 };
 
-const NAME: &str = "bdd";
+/// How a [`TreeEngine`] solves a module.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Method {
+    /// Both take turns, and the first to finish wins.
+    #[default]
+    Auto,
+    /// By a BDD, which suits trees whose gates share much.
+    Bdd,
+    /// By variable elimination with conditioning, which suits large trees that share sparsely. Cut sets
+    /// still take a BDD.
+    Elimination,
+}
 
-/// Computes the probabilities and the minimal cut sets of a [`FaultTree`], by BDDs.
+/// Computes the probabilities and the minimal cut sets of a [`FaultTree`].
 ///
 /// The defaults suit most trees best. This is pure DFLM, as in Rauzy's experiments:
 ///
 /// ```
-/// use sop_tree::{Order, TreeEngine};
+/// use sop_tree::{Method, Order, TreeEngine};
 ///
-/// let pure = TreeEngine::new().without_rewriting().with_order(Order::AsWritten);
+/// let pure = TreeEngine::new().with_method(Method::Bdd).without_rewriting().with_order(Order::AsWritten);
 /// ```
 #[derive(Clone, Debug)]
 pub struct TreeEngine {
     pub(crate) order: Order,
     pub(crate) rewritings: Rewritings,
     pub(crate) sifts: bool,
+    pub(crate) method: Method,
+    pub(crate) tuning: Tuning,
 }
 
 /// What a [`TreeEngine`] found for one top.
@@ -44,7 +59,8 @@ impl TreeSolution {
     }
 
     /// Its probability. The size is the number of BDD nodes evaluated, with one terminal; a gate over
-    /// independent arguments takes none. Sequences that share their BDDs all give the size of those.
+    /// independent arguments takes none, and elimination adds the entries of its tables.
+    /// Sequences that share their BDDs all give the size of those.
     pub fn solution(&self) -> &Solution {
         &self.solution
     }
@@ -57,7 +73,13 @@ impl TreeSolution {
 
 impl Default for TreeEngine {
     fn default() -> Self {
-        Self { order: Order::Auto, rewritings: Rewritings::ALL, sifts: false }
+        Self {
+            order: Order::Auto,
+            rewritings: Rewritings::ALL,
+            sifts: false,
+            method: Method::Auto,
+            tuning: Tuning::USUAL,
+        }
     }
 }
 
@@ -65,6 +87,12 @@ impl TreeEngine {
     /// The engine with its defaults: all rewritings, and [`Order::Auto`].
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// Chooses the method. The default is [`Method::Auto`].
+    #[must_use]
+    pub fn with_method(self, method: Method) -> Self {
+        Self { method, ..self }
     }
 
     /// Chooses how the variables are ordered.
@@ -94,28 +122,13 @@ impl TreeEngine {
     /// The probability of every top, in their order. The sequences of one initiating event are
     /// compiled together, so that each fault tree is built once.
     ///
-    /// A top that the budget did not allow has bounds. Small tops go first, so that a hard one does
-    /// not keep them from finishing.
+    /// A top that the budget did not allow has bounds. Hard tops go last and share what is left.
     ///
     /// # Errors
     /// [`Error::MissingProbability`], or [`Error::InvalidArgument`] if the paths into a sequence
     /// collect more than 1.
     pub fn solve(&self, tree: &FaultTree, budget: &Budget) -> Result<Vec<TreeSolution>, Error> {
-        let meter = &mut Meter::start(budget);
-        tree.require_probabilities(&tree.outcomes)?;
-        let batches: Vec<&[Outcome]> =
-            tree.outcomes.chunk_by(|a, b| a.walk.is_some() && a.walk == b.walk).collect();
-        let mut turns: Vec<usize> = (0..batches.len()).collect();
-        turns.sort_by_cached_key(|&turn| {
-            tree.graph
-                .extract(&roots_of(batches[turn]), |_| None, meter)
-                .map_or(0, |net| net.graph.size())
-        });
-        let mut solutions = vec![Vec::new(); batches.len()];
-        for turn in turns {
-            solutions[turn] = self.solve_together(tree, batches[turn], meter)?;
-        }
-        Ok(solutions.concat())
+        self.solve_outcomes(tree, &tree.outcomes, budget)
     }
 
     /// The probability of one top.
@@ -123,40 +136,79 @@ impl TreeEngine {
     /// # Errors
     /// Those of [`TreeEngine::solve`].
     pub fn solve_top(&self, top: Top<'_>, budget: &Budget) -> Result<TreeSolution, Error> {
-        let (meter, outcomes) = (&mut Meter::start(budget), std::slice::from_ref(top.outcome));
-        top.tree.require_probabilities(outcomes)?;
-        Ok(self.solve_together(top.tree, outcomes, meter)?.swap_remove(0))
+        Ok(self.solve_outcomes(top.tree, std::slice::from_ref(top.outcome), budget)?.swap_remove(0))
     }
 
-    fn solve_together(
+    fn solve_outcomes(
         &self,
         tree: &FaultTree,
         outcomes: &[Outcome],
-        meter: &mut Meter,
+        budget: &Budget,
     ) -> Result<Vec<TreeSolution>, Error> {
-        let mut effort = Effort::default();
-        let mut found =
-            match compile::probabilities(tree, &roots_of(outcomes), self, &mut effort, meter) {
-                Err(Error::Stopped(stop)) => Err(stop),
-                other => Ok(other?.into_iter()),
-            };
+        let meter = &mut Meter::start(budget);
+        tree.require_probabilities(outcomes)?;
+        let batches: Vec<_> =
+            outcomes.chunk_by(|a, b| a.walk.is_some() && a.walk == b.walk).map(roots_of).collect();
+        let mut found = schedule::solve(tree, &batches, self, meter)?.into_iter();
         let solve = |outcome: &Outcome| {
-            let solution = match &mut found {
-                Ok(sides) => Solution::finished(
-                    NAME,
-                    outcome.total(sides.take(outcome.terms.len()))?.rounded(),
-                    effort.size + 1,
-                ),
-                Err(stop) => Solution::stopped(
-                    NAME,
-                    *stop,
-                    outcome.bounds(&vec![Bounds::TRIVIAL; outcome.terms.len()])?,
-                    0,
-                ),
+            let own: Vec<Found> = found.by_ref().take(outcome.terms.len()).collect();
+            let most = |of: fn(&Found) -> u64| own.iter().map(of).max().unwrap_or(0);
+            let name = if own.iter().any(|root| root.effort.has_eliminated) {
+                "elimination"
+            } else {
+                "bdd"
             };
-            Ok(TreeSolution { name: outcome.name.clone(), solution, nodes_made: effort.nodes_made })
+            let solution = match own.iter().map(|root| root.sides).collect::<Result<Vec<_>, _>>() {
+                Ok(sides) => Solution::finished(
+                    name,
+                    tree.total(outcome, sides.into_iter())?.rounded(),
+                    most(|root| root.effort.size) + 1,
+                ),
+                Err(stop) => {
+                    let bounds = |root: &Found| {
+                        root.sides.map_or(root.effort.bounds, |sides| {
+                            Solution::finished(name, sides.rounded(), 0).bounds()
+                        })
+                    };
+                    Solution::stopped(
+                        name,
+                        stop,
+                        tree.bounds(outcome, &own.iter().map(bounds).collect::<Vec<_>>())?,
+                        0,
+                    )
+                }
+            };
+            Ok(TreeSolution {
+                name: outcome.name.clone(),
+                solution,
+                nodes_made: most(|root| root.effort.nodes_made),
+            })
         };
         outcomes.iter().map(solve).collect()
+    }
+
+    /// A top as a circuit, for any probabilities. Events of probability 0 or 1 stay in it.
+    ///
+    /// A sequence that collects expressions has them as [variables](FaultTree). If it collects several
+    /// that differ, it is the sum of their products, which [`Circuit::check`] cannot confirm.
+    ///
+    /// # Errors
+    /// The limit that ended the work.
+    pub fn compile(&self, top: Top<'_>, budget: &Budget) -> Result<Circuit, Stop> {
+        let (meter, mut builder, mut terms) =
+            (&mut Meter::start(budget), CircuitBuilder::new(), Vec::new());
+        for &(factor, root) in &top.outcome.terms {
+            let function = compile::wire(
+                top.tree.graph.extract(&[root], |_| None, meter)?,
+                self,
+                &mut builder,
+                meter,
+            )?;
+            let factor = factor.map_or(Wire::TRUE, |var| builder.literal(var));
+            terms.push(builder.both(factor, function));
+        }
+        let root = builder.disjoint_sum(terms);
+        builder.finish_unchecked(root, meter)
     }
 
     /// The minimal sets of basic events that bring a top about when no other occurs.

@@ -27,16 +27,18 @@
 
 mod build;
 mod compile;
+mod eliminate;
 mod engine;
 mod error;
 mod graph;
 mod model;
 mod order;
 mod rewrite;
+mod schedule;
 mod tree;
 
 pub use build::BuildOptions;
-pub use engine::{TreeEngine, TreeSolution};
+pub use engine::{Method, TreeEngine, TreeSolution};
 pub use error::ModelError;
 pub use model::{Branch, CommonCause, Expression, Instruction, Logic, Model, Operation};
 pub use order::{Numbering, Order};
@@ -47,7 +49,7 @@ pub use tree::{FaultTree, Top};
 #[doc(hidden)]
 pub mod support {
     pub use crate::{
-        build::{Number, Scopes},
+        build::{Number, Sampler, Scopes},
         model::{
             Body, Connective, Container, Definition, EventKind, EventTree, LogicItem, Notes, Place,
             Prefix, Step, ValueItem,

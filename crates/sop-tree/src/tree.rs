@@ -2,12 +2,13 @@
 
 use sop_core::{
     Bounds, Budget, Dnf, Error, Formula, Meter, Names, Probabilities, Probability,
-    ProbabilityEngine, Solution, Stop,
-    support::{Mass, Sides, scatter, var_at, widened},
+    ProbabilityEngine, Solution, Stop, Var,
+    support::{Mass, Sides, nearest, scatter, var_at, widened},
 };
 
 use crate::{
     TreeEngine,
+    build::Recipe,
     graph::{Graph, Net, Op, Ref},
 };
 
@@ -15,13 +16,15 @@ use crate::{
 /// more [tops](Top).
 ///
 /// Its variables are the basic events in the order of their definitions. A common-cause group has
-/// one for each set of members that can fail together, named like `[pump-a pump-b]`.
+/// one for each set of members that can fail together, named like `[pump-a pump-b]`. Last come
+/// the products of the expressions that sequences collect, named like `[factor 1 of melt]`.
 #[derive(Clone, Debug)]
 pub struct FaultTree {
     pub(crate) graph: Graph,
     pub(crate) outcomes: Vec<Outcome>,
     pub(crate) names: Names,
     pub(crate) probabilities: Probabilities,
+    pub(crate) recipe: Recipe,
     pub(crate) warnings: Vec<String>,
 }
 
@@ -32,8 +35,9 @@ pub(crate) struct Outcome {
     pub(crate) walk: Option<usize>,
     pub(crate) initiating_event: Option<String>,
     pub(crate) frequency: Option<f64>,
-    /// The probability is the sum of each factor times that of its function. A gate has one, of 1.
-    pub(crate) terms: Vec<(Probability, Ref)>,
+    /// The probability is the sum of each factor times that of its function. A gate has one function,
+    /// and no factor.
+    pub(crate) terms: Vec<(Option<Var>, Ref)>,
 }
 
 /// A top event, or a sequence of an event tree.
@@ -52,11 +56,11 @@ impl FaultTree {
     /// The first top of this name.
     ///
     /// # Errors
-    /// [`Error::InvalidArgument`] if there is none.
+    /// [`Error::UnknownTop`] if there is none.
     pub fn top(&self, name: &str) -> Result<Top<'_>, Error> {
         self.tops()
             .find(|top| top.name() == name)
-            .ok_or(Error::InvalidArgument("the tree has no top of that name"))
+            .ok_or_else(|| Error::unknown_top(name, nearest(name, self.tops().map(Top::name))))
     }
 
     /// The variables' names.
@@ -134,11 +138,17 @@ impl Outcome {
     pub(crate) fn roots(&self) -> impl Iterator<Item = Ref> {
         self.terms.iter().map(|&(_, root)| root)
     }
+}
 
+impl FaultTree {
     /// The probability, given that of each term's function.
-    pub(crate) fn total(&self, functions: impl Iterator<Item = Sides>) -> Result<Sides, Error> {
-        let sum = self.sum(functions);
-        if self.terms.len() > 1
+    pub(crate) fn total(
+        &self,
+        outcome: &Outcome,
+        functions: impl Iterator<Item = Sides>,
+    ) -> Result<Sides, Error> {
+        let sum = self.sum(outcome, functions);
+        if outcome.terms.len() > 1
             && (sum.value() * Sides::from(Probability::HALF).value()).rounded() > 0.5 + 1e-9
         {
             return Err(Error::InvalidArgument(
@@ -148,13 +158,14 @@ impl Outcome {
         Ok(sum)
     }
 
-    fn sum(&self, functions: impl Iterator<Item = Sides>) -> Sides {
-        let mut terms = self
-            .terms
-            .iter()
-            .zip(functions)
-            .map(|(&(factor, _), function)| Sides::from(factor).and(function));
-        if self.terms.len() < 2 {
+    fn sum(&self, outcome: &Outcome, functions: impl Iterator<Item = Sides>) -> Sides {
+        let mut terms = outcome.terms.iter().zip(functions).map(|(&(factor, _), function)| {
+            Sides::from(
+                factor.and_then(|var| self.probabilities.get(var)).unwrap_or(Probability::ONE),
+            )
+            .and(function)
+        });
+        if outcome.terms.len() < 2 {
             return terms.next().unwrap_or(Sides::constant(false));
         }
         let sum = terms.fold(Mass::ZERO, |sum, term| sum + term.value());
@@ -162,9 +173,12 @@ impl Outcome {
     }
 
     /// The same from bounds.
-    pub(crate) fn bounds(&self, functions: &[Bounds]) -> Result<Bounds, Error> {
+    pub(crate) fn bounds(&self, outcome: &Outcome, functions: &[Bounds]) -> Result<Bounds, Error> {
+        if let ([(None, _)], &[only]) = (&outcome.terms[..], functions) {
+            return Ok(only);
+        }
         let end = |side: fn(Bounds) -> Probability| {
-            self.sum(functions.iter().map(|&bounds| side(bounds).into())).rounded()
+            self.sum(outcome, functions.iter().map(|&bounds| side(bounds).into())).rounded()
         };
         widened(end(Bounds::lower), end(Bounds::upper))
     }
@@ -200,7 +214,7 @@ impl<'a> Top<'a> {
     pub fn to_formula(self, most_products: usize, budget: &Budget) -> Result<Formula, Error> {
         let root = match self.outcome.terms[..] {
             [] => Ref::FALSE,
-            [(Probability::ONE, root)] => root,
+            [(None, root)] => root,
             _ => {
                 return Err(Error::InvalidArgument(
                     "a sequence that collects expressions is not a formula",
@@ -234,19 +248,24 @@ impl<'a> Top<'a> {
                 other => other?,
             });
         }
-        if let [(Probability::ONE, _)] = self.outcome.terms[..] {
+        if let [(None, _)] = self.outcome.terms[..] {
             return Ok(solutions.swap_remove(0));
         }
         let size = solutions.iter().map(Solution::size).sum();
         Ok(match solutions.iter().map(Solution::exact).collect::<Result<Vec<_>, _>>() {
             Ok(exact) => Solution::finished(
                 engine.name(),
-                self.outcome.total(exact.into_iter().map(Sides::from))?.rounded(),
+                self.tree.total(self.outcome, exact.into_iter().map(Sides::from))?.rounded(),
                 size,
             ),
             Err(stop) => {
                 let bounds: Vec<Bounds> = solutions.iter().map(Solution::bounds).collect();
-                Solution::stopped(engine.name(), stop, self.outcome.bounds(&bounds)?, size)
+                Solution::stopped(
+                    engine.name(),
+                    stop,
+                    self.tree.bounds(self.outcome, &bounds)?,
+                    size,
+                )
             }
         })
     }

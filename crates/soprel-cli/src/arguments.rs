@@ -7,29 +7,40 @@ use soprel::{Probability, io};
 
 use crate::{
     engines::{Engine, EngineOptions},
+    extras::ExtraOptions,
     input::ModelArguments,
-    limits::{parse_seconds, parse_size},
+    limits::{parse_seconds, parse_size, parse_width},
     tree_options::TreeOptions,
 };
 
 const EXIT_STATUSES: &str = "\
 Exit status: 0 done; 1 bad input; 2 bad usage; 3 a limit ended the work (bounds are printed);
 4 engines disagree.";
+/// The end of a command's help.
+fn with_examples(examples: &[&str]) -> String {
+    format!("Examples:\n  soprel {}\n\n{EXIT_STATUSES}", examples.join("\n  soprel "))
+}
+
 const PROBABILITY_EXAMPLES: &str = "\
 Examples:
   soprel probability cutsets.dnf
   soprel probability plant.xml --top loss-of-cooling --mission-time 24
   soprel probability cutsets.txt --probabilities events.csv --json
   soprel probability backbone.gml --terminals Paris,Rome --default-probability 0.999
+  soprel probability plant.xml --times 0:8760:730 --samples 10000
+  soprel probability hard.xml --time-limit 20 --tolerance 1e-6
   echo 'a*b + ~a*c' | soprel probability - --default-probability 0.1";
 
 /// Exact probabilities of sums of products: minimal cut sets, minimal paths, any DNF, and of
 /// the fault trees, event trees and networks that they come from
 #[derive(Parser)]
-#[command(name = "soprel", version, after_help = EXIT_STATUSES)]
+#[command(name = "soprel", version, after_help = with_examples(&["probability cutsets.dnf", "importance plant.xml", "probability backbone.gml --terminals all --default-probability 0.999"]))]
 pub(crate) struct Arguments {
     #[command(subcommand)]
     pub(crate) command: Command,
+    /// Say on standard error why each method was chosen
+    #[arg(short, long, global = true)]
+    pub(crate) verbose: bool,
 }
 
 #[derive(Subcommand)]
@@ -38,22 +49,28 @@ pub(crate) enum Command {
     #[command(after_help = format!("{PROBABILITY_EXAMPLES}\n\n{EXIT_STATUSES}"))]
     Probability(ProbabilityArguments),
     /// Print the classical approximations and truncated pivotal bounds, each with its guarantee
-    #[command(after_help = EXIT_STATUSES)]
+    #[command(after_help = with_examples(&["bounds cutsets.dnf --order 3"]))]
     Bounds(BoundsArguments),
     /// Print the minimal cut sets, or a network's minimal paths, one on each line, or count them
-    #[command(after_help = EXIT_STATUSES)]
+    #[command(after_help = with_examples(&["cut-sets plant.xml --most-probable 20", "cut-sets plant.xml --count", "cut-sets links.csv --terminals A,B --cuts --max-order 3"]))]
     CutSets(CutSetArguments),
     /// Print an equivalent sum of disjoint terms, one on each line
-    #[command(after_help = EXIT_STATUSES)]
+    #[command(after_help = with_examples(&["disjoint paths.txt --engine soda"]))]
     Disjoint(DisjointArguments),
+    /// Rank the variables by their importance measures
+    #[command(after_help = with_examples(&["importance plant.xml --top melt --sort raw", "importance cutsets.csv events.csv --csv"]))]
+    Importance(ImportanceArguments),
     /// Run all engines side by side, and fail if they disagree
     ///
     /// Each engine has the whole time limit, which is 10 seconds unless one is given.
-    #[command(after_help = EXIT_STATUSES)]
+    #[command(after_help = with_examples(&["compare cutsets.dnf --engine bdd,esop,ida"]))]
     Compare(CompareArguments),
     /// Write the model in another format, or draw it
-    #[command(after_help = EXIT_STATUSES)]
+    #[command(after_help = with_examples(&["convert plant.xml --top melt -o melt.dnf", "convert backbone.gml -o backbone.dot"]))]
     Convert(ConvertArguments),
+    /// Print the script that completes this command in a shell
+    #[command(after_help = "Example:\n  source <(soprel completions bash)")]
+    Completions { shell: clap_complete::Shell },
 }
 
 #[derive(Args)]
@@ -61,10 +78,37 @@ pub(crate) struct ProbabilityArguments {
     /// The method
     #[arg(long, value_enum, default_value_t)]
     pub(crate) engine: Engine,
+    /// Stop once the bounds on the probability and on its complement have this relative width
+    #[arg(long, value_name = "WIDTH", value_parser = parse_width)]
+    pub(crate) tolerance: Option<f64>,
     #[command(flatten)]
     pub(crate) common: CommonArguments,
     #[command(flatten)]
+    pub(crate) extras: ExtraOptions,
+    #[command(flatten)]
     pub(crate) options: EngineOptions,
+}
+
+#[derive(Args)]
+pub(crate) struct ImportanceArguments {
+    /// The measure to rank by
+    #[arg(long, value_enum, value_name = "MEASURE", default_value = "criticality")]
+    pub(crate) sort: Measure,
+    /// Print comma-separated values
+    #[arg(long, conflicts_with = "json")]
+    pub(crate) csv: bool,
+    #[command(flatten)]
+    pub(crate) common: CommonArguments,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum Measure {
+    Birnbaum,
+    Criticality,
+    Diagnostic,
+    FussellVesely,
+    Raw,
+    Rrw,
 }
 
 #[derive(Args)]
@@ -180,7 +224,7 @@ pub(crate) struct LimitArguments {
     /// Stop after this long, reading included, and print bounds
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
     pub(crate) time_limit: Option<Duration>,
-    /// Stop at this much memory, such as 500M or 2GiB, and print bounds
+    /// Stop at this much memory, such as 500M or 2GiB, and print bounds [default: 3/4 of what is free]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     pub(crate) memory_limit: Option<usize>,
 }

@@ -55,7 +55,7 @@ pub(crate) fn run(arguments: &CompareArguments) -> Result<(), Failure> {
     // A tree's or a network's own engine always takes part, and first.
     let (mut engines, twin) = match subject {
         Subject::Formula(_) => (Vec::new(), None),
-        Subject::Tree(_) => (vec![Engine::Auto], Some(Engine::Bdd)),
+        Subject::Tree(_) => (vec![Engine::Bdd], Some(Engine::Bdd)),
         Subject::Network(_) => (vec![Engine::Auto], Some(Engine::Frontier)),
     };
     engines.extend(chosen.iter().filter(|&&engine| {

@@ -27,6 +27,9 @@ pub(crate) fn run(arguments: &ConvertArguments) -> Result<(), Failure> {
     );
     let format =
         arguments.to.map(Into::into).or_else(|| format_of(&arguments.output)).ok_or(unknown)?;
+    if !arguments.model.given.is_empty() {
+        return Err(Failure::Usage("a model is written as it is, so --given does not apply"));
+    }
     let limits = Limits::start(&arguments.limits);
     let subject = match model::load_content(&arguments.model, Need::Any, &limits)?
         .map_err(Error::from)?

@@ -33,7 +33,9 @@ pub(crate) fn run(arguments: &DisjointArguments) -> Result<(), Failure> {
         (Engine::Esop, true) => {
             return Err(Failure::Usage("--dot does not work with --engine esop"));
         }
-        (Engine::Frontier, _) => return Err(Failure::Usage("--engine frontier gives no terms")),
+        (Engine::Frontier | Engine::Elimination, _) => {
+            return Err(Failure::Usage("that engine gives no terms"));
+        }
         _ => *engine,
     };
     let limits = Limits::start(&common.limits);

@@ -3,7 +3,7 @@
 use clap::{Args, ValueEnum};
 use soprel::{
     Auto, BddEngine, Budget, Error, EsopEngine, IdaEngine, ProbabilityEngine, Problem, SdpEngine,
-    Solution, TreeEngine, bdd, esop, sdp,
+    Solution, TreeEngine, bdd, esop, sdp, tree::Method,
 };
 
 use crate::{
@@ -23,6 +23,7 @@ pub(crate) enum Engine {
     Da,
     Soda,
     Frontier,
+    Elimination,
 }
 
 #[derive(Args)]
@@ -123,16 +124,28 @@ enum SdpOrder {
 }
 
 impl Engine {
+    pub(crate) fn compiles_trees(self) -> bool {
+        matches!(self, Self::Auto | Self::Bdd | Self::Elimination)
+    }
+
     /// Whether it can take the subject at all.
     pub(crate) fn suits(self, subject: &Subject) -> bool {
-        self != Self::Frontier
-            || matches!(subject, Subject::Network(network) if !network.has_directed_link())
+        match self {
+            Self::Frontier => {
+                matches!(subject, Subject::Network(network) if !network.has_directed_link())
+            }
+            Self::Elimination => matches!(subject, Subject::Tree(_)),
+            _ => true,
+        }
     }
 
     pub(crate) fn check_for(self, subject: &Subject) -> Result<(), Failure> {
-        self.suits(subject)
-            .then_some(())
-            .ok_or(Failure::Usage("--engine frontier is for undirected networks"))
+        let fault = if self == Self::Frontier {
+            "--engine frontier is for undirected networks"
+        } else {
+            "--engine elimination is for fault trees"
+        };
+        self.suits(subject).then_some(()).ok_or(Failure::Usage(fault))
     }
 }
 
@@ -146,8 +159,8 @@ impl EngineOptions {
         budget: &Budget,
     ) -> Result<Solution, Error> {
         match (problem, engine) {
-            (Problem::Top(top), Engine::Auto | Engine::Bdd) => {
-                Ok(self.tree().solve_top(top, budget)?.solution().clone())
+            (Problem::Top(top), _) if engine.compiles_trees() => {
+                Ok(self.tree(engine).solve_top(top, budget)?.solution().clone())
             }
             (Problem::Network(network), Engine::Auto | Engine::Frontier) => {
                 self.network.engine().solve(network, budget)
@@ -192,13 +205,17 @@ impl EngineOptions {
         self.tree.check_for(subject, compiles)
     }
 
-    pub(crate) fn tree(&self) -> TreeEngine {
-        self.tree.engine().with_sifting(self.bdd.bdd_sift)
+    pub(crate) fn tree(&self, engine: Engine) -> TreeEngine {
+        self.tree.engine().with_sifting(self.bdd.bdd_sift).with_method(match engine {
+            Engine::Bdd => Method::Bdd,
+            Engine::Elimination => Method::Elimination,
+            _ => Method::Auto,
+        })
     }
 
     pub(crate) fn boxed(&self, engine: Engine) -> Box<dyn ProbabilityEngine> {
         match engine {
-            Engine::Auto | Engine::Frontier => Box::new(Auto::new()),
+            Engine::Auto | Engine::Frontier | Engine::Elimination => Box::new(Auto::new()),
             Engine::Bdd => Box::new(self.bdd()),
             Engine::Esop => Box::new(self.esop()),
             Engine::Ida => Box::new(self.ida()),

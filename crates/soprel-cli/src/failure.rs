@@ -63,3 +63,23 @@ pub(crate) fn check_output(written: io::Result<()>) -> Result<(), Failure> {
 pub(crate) fn tell(kind: &str, message: impl Display) {
     let _ = writeln!(io::stderr(), "{kind}: {message}");
 }
+
+/// Sends the library's log to standard error from now on.
+pub(crate) fn tell_the_log() {
+    struct Notes;
+
+    impl log::Log for Notes {
+        fn enabled(&self, _: &log::Metadata<'_>) -> bool {
+            true
+        }
+
+        fn log(&self, record: &log::Record<'_>) {
+            tell("note", record.args());
+        }
+
+        fn flush(&self) {}
+    }
+    if log::set_logger(&Notes).is_ok() {
+        log::set_max_level(log::LevelFilter::Debug);
+    }
+}

@@ -21,6 +21,9 @@ pub(crate) struct ModelArguments {
     /// The probability of variables or links that have none, as a decimal or a fraction
     #[arg(long, value_name = "P", allow_negative_numbers = true)]
     pub(crate) default_probability: Option<Probability>,
+    /// Take it that these events have occurred, or with `~` have not; a list with commas
+    #[arg(long, value_name = "NAME,~NAME")]
+    pub(crate) given: Vec<String>,
     /// Only this gate or sequence; may repeat
     #[arg(long, value_name = "NAME")]
     pub(crate) top: Vec<String>,

@@ -4,25 +4,30 @@ use std::time::{Duration, Instant};
 
 use soprel::Budget;
 
-use crate::{arguments::LimitArguments, progress::ProgressLine};
+use crate::{arguments::LimitArguments, machine, progress::ProgressLine};
 
 /// The limits of a run that began at a known time.
 pub(crate) struct Limits<'a> {
     arguments: &'a LimitArguments,
     started: Instant,
+    memory: usize,
 }
 
 impl<'a> Limits<'a> {
     pub(crate) fn start(arguments: &'a LimitArguments) -> Self {
-        Self { arguments, started: Instant::now() }
+        Self {
+            arguments,
+            started: Instant::now(),
+            memory: arguments.memory_limit.unwrap_or_else(machine::default_memory_limit),
+        }
     }
 
     /// The memory and threads that are left, and no limit on time.
     pub(crate) fn untimed(&self, held: usize, progress: &ProgressLine) -> Budget {
-        let mut budget = progress.watch(Budget::new());
-        if let Some(limit) = self.arguments.memory_limit {
-            budget = budget.with_memory_limit(limit.saturating_sub(held));
-        }
+        let budget = Budget::new()
+            .with_memory_limit(self.memory.saturating_sub(held))
+            .with_cancel_token(machine::interruption());
+        let mut budget = progress.watch(budget);
         if let Some(threads) = self.arguments.threads {
             budget = budget.with_threads(threads);
         }
@@ -49,6 +54,13 @@ impl<'a> Limits<'a> {
 pub(crate) fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     seconds.ok_or("expected a number of seconds, such as 30 or 0.5")
+}
+
+pub(crate) fn parse_width(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|width| (0.0..f64::INFINITY).contains(width))
+        .ok_or("expected a relative width from 0 up, such as 1e-6")
 }
 
 pub(crate) fn parse_count(text: &str) -> Result<usize, &'static str> {

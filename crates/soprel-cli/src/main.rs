@@ -7,9 +7,12 @@ mod convert;
 mod cut_sets;
 mod disjoint;
 mod engines;
+mod extras;
 mod failure;
+mod importance;
 mod input;
 mod limits;
+mod machine;
 mod model;
 mod network_options;
 mod probability;
@@ -19,12 +22,22 @@ mod tree_options;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use arguments::{Arguments, Command};
 
 fn main() -> ExitCode {
-    let outcome = match Arguments::parse().command {
+    let arguments = Arguments::parse();
+    if arguments.verbose {
+        failure::tell_the_log();
+    }
+    let outcome = match arguments.command {
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "soprel", &mut script);
+            failure::check_output(std::io::Write::write_all(&mut std::io::stdout(), &script))
+        }
+        Command::Importance(arguments) => importance::run(&arguments),
         Command::Probability(arguments) => probability::run(&arguments),
         Command::Bounds(arguments) => bounds::run(&arguments),
         Command::Compare(arguments) => compare::run(&arguments),

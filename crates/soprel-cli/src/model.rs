@@ -3,7 +3,7 @@
 use std::{borrow::Cow, io, path::Path};
 
 use soprel::{
-    Budget, Error, Formula, Names, Network, Probabilities, Probability, Problem, Stop,
+    Budget, Error, Formula, Names, Network, Probabilities, Probability, Problem, Stop, Var,
     io::{Content, ReadError, Reader, Warning},
     tree::{BuildOptions, FaultTree, Model},
 };
@@ -51,6 +51,34 @@ impl Subject {
         }
     }
 
+    /// Makes the probabilities conditional on lists of names, each perhaps after `~`.
+    fn observe(&mut self, lists: &[String]) -> Result<(), Error> {
+        if lists.is_empty() {
+            return Ok(());
+        }
+        let (names, probabilities) = self.variables();
+        let literal =
+            |text: &str| match text.strip_prefix(['~', '!']).filter(|_| names.find(text).is_none())
+            {
+                Some(name) => names.require(name).map(Var::negative),
+                None => names.require(text).map(Var::positive),
+            };
+        let of_list = |list: &String| {
+            literal(list).map_or_else(
+                |_| list.split(',').map(|text| literal(text.trim())).collect(),
+                |only| vec![Ok(only)],
+            )
+        };
+        let given =
+            probabilities.given(lists.iter().flat_map(of_list).collect::<Result<Vec<_>, _>>()?)?;
+        *match self {
+            Self::Formula(formula) => formula.probabilities_mut(),
+            Self::Tree(tree) => tree.probabilities_mut(),
+            Self::Network(network) => network.probabilities_mut(),
+        } = given;
+        Ok(())
+    }
+
     /// One for each result.
     pub(crate) fn labels(&self) -> Vec<Label<'_>> {
         match self {
@@ -94,14 +122,19 @@ pub(crate) fn load(
     need: Need,
     limits: &Limits<'_>,
 ) -> Result<Result<Subject, Stop>, Failure> {
-    Ok(match load_content(arguments, need, limits)? {
+    let mut subject = match load_content(arguments, need, limits)? {
         Ok(Content::Formula(formula)) => Ok(Subject::Formula(formula)),
         Ok(Content::Model(model)) => build(&model, arguments, need, limits)?.map(Subject::Tree),
         Ok(Content::Network(_)) if arguments.terminals.is_empty() => return Err(NO_TERMINALS),
         Ok(Content::Network(network)) => Ok(Subject::Network(network)),
         Ok(_) => return Err(UNKNOWN_CONTENT),
         Err(stop) => Err(stop),
-    })
+    };
+    if need == Need::None && !arguments.given.is_empty() {
+        return Err(Failure::Usage("--given sets probabilities, which play no part here"));
+    }
+    subject.iter_mut().try_for_each(|subject| subject.observe(&arguments.given))?;
+    Ok(subject)
 }
 
 /// The model as it was written, or the limit that ended its reading.

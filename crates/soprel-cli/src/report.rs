@@ -84,6 +84,8 @@ pub(crate) struct Row<'a> {
     complement: Option<f64>,
     lower: f64,
     upper: f64,
+    complement_lower: f64,
+    complement_upper: f64,
     engine: &'a str,
     size: u64,
     underflow: bool,
@@ -111,6 +113,8 @@ impl<'a> Row<'a> {
             complement: exact.map(Probability::complement),
             lower: solution.bounds().lower().value(),
             upper: solution.bounds().upper().value(),
+            complement_lower: solution.bounds().upper().complement(),
+            complement_upper: solution.bounds().lower().complement(),
             engine: solution.engine(),
             size: solution.size(),
             underflow: exact.is_some_and(Probability::underflows),
@@ -136,6 +140,13 @@ impl<'a> Row<'a> {
                     "  at least     {:?}\n  at most      {:?}",
                     self.lower, self.upper
                 )?;
+                if self.lower > 0.5 {
+                    writeln!(
+                        output,
+                        "  complement   {:?} to {:?}",
+                        self.complement_lower, self.complement_upper
+                    )?;
+                }
                 writeln!(output, "  engine       {}, stopped", self.engine)
             }
         }

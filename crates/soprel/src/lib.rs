@@ -16,8 +16,11 @@
 //!
 //! The probability and its complement are each right to a relative 1e-12, however near to 0 or 1.
 //!
-//! The problem is #P-hard, so some formulas take too long. [`Formula::solve`] takes an engine and a
-//! [`Budget`], and gives [bounds](Solution::bounds) if the budget ends the work.
+//! The problem is #P-hard, so some formulas take too long. [`solve`] takes a [`Budget`], and gives
+//! [bounds](Solution::bounds) if that ends the work. [`Formula::solve`] takes an engine too.
+//!
+//! [`importance`] ranks the variables, and [`over_time`] and [`uncertainty`] vary a tree's expressions. For
+//! questions of your own, [`compile`] a model once and give the circuit to an [`Evaluator`].
 //!
 //! A fault tree or an event tree needs no list of cut sets: see [`tree`]. Nor does a network
 //! need its paths: see [`net`].
@@ -27,27 +30,34 @@
 //! | feature | default | adds |
 //! |---|---|---|
 //! | `formats` | yes | the `io` module, which reads and writes files |
-//! | `threads` | yes | more than one thread in [`EsopEngine`], [`SdpEngine`] and [`approximation`] |
+//! | `threads` | yes | more than one thread in the engines and analyses that can use them |
 //! | `big-numbers` | yes | exact counts of models in [`bdd`], and of [`CutSets`] |
+//! | `rational` | no | `Circuit::fraction`, which computes in exact fractions |
 //! | `petgraph` | no | `Network::from_petgraph` |
 //! | `cross-check` | no | the `cross_check` module, which tests any engine against the reference |
 
+mod analysis;
 mod auto;
 mod compare;
 #[cfg(feature = "cross-check")]
 pub mod cross_check;
 mod problem;
+mod questions;
 
+pub use analysis::{Uncertainty, over_time, uncertainty};
 pub use auto::Auto;
 pub use compare::{Comparison, Run, compare};
 pub use problem::Problem;
+pub use questions::{compile, importance, probability, solve};
 #[doc(inline)]
 pub use sop_bdd as bdd;
 pub use sop_bdd::{BddEngine, CutSets};
+#[cfg(feature = "rational")]
+pub use sop_core::Fraction;
 pub use sop_core::{
-    Bounds, Budget, CancelToken, Circuit, CircuitBuilder, Dnf, Error, Formula, Lease, Lit, Meter,
-    Names, Probabilities, Probability, ProbabilityEngine, Progress, Solution, Stop, Summands,
-    TruthTableEngine, Var, Wire, approximation,
+    Bounds, Budget, CancelToken, Circuit, CircuitBuilder, Dnf, Error, Evaluator, Formula,
+    Importance, Lease, Lit, Meter, Names, Probabilities, Probability, ProbabilityEngine, Progress,
+    Solution, Stop, Summands, TruthTableEngine, Var, Wire, approximation,
 };
 #[doc(inline)]
 pub use sop_esop as esop;
@@ -65,15 +75,6 @@ pub use sop_sdp::SdpEngine;
 #[doc(inline)]
 pub use sop_tree as tree;
 pub use sop_tree::TreeEngine;
-
-/// The exact probability of a formula, by the [`Auto`] engine and with no limit.
-///
-/// # Errors
-/// [`Error::MissingProbability`] if a variable of the products has none, and [`Error::Stopped`] if
-/// the system refuses the memory.
-pub fn probability(formula: &Formula) -> Result<Probability, Error> {
-    Ok(formula.solve(&Auto::new(), &Budget::new())?.exact()?)
-}
 
 /// Runs the README's code as a test.
 #[cfg(all(doctest, feature = "formats"))]

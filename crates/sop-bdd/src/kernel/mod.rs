@@ -7,6 +7,7 @@
 //! come before it. Every whole-diagram pass is therefore a loop, with no recursion.
 
 mod apply;
+mod approximate;
 mod cache;
 mod edge;
 mod reachable;
@@ -19,6 +20,7 @@ mod zbdd;
 use sop_core::{Meter, Stop};
 
 use crate::tuning::Tuning;
+pub(crate) use approximate::Estimates;
 use cache::Cache;
 pub(crate) use edge::{Edge, Node};
 pub(crate) use reachable::Reachable;

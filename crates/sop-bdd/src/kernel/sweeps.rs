@@ -1,6 +1,6 @@
 //! Results that take one bottom-up pass over a diagram.
 
-use sop_core::{Meter, Stop, support::Sides};
+use sop_core::{CircuitBuilder, Meter, Stop, Wire, support::Sides};
 
 use super::{Edge, Kernel, Node, Reachable};
 
@@ -34,6 +34,32 @@ impl Kernel {
                 .push(weight(node.level).choose(values[node.high.index()], of(&values, node.low)));
         }
         Ok(roots.iter().map(|&root| of(&values, live.renumbered(root))).collect())
+    }
+
+    /// A function in a circuit, given the condition of each level.
+    pub(crate) fn wire(
+        &self,
+        root: Edge,
+        condition: impl Fn(&mut CircuitBuilder, u32) -> Wire,
+        builder: &mut CircuitBuilder,
+        meter: &mut Meter,
+    ) -> Result<Wire, Stop> {
+        meter.enter("making the circuit");
+        let (live, mut wires, mut lease) =
+            (self.reachable(&[root], meter)?, vec![Wire::TRUE], meter.empty_lease());
+        let of = |wires: &[Wire], edge: Edge| {
+            if edge.is_complemented() { !wires[edge.index()] } else { wires[edge.index()] }
+        };
+        let before = builder.memory_size();
+        for node in self.decisions(&live) {
+            meter.tick(2)?;
+            if wires.len() % 256 == 0 {
+                lease.resize(builder.memory_size() - before + size_of_val(&wires[..]))?;
+            }
+            let condition = condition(builder, node.level);
+            wires.push(builder.decision(condition, of(&wires, node.high), of(&wires, node.low)));
+        }
+        Ok(of(&wires, live.renumbered(root)))
     }
 
     /// A copy in this kernel of a function that `source` holds over the same levels.

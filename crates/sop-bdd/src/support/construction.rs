@@ -2,7 +2,7 @@
 
 use std::ops::Not;
 
-use sop_core::{Lease, Lit, Meter, Stop, support::Sides};
+use sop_core::{CircuitBuilder, Lease, Lit, Meter, Stop, Wire, support::Sides};
 
 use super::{Family, Minimality};
 use crate::{
@@ -12,7 +12,7 @@ use crate::{
 
 /// A constant, an input, or the result of a conjunction, perhaps negated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Operand(Edge);
+pub struct Operand(pub(super) Edge);
 
 impl Operand {
     /// The constant.
@@ -29,6 +29,41 @@ impl Not for Operand {
 
     fn not(self) -> Self {
         Self(!self.0)
+    }
+}
+
+/// How some functions are made from their inputs.
+#[derive(Debug)]
+pub struct Program {
+    /// A permutation of the inputs, from the top down.
+    pub order: Vec<u32>,
+    /// Each may use those before it.
+    pub conjunctions: Vec<[Operand; 2]>,
+    /// The functions that are wanted.
+    pub outputs: Vec<Operand>,
+}
+
+impl Program {
+    /// For each operand, the number of the last that is made from it.
+    pub(super) fn last_uses(&self, meter: &mut Meter) -> Result<Vec<u32>, Stop> {
+        let first = self.order.len() + 1;
+        let mut last_uses = vec![0; first + self.conjunctions.len()];
+        for (number, operands) in (first as u32..).zip(&self.conjunctions) {
+            meter.tick(1)?;
+            operands.iter().for_each(|operand| last_uses[operand.0.index()] = number);
+        }
+        self.outputs.iter().for_each(|output| last_uses[output.0.index()] = u32::MAX);
+        Ok(last_uses)
+    }
+
+    /// The BDDs of the constant and of the inputs.
+    pub(super) fn inputs(&self, kernel: &mut Kernel, meter: &mut Meter) -> Result<Vec<Edge>, Stop> {
+        let mut images = vec![Edge::TRUE; self.order.len() + 1];
+        for (level, &input) in (0..).zip(&self.order) {
+            meter.tick(1)?;
+            images[input as usize + 1] = kernel.branch(level, Edge::FALSE, Edge::TRUE, meter)?;
+        }
+        Ok(images)
     }
 }
 
@@ -56,27 +91,13 @@ pub struct Diagrams {
 }
 
 impl Construction {
-    /// `order` is a permutation of the inputs, from the top down.
-    pub fn new(
-        order: Vec<u32>,
-        conjunctions: Vec<[Operand; 2]>,
-        outputs: Vec<Operand>,
-        meter: &mut Meter,
-    ) -> Result<Self, Stop> {
-        let first = order.len() + 1;
-        let _lease = meter.lease(20 * (first + conjunctions.len()))?;
-        let mut last_uses = vec![0; first + conjunctions.len()];
-        for (number, operands) in (first as u32..).zip(&conjunctions) {
-            meter.tick(1)?;
-            operands.iter().for_each(|operand| last_uses[operand.0.index()] = number);
-        }
-        outputs.iter().for_each(|output| last_uses[output.0.index()] = u32::MAX);
-        let (mut kernel, mut images) =
-            (Kernel::new(Tuning::default(), meter), vec![Edge::TRUE; first]);
-        for (level, &input) in (0..).zip(&order) {
-            meter.tick(1)?;
-            images[input as usize + 1] = kernel.branch(level, Edge::FALSE, Edge::TRUE, meter)?;
-        }
+    /// Nothing is built yet but the inputs.
+    pub fn new(program: Program, meter: &mut Meter) -> Result<Self, Stop> {
+        let _lease = meter.lease(20 * (program.order.len() + 1 + program.conjunctions.len()))?;
+        let (last_uses, mut kernel) =
+            (program.last_uses(meter)?, Kernel::new(Tuning::default(), meter));
+        let images = program.inputs(&mut kernel, meter)?;
+        let Program { order, conjunctions, outputs } = program;
         Ok(Self { conjunctions, outputs, order, kernel, images, last_uses, _lease })
     }
 
@@ -169,6 +190,21 @@ impl Diagrams {
         let live = self.kernel.reachable(&self.roots, meter)?;
         let weight = |level: u32| weights[self.order[level as usize] as usize];
         Ok((self.kernel.probabilities(&self.roots, &live, weight, meter)?, live.len() as u64 - 1))
+    }
+
+    /// The first output in a circuit, given the wire of each input.
+    pub fn wire(
+        &self,
+        inputs: &[Wire],
+        builder: &mut CircuitBuilder,
+        meter: &mut Meter,
+    ) -> Result<Wire, Stop> {
+        self.kernel.wire(
+            self.roots[0],
+            |_, level| inputs[self.order[level as usize] as usize],
+            builder,
+            meter,
+        )
     }
 
     /// The first output's value, if it is always the same.

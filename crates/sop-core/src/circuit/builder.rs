@@ -118,6 +118,31 @@ impl CircuitBuilder {
         self.make(Kind::Partition(count as u32))
     }
 
+    /// Like [`CircuitBuilder::and`], without merging products, which would multiply shared work.
+    #[doc(hidden)]
+    pub fn both(&mut self, a: Wire, b: Wire) -> Wire {
+        match [a.min(b), a.max(b)] {
+            [Wire::TRUE, other] => other,
+            [Wire::FALSE, _] => Wire::FALSE,
+            parts => {
+                self.take(parts);
+                self.make(Kind::And)
+            }
+        }
+    }
+
+    /// The sum of disjoint parts, for where its complement is not needed.
+    #[doc(hidden)]
+    pub fn disjoint_sum(&mut self, parts: impl IntoIterator<Item = Wire>) -> Wire {
+        self.take(parts.into_iter().filter(|&part| part != Wire::FALSE));
+        match self.pending[..] {
+            [] => Wire::FALSE,
+            [only] => only,
+            [a, b] if a == !b => Wire::TRUE,
+            _ => self.make(Kind::Disjoint),
+        }
+    }
+
     /// The circuit of `root`, without the nodes that it does not use.
     ///
     /// # Errors

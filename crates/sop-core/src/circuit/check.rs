@@ -25,8 +25,8 @@ impl Circuit {
         let mut values = vec![None; self.size()];
         values[0] = Some(true);
         for (kind, parts) in self.nodes.iter() {
-            if matches!(kind, Kind::Partition(_)) {
-                check_partition(&self.nodes, parts, &mut values, meter)?;
+            if matches!(kind, Kind::Partition(_) | Kind::Disjoint) {
+                check_partition(&self.nodes, parts, kind != Kind::Disjoint, &mut values, meter)?;
             }
         }
         Ok(())
@@ -47,7 +47,7 @@ fn check_independence(nodes: &Nodes, meter: &mut Meter) -> Result<(), Error> {
                 .map(of)
                 .fold((0, 0), |(all, shared), own| (all | own, shared | all & own));
             let fault = match kind {
-                Kind::Partition(_) => None,
+                Kind::Partition(_) | Kind::Disjoint => None,
                 Kind::Decision => (of(&parts[0]) & (of(&parts[1]) | of(&parts[2])) != 0)
                     .then_some("a decision's condition shares a variable with a branch"),
                 _ => (shared != 0).then_some("parts that must be independent share a variable"),
@@ -79,6 +79,7 @@ struct Case {
 fn check_partition(
     nodes: &Nodes,
     parts: &[Wire],
+    must_cover: bool,
     values: &mut [Option<bool>],
     meter: &mut Meter,
 ) -> Result<(), Error> {
@@ -93,6 +94,7 @@ fn check_partition(
         }
         parts.retain(|&part| read(values, part) != Some(false));
         match (parts.len(), parts.iter().filter(|&&part| read(values, part).is_some()).count()) {
+            (0 | 1, _) if !must_cover => continue,
             (0, _) => return Err(Error::InvalidArgument("a partition leaves out an assignment")),
             (_, 2..) => return Err(Error::InvalidArgument("a partition's parts are not disjoint")),
             (1, 1) => continue,
@@ -153,7 +155,7 @@ fn partial_value((kind, parts): (Kind, &[Wire]), values: &[Option<bool>]) -> Opt
         Kind::True => Some(true),
         Kind::Variable(_) => None,
         Kind::And => at_least(parts.len(), parts),
-        Kind::Or => at_least(1, parts),
+        Kind::Or | Kind::Disjoint => at_least(1, parts),
         Kind::AtLeast(count) => at_least(count as usize, parts),
         Kind::Partition(count) => at_least(1, &parts[..count as usize]),
         Kind::Xor => Some(of(0)? != of(1)?),

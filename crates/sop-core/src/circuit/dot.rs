@@ -26,7 +26,7 @@ impl Circuit {
                 Kind::Xor => ("box", "xor".into()),
                 Kind::AtLeast(count) => ("box", format!("at least {count}")),
                 Kind::Decision => ("diamond", "if".into()),
-                Kind::Partition(_) => ("hexagon", "disjoint".into()),
+                Kind::Partition(_) | Kind::Disjoint => ("hexagon", "disjoint".into()),
             };
             let id = format!("n{node}");
             // Writing to a string cannot fail.

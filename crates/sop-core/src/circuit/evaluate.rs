@@ -37,6 +37,7 @@ impl Circuit {
                 Kind::Xor => of(&parts[0]).choose(!of(&parts[1]), of(&parts[1])),
                 Kind::Decision => of(&parts[0]).choose(of(&parts[1]), of(&parts[2])),
                 Kind::AtLeast(count) => Sides::at_least(count as usize, each, meter)?,
+                Kind::Disjoint => Sides::from_masses(sum(parts), sum(parts).remainder()),
                 Kind::Partition(count) => {
                     let (terms, others) = parts.split_at(count as usize);
                     Sides::from_masses(sum(terms), sum(others))

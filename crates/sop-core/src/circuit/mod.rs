@@ -8,11 +8,20 @@ mod builder;
 mod check;
 mod dot;
 mod evaluate;
+mod evaluator;
+mod importance;
+#[cfg(feature = "rational")]
+mod rational;
+mod tape;
 mod text;
 
 use std::ops::Not;
 
 pub use builder::CircuitBuilder;
+pub use evaluator::Evaluator;
+pub use importance::Importance;
+#[cfg(feature = "rational")]
+pub use rational::Fraction;
 pub use text::Summands;
 
 use crate::Var;
@@ -60,6 +69,9 @@ enum Kind {
     Decision,
     /// Exactly one of the parts holds. The node is true if that is among the first so many.
     Partition(u32),
+    /// At most one of the parts holds. Its complement is only a remainder, so it stands under a
+    /// partition, which never asks for that, or else at the root.
+    Disjoint,
 }
 
 /// Parts come before the nodes that use them. Node 0 is the constant.
@@ -75,6 +87,18 @@ impl Circuit {
     /// The number of nodes, with the variables and the one constant.
     pub fn size(&self) -> usize {
         self.nodes.len()
+    }
+
+    /// The variables that occur in it, in order.
+    pub fn variables(&self) -> Vec<Var> {
+        let mut variables: Vec<Var> = self
+            .nodes
+            .kinds
+            .iter()
+            .filter_map(|kind| if let Kind::Variable(var) = kind { Some(*var) } else { None })
+            .collect();
+        variables.sort_unstable();
+        variables
     }
 
     /// The memory that the nodes take, in bytes.

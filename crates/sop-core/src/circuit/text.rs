@@ -75,6 +75,9 @@ fn cases(nodes: &Nodes, wire: Wire) -> Option<Vec<Case>> {
             let chosen = if wire.is_negated() { others } else { terms };
             chosen.iter().map(|&part| (Wire::TRUE, part)).collect()
         }
+        (Kind::Disjoint, parts) if !wire.is_negated() => {
+            parts.iter().map(|&part| (Wire::TRUE, part)).collect()
+        }
         _ => return None,
     };
     cases.retain(|&(_, part)| part != Wire::FALSE);
@@ -119,7 +122,7 @@ fn pieces(nodes: &Nodes, wire: Wire, place: Place) -> Vec<Piece> {
     let mut sign = if wire.is_negated() { "~" } else { "" };
     let (inner, needs_parentheses) = match kind {
         Kind::And => (joined(parts, "*", Place::Product), place == Place::Xor),
-        Kind::Or => (joined(parts, " + ", Place::Sum), place > Place::Sum),
+        Kind::Or | Kind::Disjoint => (joined(parts, " + ", Place::Sum), place > Place::Sum),
         Kind::Xor => (joined(parts, " ^ ", Place::Xor), true),
         Kind::AtLeast(count) => {
             let head = [sign, "atleast("].map(Piece::Text).into_iter();

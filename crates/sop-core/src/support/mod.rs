@@ -15,7 +15,7 @@ pub use buckets::{Buckets, buckets};
 pub use dense::{Dense, used_variables};
 pub use grouping::Link;
 pub use nearest::{nearest, suggestion};
-pub use parallel::map_in_order;
+pub use parallel::{map_in_order, side_by_side};
 pub use precise::{Mass, Sides};
 pub use quick_bounds::{bounds_from_masses, stopped_solution, widened};
 pub use simplify::{Part, Simplified, fold_constants};

@@ -51,6 +51,31 @@ pub fn map_in_order<W, T: Send>(
     (results, None)
 }
 
+/// Runs two tasks, on two threads if the budget allows. Neither may depend on the other.
+pub fn side_by_side<A, B: Send>(
+    meter: &mut Meter,
+    first: impl FnOnce(&mut Meter) -> A,
+    mut second: impl FnMut(&mut Meter) -> B + Send,
+) -> (A, B) {
+    if !cfg!(feature = "threads") || meter.threads().get() == 1 {
+        return (first(meter), second(meter));
+    }
+    let mut helper = meter.for_helper();
+    let (own, theirs) = thread::scope(|scope| {
+        let spawned = thread::Builder::new().spawn_scoped(scope, || second(&mut helper));
+        let own = first(meter);
+        (
+            own,
+            spawned.ok().map(|helper| {
+                helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            }),
+        )
+    });
+    // A limit that this passes ends the next step.
+    let _ = meter.tick(helper.work() as usize);
+    (own, theirs.unwrap_or_else(|| second(meter)))
+}
+
 /// The tasks that were finished, in order, and why the others were not.
 fn share<W, T: Send>(
     tasks: std::ops::Range<usize>,

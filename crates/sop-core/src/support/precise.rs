@@ -29,6 +29,13 @@ fn halves(value: f64) -> (f64, f64) {
     (upper, value - upper)
 }
 
+/// A sum, and its rounding error.
+#[inline]
+fn exact_sum(a: f64, b: f64) -> (f64, f64) {
+    let (sum, share) = (a + b, (a + b) - a);
+    (sum, (a - (sum - share)) + (b - share))
+}
+
 /// A product, and its rounding error.
 #[inline]
 fn exact_product(a: f64, b: f64) -> (f64, f64) {
@@ -85,8 +92,25 @@ impl Mass {
     /// The larger of two.
     #[must_use]
     pub fn max(self, other: Self) -> Self {
-        let rank = |mass: Self| (std::cmp::Reverse(mass.steps), mass.high, mass.low);
-        if rank(self) < rank(other) { other } else { self }
+        if other.exceeds(self) { other } else { self }
+    }
+
+    /// Whether this is the larger.
+    pub fn exceeds(self, other: Self) -> bool {
+        !self.less(other).is_zero()
+    }
+
+    /// By how much this is the larger, or zero. The error stays the same size.
+    #[must_use]
+    pub fn less(self, other: Self) -> Self {
+        let steps = self.steps.min(other.steps);
+        let [a, b] = [self, other].map(|own| {
+            [own.high, own.low]
+                .map(|part| part * [1.0, STEP, 0.0][(own.steps - steps).min(2) as usize])
+        });
+        let (high, error) = exact_sum(a[0], -b[0]);
+        let (high, low) = exact_sum(high, error + (a[1] - b[1]));
+        if high > 0.0 { Self::new(high, low, steps) } else { Self::ZERO }
     }
 
     /// This as a share of `whole`, which is not zero and no smaller.
@@ -120,9 +144,7 @@ impl Add for Mass {
             1 => (b.high * STEP, b.low * STEP),
             _ => return a,
         };
-        let sum = a.high + high;
-        let share = sum - a.high;
-        let error = (a.high - (sum - share)) + (high - share);
+        let (sum, error) = exact_sum(a.high, high);
         Self::new(sum, error + (a.low + low), a.steps)
     }
 }

@@ -26,6 +26,7 @@ use sop_core::{
 
 use crate::engine::Findings;
 pub(crate) use instructions::Instructions;
+pub(crate) use watch::Rival;
 use watch::Watch;
 
 /// Thresholds, which tests shrink so that the rare paths run on tiny inputs.
@@ -70,18 +71,21 @@ pub(crate) fn solve(
     weights: Vec<Sides>,
     threshold: f64,
     tuning: Tuning,
+    rival: Option<Rival<'_>>,
     meter: &mut Meter,
 ) -> Result<Findings, Stop> {
     let folded = fold_constants(dnf, &weights, meter)?;
     let dnf = folded.as_ref().unwrap_or(dnf);
     // The search itself absorbs only by unit products, and an absorbed row keeps variables alive.
-    let normal = shortened(dnf, meter)?;
+    // A caller with a rival has seen to that.
+    let normal = rival.is_none().then(|| shortened(dnf, meter)).transpose()?.flatten();
     let _lease =
         meter.lease([&folded, &normal].into_iter().flatten().map(Dnf::memory_size).sum())?;
     let dnf = normal.as_ref().unwrap_or(dnf);
 
     let rules = Rules { tuning, threshold, precise_variables: 0 };
     let mut watch = Watch::with_fallback(meter, dnf, &weights, rules);
+    watch.rival = rival.map(|rival| rival as Rival<'_>);
     let mut interval = wide::solve(dnf, &weights, rules, &mut watch);
     // Dozens of parts can together be too inaccurate. The small ones are redone first, then all.
     for precise_variables in [24, 64] {

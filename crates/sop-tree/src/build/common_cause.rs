@@ -4,7 +4,8 @@ use sop_core::Probability;
 
 use super::{
     Number,
-    values::{Values, as_probability},
+    recipe::Step,
+    values::{Traced, Values, as_probability},
 };
 use crate::{
     CommonCause, Expression,
@@ -31,7 +32,7 @@ impl Group<'_> {
         &self,
         values: &Values<'_>,
         warnings: &mut Vec<Fault>,
-    ) -> Result<Vec<(usize, Probability)>, Fault> {
+    ) -> Result<Vec<(usize, Traced<Probability>)>, Fault> {
         let (n, name, place) = (self.members, quoted(&self.definition.name), self.definition.place);
         let most = match self.kind {
             _ if n < 2 => {
@@ -51,35 +52,19 @@ impl Group<'_> {
             );
             return Err(Fault::at(place, cause));
         }
-        let total = values.probability(self.total, self.definition, "the distribution of")?.into();
-        let factor =
-            |value| values.probability(value, self.definition, "a factor of").map(Number::from);
-        let factors: Vec<Number> = self.factors.iter().map(factor).collect::<Result<_, _>>()?;
-        let among_sets =
-            |k: usize, share: Number| (k, share.times((1.0 / choices(n - 1, k - 1)).into()));
-        let shares: Vec<(usize, Number)> = match self.kind {
-            CommonCause::BetaFactor => vec![(1, factors[0].flipped()), (n, factors[0])],
-            CommonCause::MultipleGreekLetters => {
-                let mut reached = Number::ONE;
-                let next_factors = factors.iter().copied().chain([0.0.into()]);
-                let share = |(k, next): (usize, Number)| {
-                    let share = reached.times(next.flipped());
-                    reached = reached.times(next);
-                    among_sets(k, share)
-                };
-                (1..).zip(next_factors).map(share).collect()
-            }
-            CommonCause::AlphaFactor => {
-                let weighted: Vec<f64> =
-                    (1..).zip(&factors).map(|(k, factor)| f64::from(k) * factor.value).collect();
-                let sum: f64 = weighted.iter().sum();
-                if sum == 0.0 {
-                    return Err(Fault::at(place, format!("all alpha factors of {name} are 0")));
-                }
-                (1..).zip(weighted).map(|(k, own)| among_sets(k, (own / sum).into())).collect()
-            }
-            CommonCause::PhiFactor => (1..).zip(factors.iter().copied()).collect(),
+        let chance = |value, what| {
+            values
+                .probability(value, self.definition, what)
+                .map(|(own, slot)| (Number::from(own), slot))
         };
+        let given = [(self.total, "the distribution of")]
+            .into_iter()
+            .chain(self.factors.iter().map(|factor| (factor, "a factor of")));
+        let given: Vec<Traced<Number>> =
+            given.map(|(value, what)| chance(value, what)).collect::<Result<_, _>>()?;
+        let factors: Vec<Number> = given[1..].iter().map(|own| own.0).collect();
+        let found = levels(self.kind, n, given[0].0, &factors)
+            .map_err(|_| Fault::at(place, format!("all alpha factors of {name} are 0")))?;
         let sum: f64 = factors.iter().map(|factor| factor.value).sum();
         if matches!(self.kind, CommonCause::AlphaFactor | CommonCause::PhiFactor)
             && (sum - 1.0).abs() > 1e-3
@@ -87,11 +72,65 @@ impl Group<'_> {
             warnings
                 .push(Fault::at(place, format!("the factors of {name} add up to {sum:.4}, not 1")));
         }
-        let level = |(k, share): (usize, Number)| {
-            Ok((k, as_probability(share.times(total), || format!("level {k} of {name}"), place)?))
+        let record = |slots| {
+            values
+                .recipe
+                .borrow_mut()
+                .record(Step::Levels(self.kind, n, slots), found.iter().map(|level| Some(level.1)))
         };
-        shares.into_iter().map(level).collect()
+        let first =
+            values.slots(given.iter().map(|&(own, slot)| (Some(own), slot)), false).map(record);
+        let level = |(position, &(k, own)): (usize, &(usize, Number))| {
+            Ok((
+                k,
+                (
+                    as_probability(own, || format!("level {k} of {name}"), place)?,
+                    first.map(|first| first + position),
+                ),
+            ))
+        };
+        found.iter().enumerate().map(level).collect()
     }
+}
+
+pub(super) fn level_count(kind: CommonCause, factors: usize) -> usize {
+    factors
+        + usize::from(matches!(kind, CommonCause::BetaFactor | CommonCause::MultipleGreekLetters))
+}
+
+/// See [`Group::levels`], for `n` members.
+pub(super) fn levels(
+    kind: CommonCause,
+    n: usize,
+    total: Number,
+    factors: &[Number],
+) -> Result<Vec<(usize, Number)>, &'static str> {
+    let among_sets =
+        |k: usize, share: Number| (k, share.times((1.0 / choices(n - 1, k - 1)).into()));
+    let shares: Vec<(usize, Number)> = match kind {
+        CommonCause::BetaFactor => vec![(1, factors[0].flipped()), (n, factors[0])],
+        CommonCause::MultipleGreekLetters => {
+            let mut reached = Number::ONE;
+            let next_factors = factors.iter().copied().chain([0.0.into()]);
+            let share = |(k, next): (usize, Number)| {
+                let share = reached.times(next.flipped());
+                reached = reached.times(next);
+                among_sets(k, share)
+            };
+            (1..).zip(next_factors).map(share).collect()
+        }
+        CommonCause::AlphaFactor => {
+            let weighted: Vec<f64> =
+                (1..).zip(factors).map(|(k, factor)| f64::from(k) * factor.value).collect();
+            let sum: f64 = weighted.iter().sum();
+            if sum == 0.0 {
+                return Err("all alpha factors are 0");
+            }
+            (1..).zip(weighted).map(|(k, own)| among_sets(k, (own / sum).into())).collect()
+        }
+        CommonCause::PhiFactor => (1..).zip(factors.iter().copied()).collect(),
+    };
+    Ok(shares.into_iter().map(|(k, share)| (k, share.times(total))).collect())
 }
 
 /// All sets of `size` out of 0 to `count - 1`, each sorted.

@@ -2,10 +2,13 @@
 //! expanded and event trees walked.
 
 mod common_cause;
+mod deviates;
+mod events;
 mod gates;
 mod laws;
 mod number;
 mod periodic_test;
+mod recipe;
 mod references;
 mod scopes;
 mod sequences;
@@ -14,17 +17,18 @@ mod values;
 use std::borrow::Cow;
 
 pub use number::Number;
+pub(crate) use recipe::Recipe;
+pub use recipe::Sampler;
 pub use scopes::Scopes;
-use sop_core::{Budget, Meter, Names, Probabilities, Probability};
+use sop_core::{Budget, Meter};
 
 use crate::{
     FaultTree, Model, ModelError,
     error::{Fault, quoted},
-    graph::{Op, Ref},
     model::{Body, Place},
     tree::Outcome,
 };
-use common_cause::{Group, choices, subsets};
+use events::Events;
 use gates::{Gates, Switches};
 use references::References;
 use sequences::Walker;
@@ -112,14 +116,6 @@ impl Model {
     }
 }
 
-/// The variables, and for each its definition and what keeps it from having a probability.
-#[derive(Default)]
-struct Events {
-    names: Names,
-    probabilities: Probabilities,
-    origins: Vec<(usize, Option<Fault>)>,
-}
-
 fn build(model: &Model, options: &BuildOptions, meter: &mut Meter) -> Result<FaultTree, Fault> {
     meter.enter("checking the model");
     if !(0.0..f64::INFINITY).contains(&options.mission_time) {
@@ -134,13 +130,15 @@ fn build(model: &Model, options: &BuildOptions, meter: &mut Meter) -> Result<Fau
     let references = References::new(model, &scopes, &mut warnings, meter)?;
     let values = Values::new(model, &scopes, &references, options.mission_time, meter)?;
     let mut gates = Gates::new(model, &scopes, &references, meter);
-    let events = Events::new(model, &values, options.expansion, &mut gates, &mut warnings, meter)?;
+    let mut events =
+        Events::new(model, &values, options.expansion, &mut gates, &mut warnings, meter)?;
 
     let mut walker = Walker {
         model,
         scopes: &scopes,
         values: &values,
         gates: &mut gates,
+        events: &mut events,
         most_paths: options.expansion,
     };
     let (mut outcomes, starts) = (Vec::new(), starts(model, &references));
@@ -148,7 +146,7 @@ fn build(model: &Model, options: &BuildOptions, meter: &mut Meter) -> Result<Fau
         outcomes.extend(walker.outcomes(start, meter)?);
     }
     let mut gate = |event: usize| {
-        let terms = vec![(Probability::ONE, gates.event(event, &Switches::new(), meter)?)];
+        let terms = vec![(None, gates.event(event, &Switches::new(), meter)?)];
         Ok::<_, Fault>(Outcome {
             name: model.full_name(event),
             walk: None,
@@ -179,9 +177,15 @@ fn build(model: &Model, options: &BuildOptions, meter: &mut Meter) -> Result<Fau
         ));
     }
 
-    let Events { names, probabilities, origins } = events;
-    let mut tree =
-        FaultTree { graph: gates.graph, outcomes, names, probabilities, warnings: Vec::new() };
+    let Events { names, probabilities, origins, .. } = events;
+    let mut tree = FaultTree {
+        graph: gates.graph,
+        outcomes,
+        names,
+        probabilities,
+        recipe: values.recipe.take(),
+        warnings: Vec::new(),
+    };
     let is_used = tree.used_variables(meter)?;
     let needed =
         origins.iter().zip(&is_used).filter(|&(_, &is_used)| is_used).map(|(origin, _)| origin.0);
@@ -205,100 +209,6 @@ fn build(model: &Model, options: &BuildOptions, meter: &mut Meter) -> Result<Fau
     tree.warnings =
         warnings.into_iter().map(|warning| warning.located(&model.files).to_string()).collect();
     Ok(tree)
-}
-
-impl Events {
-    fn new(
-        model: &Model,
-        values: &Values<'_>,
-        most_events: usize,
-        gates: &mut Gates<'_>,
-        warnings: &mut Vec<Fault>,
-        meter: &mut Meter,
-    ) -> Result<Self, Fault> {
-        let (mut events, mut lease) = (Self::default(), meter.empty_lease());
-        let mut expanded = 0.0;
-        for (index, definition) in model.definitions.iter().enumerate() {
-            meter.tick(16)?;
-            match &definition.body {
-                Body::BasicEvent(value) => {
-                    let probability = value
-                        .as_ref()
-                        .map(|value| values.probability(value, definition, "the probability of"));
-                    gates.fixed[index] = Some(events.add(
-                        &model.full_name(index),
-                        index,
-                        probability,
-                        model,
-                        gates,
-                    )?);
-                }
-                &Body::Group { kind, member_count: members, ref total, ref factors } => {
-                    let names: Vec<String> = (index + 1..=index + members)
-                        .map(|member| model.full_name(member))
-                        .collect();
-                    let mut causes = vec![Vec::new(); members];
-                    let levels = Group { definition, kind, members, total, factors }
-                        .levels(values, warnings)?;
-                    expanded += levels.iter().map(|&(size, _)| choices(members, size)).sum::<f64>();
-                    if expanded > most_events as f64 {
-                        let cause = format!(
-                            "with {}, the common-cause groups would expand to more than {most_events} events",
-                            quoted(&definition.name)
-                        );
-                        return Err(Fault::at(definition.place, cause));
-                    }
-                    for (size, probability) in levels {
-                        for set in subsets(members, size) {
-                            meter.tick(16 * size)?;
-                            lease
-                                .resize(events.names.memory_size() + 200 * events.origins.len())?;
-                            let name = format!(
-                                "[{}]",
-                                set.iter()
-                                    .map(|&member| &*names[member])
-                                    .collect::<Vec<_>>()
-                                    .join(" ")
-                            );
-                            let cause =
-                                events.add(&name, index, Some(Ok(probability)), model, gates)?;
-                            set.iter().for_each(|&member| causes[member].push(cause));
-                        }
-                    }
-                    for (member, causes) in (index + 1..).zip(causes) {
-                        gates.fixed[member] = Some(gates.graph.or(causes));
-                    }
-                }
-                _ => {}
-            }
-        }
-        Ok(events)
-    }
-
-    fn add(
-        &mut self,
-        name: &str,
-        definition: usize,
-        probability: Option<Result<Probability, Fault>>,
-        model: &Model,
-        gates: &mut Gates<'_>,
-    ) -> Result<Ref, Fault> {
-        let place = model.definitions[definition].place;
-        let var = self.names.intern(name).map_err(|error| Fault::at(place, error))?;
-        if var.index() < self.origins.len() {
-            return Err(Fault::at(
-                place,
-                format!(
-                    "{} is the name of both a basic event and a common-cause event",
-                    quoted(name)
-                ),
-            ));
-        }
-        let fault = probability
-            .and_then(|probability| probability.map(|own| self.probabilities.set(var, own)).err());
-        self.origins.push((definition, fault));
-        Ok(gates.graph.push(Op::Input(var.index() as u32), []))
-    }
 }
 
 /// The initiating events that have an event tree, and the event trees that nothing leads to.

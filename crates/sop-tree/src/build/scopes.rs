@@ -4,7 +4,7 @@
 //! then as a public name or a full path.
 
 use hashbrown::{Equivalent, HashMap, HashSet};
-use sop_core::Meter;
+use sop_core::{Meter, support::nearest};
 
 use crate::{
     Model, ModelError,
@@ -198,7 +198,17 @@ impl<'a> Scopes<'a> {
                 "a private one is known here as {}",
                 quoted(&self.model.full_name(hidden))
             )),
-            None => fault,
+            None => {
+                let alike = self
+                    .model
+                    .definitions
+                    .iter()
+                    .filter(|own| space_of(&own.body) == space)
+                    .map(|own| &own.name);
+                nearest(name, alike).into_iter().fold(fault, |fault, meant| {
+                    fault.with_remark(&format!("did you mean {}?", quoted(&meant)))
+                })
+            }
         }
     }
 }

@@ -5,16 +5,17 @@
 
 use std::collections::BTreeMap;
 
-use sop_core::{Meter, Probability};
+use sop_core::Meter;
 
 use super::{
     Number,
+    events::Events,
     gates::{Gates, Switches},
     scopes::{Scopes, Space},
-    values::{Circumstances, Values, as_probability},
+    values::{Circumstances, Traced, Values, as_probability},
 };
 use crate::{
-    Model,
+    Model, Operation,
     error::{Fault, quoted},
     graph::{Op, Ref},
     model::{Body, Place, Prefix, Step},
@@ -38,7 +39,7 @@ struct Path<'a> {
     circumstances: Circumstances<'a>,
     switches: Switches,
     formula: Ref,
-    factor: Number,
+    factor: Traced<Number>,
     /// Which collecting of a factor was the last on this path; 0 for none.
     factor_number: usize,
     link: Option<usize>,
@@ -49,6 +50,7 @@ pub(super) struct Walker<'a, 'b> {
     pub(super) scopes: &'a Scopes<'a>,
     pub(super) values: &'a Values<'a>,
     pub(super) gates: &'b mut Gates<'a>,
+    pub(super) events: &'b mut Events,
     /// Named branches and links can multiply the paths without end.
     pub(super) most_paths: usize,
 }
@@ -66,7 +68,7 @@ impl<'a> Walker<'a, '_> {
             circumstances: Circumstances::default(),
             switches: Switches::new(),
             formula: Ref::TRUE,
-            factor: Number::ONE,
+            factor: (Number::ONE, None),
             factor_number: 0,
             link: None,
         };
@@ -78,7 +80,7 @@ impl<'a> Walker<'a, '_> {
             path.circumstances.initiating_event = Some(&definition.name);
             frequency = value
                 .as_ref()
-                .map(|value| self.values.of(value, None, &path.circumstances))
+                .map(|value| self.values.of(value, None, &path.circumstances).0)
                 .transpose()?;
             if frequency.is_some_and(|frequency| frequency.value < 0.0) {
                 return Err(Fault::at(
@@ -92,7 +94,8 @@ impl<'a> Walker<'a, '_> {
         let initiating_event = path.circumstances.initiating_event.map(String::from);
 
         // For each sequence, and each last factor: the product of the factors, and the paths' formulas.
-        let mut ends: BTreeMap<usize, BTreeMap<usize, (Number, Vec<Ref>)>> = BTreeMap::new();
+        let mut ends: BTreeMap<usize, BTreeMap<usize, (Traced<Number>, Vec<Ref>)>> =
+            BTreeMap::new();
         let (mut paths, mut walked, mut factors) = (vec![path], 0, 0);
         let mut lease = meter.empty_lease();
         while let Some(mut path) = paths.pop() {
@@ -119,19 +122,26 @@ impl<'a> Walker<'a, '_> {
                 ends.entry(index).or_default();
             }
         }
-        let outcome = |(sequence, groups): (usize, BTreeMap<usize, (Number, Vec<Ref>)>)| {
-            let term = |(factor, formulas): (Number, Vec<Ref>)| {
-                (factor.probability().unwrap_or(Probability::ONE), self.gates.graph.or(formulas))
-            };
-            Outcome {
-                name: self.model.definitions[sequence].name.clone(),
+        let mut outcomes = Vec::new();
+        for (sequence, groups) in ends {
+            let (name, mut terms) = (self.model.definitions[sequence].name.clone(), Vec::new());
+            for (factor, formulas) in groups.into_values() {
+                meter.tick(16)?;
+                terms.push((
+                    self.events.add_factor(sequence, factor, self.model, self.values)?,
+                    self.gates.graph.or(formulas),
+                ));
+            }
+            let frequency = frequency.map(|frequency| frequency.value);
+            outcomes.push(Outcome {
+                name,
                 walk: Some(start),
                 initiating_event: initiating_event.clone(),
-                frequency: frequency.map(|frequency| frequency.value),
-                terms: groups.into_values().map(term).collect(),
-            }
-        };
-        Ok(ends.into_iter().map(outcome).collect())
+                frequency,
+                terms,
+            });
+        }
+        Ok(outcomes)
     }
 
     /// The steps of a definition that has some.
@@ -186,10 +196,19 @@ impl<'a> Walker<'a, '_> {
                     };
                 }
                 Step::CollectExpression(value) => {
-                    let factor = self.values.of(value, None, &path.circumstances)?;
-                    as_probability(factor, || "the collected expression".to_owned(), place)?;
+                    let (factor, slot) = self.values.of(value, None, &path.circumstances);
+                    as_probability(
+                        factor.clone()?,
+                        || "the collected expression".to_owned(),
+                        place,
+                    )?;
                     *factors += 1;
-                    (path.factor, path.factor_number) = (path.factor.times(factor), *factors);
+                    let (product, slot) = self.values.apply(
+                        Operation::Mul,
+                        vec![(Ok(path.factor.0), path.factor.1), (factor, slot)],
+                        place,
+                    );
+                    (path.factor, path.factor_number) = ((product?, slot), *factors);
                 }
                 Step::SetHouseEvent(name, value) => {
                     let house = find(Space::Event, name)?;
@@ -200,7 +219,9 @@ impl<'a> Walker<'a, '_> {
                     }
                 }
                 Step::If(condition) => {
-                    let holds = self.values.of(condition, None, &path.circumstances)?.is_true();
+                    let (value, slot) = self.values.of(condition, None, &path.circumstances);
+                    self.values.recipe.borrow_mut().guards.extend(slot);
+                    let holds = value?.is_true();
                     path.tasks.extend(parts.get(usize::from(!holds)).copied().map(task));
                 }
                 Step::Rule(name) => path.tasks.extend(self.task_of(find(Space::Rule, name)?)),

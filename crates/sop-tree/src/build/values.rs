@@ -1,9 +1,14 @@
 //! Giving every parameter and every expression its value.
 
+use std::cell::RefCell;
+
 use sop_core::{Meter, Probability};
 
 use super::{
-    Number, number,
+    Number,
+    deviates::is_deviate,
+    number,
+    recipe::{Recipe, Slot, Step},
     references::References,
     scopes::{Scopes, Space},
 };
@@ -16,11 +21,15 @@ use crate::{
 /// A fault counts only if its value is used, so that a condition can guard a division.
 type Value = Result<Number, Fault>;
 
+/// A value, and its place in the recipe if it can vary.
+pub(super) type Traced<T> = (T, Option<Slot>);
+
 pub(super) struct Values<'a> {
     scopes: &'a Scopes<'a>,
     mission_time: f64,
     /// By definition; only the parameters' mean anything.
-    parameters: Vec<Value>,
+    parameters: Vec<Traced<Value>>,
+    pub(super) recipe: RefCell<Recipe>,
 }
 
 /// How far a walk through event trees has come.
@@ -42,7 +51,8 @@ impl<'a> Values<'a> {
         let mut values = Self {
             scopes,
             mission_time,
-            parameters: vec![Ok(Number::ONE); model.definitions.len()],
+            parameters: vec![(Ok(Number::ONE), None); model.definitions.len()],
+            recipe: Recipe::new(mission_time).into(),
         };
         for &index in &references.order {
             if let Definition { body: Body::Parameter { value, .. }, container, .. } =
@@ -60,23 +70,20 @@ impl<'a> Values<'a> {
         Expression(value): &Expression,
         within: Option<usize>,
         circumstances: &Circumstances<'_>,
-    ) -> Value {
-        value.fold(|position, arguments: Vec<Value>| {
+    ) -> Traced<Value> {
+        let traced = value.fold(|position, arguments: Vec<Traced<Value>>| {
             let place = value.place(position);
-            let finite = |number: Number, what: &str| match number.value.is_finite() {
-                true => Ok(number),
-                false => Err(Fault::at(
-                    place,
-                    format!("{what} is {}, not a finite number", number.value),
-                )),
-            };
-            Ok::<_, Fault>(match value.item(position) {
-                ValueItem::Number(number) => finite(*number, "a constant"),
+            let constant = match value.item(position) {
+                ValueItem::Number(number) => finite(*number, "a constant", place),
                 ValueItem::Bool(value) => Ok((*value).into()),
-                ValueItem::MissionTime => Ok(self.mission_time.into()),
-                ValueItem::Parameter(name, _) => self.parameters
-                    [self.scopes.require(Space::Parameter, name, within, place)?]
-                .clone(),
+                ValueItem::MissionTime => {
+                    return Ok((Ok(self.mission_time.into()), Some(Recipe::MISSION_TIME)));
+                }
+                ValueItem::Parameter(name, _) => {
+                    return Ok(self.parameters
+                        [self.scopes.require(Space::Parameter, name, within, place)?]
+                    .clone());
+                }
                 ValueItem::InitiatingEventIs(name) => {
                     Ok((circumstances.initiating_event == Some(name)).into())
                 }
@@ -84,20 +91,57 @@ impl<'a> Values<'a> {
                     let latest = circumstances.states.iter().rev().find(|(own, _)| own == event);
                     Ok(latest.is_some_and(|(_, own)| own == state).into())
                 }
-                ValueItem::Operation(Operation::IfThenElse | Operation::Switch) => {
-                    chosen(arguments)
-                }
                 ValueItem::Operation(operation) => {
-                    arguments.into_iter().collect::<Result<Vec<_>, _>>().and_then(|arguments| {
-                        let result = number::apply(*operation, &arguments);
-                        let result = result.map_err(|cause| {
-                            Fault::at(place, format!("in `{}`, {cause}", operation.name()))
-                        })?;
-                        finite(result, &format!("`{}`", operation.name()))
-                    })
+                    return Ok(self.apply(*operation, arguments, place));
                 }
-            })
-        })?
+            };
+            Ok((constant, None))
+        });
+        traced.unwrap_or_else(|fault| (Err(fault), None))
+    }
+
+    pub(super) fn apply(
+        &self,
+        operation: Operation,
+        arguments: Vec<Traced<Value>>,
+        place: Place,
+    ) -> Traced<Value> {
+        let slots = self.slots(
+            arguments.iter().map(|(value, slot)| (value.as_ref().ok().copied(), *slot)),
+            is_deviate(operation),
+        );
+        let values = arguments.into_iter().map(|(value, _)| value);
+        let result = match operation {
+            Operation::IfThenElse | Operation::Switch => chosen(values.collect()),
+            _ => values.collect::<Result<Vec<_>, _>>().and_then(|values| {
+                let result = number::apply(operation, &values).map_err(|cause| {
+                    Fault::at(place, format!("in `{}`, {cause}", operation.name()))
+                })?;
+                finite(result, &format!("`{}`", operation.name()), place)
+            }),
+        };
+        let slot = slots.map(|slots| {
+            self.recipe
+                .borrow_mut()
+                .record(Step::Apply(operation, slots), [result.as_ref().ok().copied()])
+        });
+        (result, slot)
+    }
+
+    /// The slots of a step's arguments, unless its result can never vary.
+    pub(super) fn slots(
+        &self,
+        arguments: impl Iterator<Item = Traced<Option<Number>>> + Clone,
+        is_random: bool,
+    ) -> Option<Vec<Slot>> {
+        let varies = is_random || arguments.clone().any(|(_, slot)| slot.is_some());
+        varies.then(|| {
+            arguments
+                .map(|(value, slot)| {
+                    slot.unwrap_or_else(|| self.recipe.borrow_mut().constant(value))
+                })
+                .collect()
+        })
     }
 
     /// The value of an expression outside any walk, which must lie in [0, 1].
@@ -106,14 +150,20 @@ impl<'a> Values<'a> {
         value: &Expression,
         owner: &Definition,
         what: &str,
-    ) -> Result<Probability, Fault> {
-        let number = self.of(value, owner.container, &Circumstances::default());
+    ) -> Result<Traced<Probability>, Fault> {
+        let (number, slot) = self.of(value, owner.container, &Circumstances::default());
         let subject = || format!("{what} {}", quoted(&owner.name));
-        as_probability(
-            number.map_err(|fault| fault.with_remark(&format!("needed for {}", subject())))?,
-            subject,
-            value.0.place(0),
-        )
+        let number =
+            number.map_err(|fault| fault.with_remark(&format!("needed for {}", subject())))?;
+        Ok((as_probability(number, subject, value.0.place(0))?, slot))
+    }
+}
+
+fn finite(number: Number, what: &str, place: Place) -> Value {
+    if number.value.is_finite() {
+        Ok(number)
+    } else {
+        Err(Fault::at(place, format!("{what} is {}, not a finite number", number.value)))
     }
 }
 

@@ -2,27 +2,23 @@
 
 use std::cmp::Reverse;
 
-use sop_bdd::support::{Construction, Operand};
+use sop_bdd::support::{Operand, Program};
 use sop_core::{Lease, Meter, Stop};
 
 use crate::graph::{Net, Op};
 
-struct Program {
+struct Writer {
     input_count: usize,
     conjunctions: Vec<[Operand; 2]>,
     lease: Lease,
 }
 
 /// The inputs of `net` are numbered from 0, and `order` is a permutation of them.
-pub(super) fn construction(
-    net: &Net,
-    order: Vec<u32>,
-    meter: &mut Meter,
-) -> Result<Construction, Stop> {
+pub(super) fn program(net: &Net, order: Vec<u32>, meter: &mut Meter) -> Result<Program, Stop> {
     let mut levels = vec![0; order.len()];
     (0..).zip(&order).for_each(|(level, &input)| levels[input as usize] = level);
-    let mut program =
-        Program { input_count: order.len(), conjunctions: Vec::new(), lease: meter.empty_lease() };
+    let mut writer =
+        Writer { input_count: order.len(), conjunctions: Vec::new(), lease: meter.empty_lease() };
     // For each node, its operand, and the highest and lowest levels that it depends on.
     let (mut operands, mut spans) = (vec![Operand::TRUE], vec![(u32::MAX, 0)]);
     for node in 1..net.graph.len() {
@@ -42,29 +38,28 @@ pub(super) fn construction(
                 Operand::numbered(input as usize),
                 (levels[input as usize], levels[input as usize]),
             ),
-            Op::AtLeast(count) => (program.at_least(count as usize, &args, meter)?, span),
+            Op::AtLeast(count) => (writer.at_least(count as usize, &args, meter)?, span),
             Op::Xor => {
-                (args.into_iter().fold(!Operand::TRUE, |sum, arg| program.xor(sum, arg)), span)
+                (args.into_iter().fold(!Operand::TRUE, |sum, arg| writer.xor(sum, arg)), span)
             }
             Op::And | Op::True => (
-                args.into_iter().fold(Operand::TRUE, |product, arg| program.and(product, arg)),
+                args.into_iter().fold(Operand::TRUE, |product, arg| writer.and(product, arg)),
                 span,
             ),
         };
         operands.push(operand);
         spans.push(span);
     }
-    let Program { conjunctions, lease, .. } = program;
+    let Writer { conjunctions, lease, .. } = writer;
     drop(lease);
-    Construction::new(
+    Ok(Program {
         order,
         conjunctions,
-        net.roots.iter().map(|root| root.of(&operands)).collect(),
-        meter,
-    )
+        outputs: net.roots.iter().map(|root| root.of(&operands)).collect(),
+    })
 }
 
-impl Program {
+impl Writer {
     fn and(&mut self, a: Operand, b: Operand) -> Operand {
         if a == Operand::TRUE || b == !Operand::TRUE {
             return b;

@@ -1,10 +1,14 @@
 //! Compiling a tree module by module.
 
+mod bounds;
+mod circuit;
 mod lower;
 mod probability;
 mod race;
 mod sets;
+mod strategy;
 
+pub(crate) use circuit::wire;
 pub(crate) use probability::{Effort, probabilities};
 pub(crate) use sets::minimal_sets;
 use sop_core::{Lease, Meter, Stop};
@@ -48,6 +52,19 @@ impl Plan {
     fn modules(&self) -> impl Iterator<Item = usize> {
         (0..self.is_leaf.len())
             .filter(|&node| self.is_leaf[node] && !matches!(self.net.graph.op(node), Op::Input(_)))
+    }
+
+    /// Whether a module is one gate over leaves that nothing else uses.
+    fn has_independent_args(&self, module: usize, uses: &[u32]) -> bool {
+        self.net
+            .graph
+            .args(module)
+            .iter()
+            .all(|arg| self.is_leaf[arg.node()] && uses[arg.node()] == 1)
+    }
+
+    fn has_only_leaves_as_roots(&self) -> bool {
+        self.net.roots.iter().all(|root| self.is_leaf[root.node()] || root.node() == 0)
     }
 
     /// The unit of a module, or of the roots. A leaf for which `constant` has a value is that.

@@ -1,18 +1,37 @@
 //! The probabilities of a tree's roots, from the innermost modules outward.
 
-use sop_core::{Error, Meter, Stop, support::Sides};
+use sop_core::{Bounds, Error, Meter, Stop, support::Sides};
 
-use super::{Plan, Unit, race};
+use super::{
+    Plan, Unit,
+    bounds::Narrowing,
+    strategy::{self, Findings, Goal, Winner},
+};
 use crate::{
     FaultTree, Rewriting, TreeEngine,
     graph::{Op, Ref},
 };
 
-/// The decision nodes of the BDDs that were evaluated, and all nodes made on the way.
-#[derive(Clone, Copy, Default)]
+/// What solving some roots took, and what is known of the first if it was stopped.
+#[derive(Clone, Copy)]
 pub(crate) struct Effort {
+    /// The decision nodes of the BDDs that were evaluated, and the entries of elimination's tables.
     pub(crate) size: u64,
     pub(crate) nodes_made: u64,
+    pub(crate) has_eliminated: bool,
+    pub(crate) bounds: Bounds,
+}
+
+impl Effort {
+    pub(crate) const NONE: Self =
+        Self { size: 0, nodes_made: 0, has_eliminated: false, bounds: Bounds::TRIVIAL };
+}
+
+/// The plan, and the probability of each of its inputs and of the modules solved so far.
+struct Solver<'a> {
+    plan: Plan,
+    values: Vec<Sides>,
+    engine: &'a TreeEngine,
 }
 
 pub(crate) fn probabilities(
@@ -28,37 +47,87 @@ pub(crate) fn probabilities(
         _ => None,
     };
     let plan = Plan::new(tree.graph.extract(roots, certain, meter)?, engine, meter)?;
-    let graph = &plan.net.graph;
-    let _lease = meter.lease(graph.len() * size_of::<Sides>())?;
-    let mut values = vec![Sides::constant(true); graph.len()];
-    for (node, value) in values.iter_mut().enumerate() {
-        meter.tick(1)?;
-        if let Op::Input(input) = graph.op(node) {
-            *value = tree.weight(input)?;
+    let _lease = meter.lease(plan.net.graph.len() * size_of::<Sides>())?;
+    let weight = |node| {
+        if let Op::Input(input) = plan.net.graph.op(node) {
+            tree.weight(input)
+        } else {
+            Ok(Sides::constant(true))
+        }
+    };
+    let values = (0..plan.net.graph.len())
+        .map(|node| meter.tick(1).map_err(Error::from).and_then(|()| weight(node)))
+        .collect::<Result<_, _>>()?;
+    Ok(Solver { plan, values, engine }.run(effort, meter)?)
+}
+
+impl Solver<'_> {
+    fn run(&mut self, effort: &mut Effort, meter: &mut Meter) -> Result<Vec<Sides>, Stop> {
+        let uses = self.plan.net.uses(meter)?;
+        for module in self.plan.modules() {
+            let graph = &self.plan.net.graph;
+            self.values[module] = match self.plan.has_independent_args(module, &uses) {
+                true => of_independent(
+                    graph.op(module),
+                    graph.args(module).iter().map(|arg| arg.of(&self.values)),
+                    meter,
+                )?,
+                false => self.solve_unit(Some(module), effort, meter)?[0],
+            };
+        }
+        match self.plan.has_only_leaves_as_roots() {
+            true => Ok(self.plan.net.roots.iter().map(|root| root.of(&self.values)).collect()),
+            false => self.solve_unit(None, effort, meter),
         }
     }
-    let uses = plan.net.uses(meter)?;
-    let by_diagram = |module, values: &[Sides], effort: &mut Effort, meter: &mut Meter| {
-        let Unit { net, leaves } = plan.unit(module, |_| None, meter)?;
-        let (diagrams, nodes_made) = race::diagrams(&net, engine, meter)?;
-        let weights: Vec<Sides> = leaves.iter().map(|&leaf| values[leaf]).collect();
-        let (sides, size) = diagrams.probabilities(&weights, meter)?;
-        *effort = Effort { size: effort.size + size, nodes_made: effort.nodes_made + nodes_made };
-        Ok::<_, Stop>(sides)
-    };
-    for module in plan.modules() {
-        let args = graph.args(module);
-        values[module] = if args.iter().all(|arg| plan.is_leaf[arg.node()] && uses[arg.node()] == 1)
-        {
-            of_independent(graph.op(module), args.iter().map(|arg| arg.of(&values)), meter)?
-        } else {
-            by_diagram(Some(module), &values, effort, meter)?[0]
+
+    fn solve_unit(
+        &self,
+        module: Option<usize>,
+        effort: &mut Effort,
+        meter: &mut Meter,
+    ) -> Result<Vec<Sides>, Stop> {
+        let Unit { net, leaves } = self.plan.unit(module, |_| None, meter)?;
+        let weights: Vec<Sides> = leaves.iter().map(|&leaf| self.values[leaf]).collect();
+        let (mut findings, mut make) =
+            (Findings::default(), |meter: &mut Meter| self.narrowing(module, meter));
+        let goal = Goal::Probability(
+            &weights,
+            (self.plan.net.roots.len() == 1 && (meter.may_stop() || meter.has_memory_limit()))
+                .then_some(&mut make),
+        );
+        let solved =
+            strategy::run(&net, goal, self.engine, &mut findings, meter).and_then(|winner| {
+                match winner {
+                    Winner::Diagrams(diagrams) => diagrams.probabilities(&weights, meter),
+                    Winner::Elimination(mut elimination) => {
+                        effort.has_eliminated = true;
+                        elimination
+                            .probability(&weights, meter)
+                            .map(|(sides, size)| (vec![sides], size))
+                    }
+                }
+            });
+        effort.nodes_made += findings.nodes_made;
+        effort.bounds = findings
+            .narrowing
+            .and_then(|found| effort.bounds.intersection(found.bounds).ok())
+            .unwrap_or(effort.bounds);
+        solved.inspect(|(_, size)| effort.size += size).map(|(sides, _)| sides)
+    }
+
+    /// The bounds on the root, in which all modules before this one are variables.
+    fn narrowing(&self, module: Option<usize>, meter: &mut Meter) -> Result<Narrowing, Stop> {
+        let (graph, mut weights) = (&self.plan.net.graph, Vec::new());
+        let cut = |node: usize| {
+            let is_solved = self.plan.is_leaf[node] && module.is_none_or(|module| node < module)
+                || matches!(graph.op(node), Op::Input(_));
+            weights.extend(is_solved.then_some(self.values[node]));
+            is_solved.then(|| Ok(Op::Input(weights.len() as u32 - 1)))
         };
+        let net = graph.extract(&self.plan.net.roots, cut, meter)?;
+        Ok(Narrowing::new(net, weights))
     }
-    if plan.net.roots.iter().all(|root| plan.is_leaf[root.node()] || root.node() == 0) {
-        return Ok(plan.net.roots.iter().map(|root| root.of(&values)).collect());
-    }
-    Ok(by_diagram(None, &values, effort, meter)?)
 }
 
 /// A gate over independent arguments needs no BDD.

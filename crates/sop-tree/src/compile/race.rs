@@ -8,9 +8,9 @@
 use std::borrow::Cow;
 
 use sop_bdd::support::{Construction, Diagrams};
-use sop_core::{Meter, Stop};
+use sop_core::{Meter, Stop, support::side_by_side};
 
-use super::lower::construction;
+use super::lower::program;
 use crate::{
     Order, Rewriting, TreeEngine,
     graph::Net,
@@ -65,44 +65,163 @@ struct Runner {
     history: Vec<(f64, u64)>,
 }
 
-/// The BDDs of the roots of `net`, whose inputs are numbered from 0, and the nodes made for them.
-pub(super) fn diagrams(
-    net: &Net,
-    engine: &TreeEngine,
-    meter: &mut Meter,
-) -> Result<(Diagrams, u64), Stop> {
-    let mut runners = entrants(net, engine);
-    let (mut spent, mut made_by_dropped) = (0, 0);
-    loop {
-        let next = most_deserving(&runners, spent);
-        let before = runners[next].standing().1;
-        let outcome = runners[next].take_turn(net, meter);
-        spent += runners[next].standing().1 - before;
-        match outcome {
-            Ok(false) => {}
-            Ok(true) => {
-                let made = made_by_dropped + runners.iter().map(Runner::nodes_made).sum::<u64>();
-                let Runner { heuristic, variant, construction, .. } = runners.swap_remove(next);
-                drop(runners);
-                if spent > HEAD_START {
-                    log::debug!("{heuristic:?} ({variant:?}) won, after {spent} units of work");
-                }
-                let mut construction = construction.expect("the winner has run");
-                if engine.sifts {
-                    construction.sift(meter)?;
-                }
-                return Ok((construction.finish(), made));
+/// The building of the BDDs of a net's roots, whose inputs are numbered from 0.
+pub(super) struct Race<'a> {
+    net: &'a Net,
+    sifts: bool,
+    runners: Vec<Runner>,
+    spent: u64,
+    made_by_dropped: u64,
+}
+
+/// The position of the last runner that took a turn, and whether it has finished.
+type Turns = (usize, Result<bool, Stop>);
+
+impl<'a> Race<'a> {
+    pub(super) fn new(net: &'a Net, engine: &TreeEngine) -> Self {
+        Self {
+            net,
+            sifts: engine.sifts,
+            runners: entrants(net, engine),
+            spent: 0,
+            made_by_dropped: 0,
+        }
+    }
+
+    pub(super) fn nodes_made(&self) -> u64 {
+        self.made_by_dropped + self.runners.iter().map(Runner::nodes_made).sum::<u64>()
+    }
+
+    /// Whether no runner is left.
+    pub(super) fn is_over(&self) -> bool {
+        self.runners.is_empty()
+    }
+
+    pub(super) fn give_up(&mut self) {
+        self.made_by_dropped = self.nodes_made();
+        self.runners.clear();
+    }
+
+    /// Takes turns until a runner finishes, or all together have spent `work`.
+    pub(super) fn run_until(
+        &mut self,
+        work: u64,
+        meter: &mut Meter,
+    ) -> Result<Option<Diagrams>, Stop> {
+        while self.spent < work && !self.is_over() {
+            let turns =
+                take_turns(&mut self.runners, self.net, &mut self.spent, work, u64::MAX, meter);
+            if let Some(diagrams) = self.judge([turns], meter)? {
+                return Ok(Some(diagrams));
             }
-            Err(Stop::Memory) if runners.len() > 1 => {
-                let dropped = runners.remove(least_promising(&runners, next));
+        }
+        Ok(None)
+    }
+
+    fn leader(&self) -> Option<usize> {
+        let started = (0..self.runners.len())
+            .filter(|&position| self.runners[position].construction.is_some() || position == 0);
+        let rank = |&position: &usize| {
+            (handicap(&self.runners[position], &self.runners), self.runners[position].standing())
+        };
+        started.min_by(|a, b| {
+            let (a, b) = (rank(a), rank(b));
+            a.0.total_cmp(&b.0).then(b.1.0.total_cmp(&a.1.0))
+        })
+    }
+
+    /// Gives the leader so much work, and its rivals as much between them.
+    pub(super) fn round(&mut self, work: u64, meter: &mut Meter) -> Result<Option<Diagrams>, Stop> {
+        let Some(position) = self.leader().filter(|_| self.runners.len() > 1) else {
+            return self.round_beside(work, |_| Ok(()), meter);
+        };
+        // Its record stays among the rivals, who are judged by it.
+        let record = Runner {
+            joins_at: u64::MAX,
+            construction: None,
+            history: self.runners[position].history.clone(),
+            ..self.runners[position]
+        };
+        let (mut leader, until) =
+            (std::mem::replace(&mut self.runners[position], record), self.spent + work);
+        let (net, runners, spent) = (self.net, &mut self.runners, &mut self.spent);
+        let (own, others) = side_by_side(
+            meter,
+            |meter| leader.lead(net, work, meter),
+            |meter| take_turns(runners, net, spent, until, work, meter),
+        );
+        (self.runners[position], self.spent) = (leader, self.spent + work);
+        self.judge([(position, own), others], meter)
+    }
+
+    /// Gives the leader so much work, while another task goes on beside it.
+    pub(super) fn round_beside(
+        &mut self,
+        work: u64,
+        mut task: impl FnMut(&mut Meter) -> Result<(), Stop> + Send,
+        meter: &mut Meter,
+    ) -> Result<Option<Diagrams>, Stop> {
+        let Some(position) = self.leader() else { return task(meter).map(|()| None) };
+        let (own, other) =
+            side_by_side(meter, |meter| self.runners[position].lead(self.net, work, meter), task);
+        self.spent += work;
+        self.judge([(position, own)], meter)?
+            .map_or(other.map(|()| None), |diagrams| Ok(Some(diagrams)))
+    }
+
+    /// Ends the race if a runner has finished, and drops one if memory is short.
+    fn judge<const N: usize>(
+        &mut self,
+        turns: [Turns; N],
+        meter: &mut Meter,
+    ) -> Result<Option<Diagrams>, Stop> {
+        if let Some(&(winner, _)) = turns.iter().find(|turn| turn.1 == Ok(true)) {
+            let Runner { heuristic, variant, construction, .. } = self.runners.swap_remove(winner);
+            let mut construction = construction.expect("the winner has run");
+            self.made_by_dropped += construction.nodes_made();
+            self.give_up();
+            if self.spent > HEAD_START {
+                log::debug!("{heuristic:?} ({variant:?}) won, after {} units of work", self.spent);
+            }
+            if self.sifts {
+                construction.sift(meter)?;
+            }
+            return Ok(Some(construction.finish()));
+        }
+        match turns.into_iter().find_map(|(position, outcome)| Some((position, outcome.err()?))) {
+            Some((starved, Stop::Memory)) => {
+                let dropped = self.runners.remove(least_promising(&self.runners, starved));
                 log::debug!(
                     "{:?} ({:?}) is dropped for lack of memory",
                     dropped.heuristic,
                     dropped.variant
                 );
-                made_by_dropped += dropped.nodes_made();
+                self.made_by_dropped += dropped.nodes_made();
+                Ok(None)
             }
-            Err(stop) => return Err(stop),
+            other => other.map_or(Ok(None), |(_, stop)| Err(stop)),
+        }
+    }
+}
+
+/// Gives turns to the most deserving until `spent` reaches `until`. No turn is longer than `longest`.
+fn take_turns(
+    runners: &mut [Runner],
+    net: &Net,
+    spent: &mut u64,
+    until: u64,
+    longest: u64,
+    meter: &mut Meter,
+) -> Turns {
+    loop {
+        let next = most_deserving(runners, *spent);
+        let before = runners[next].standing().1;
+        let turn = (before / 8).max(HEAD_START / 16).min(longest);
+        // Breaking into an operation loses some of its work, so that is the last resort.
+        let outcome = runners[next].take_turn(net, turn, (8 * turn).min(longest), meter);
+        *spent += (runners[next].standing().1 - before).max(1);
+        if outcome != Ok(false) || *spent >= until {
+            return (next, outcome);
         }
     }
 }
@@ -184,16 +303,33 @@ impl Runner {
         self.construction.as_ref().map_or(0, Construction::nodes_made)
     }
 
+    /// Several turns, so that its record is as fine as its rivals'.
+    fn lead(&mut self, net: &Net, work: u64, meter: &mut Meter) -> Result<bool, Stop> {
+        let until = self.standing().1 + work;
+        while self.standing().1 < until {
+            let left = until - self.standing().1;
+            if self.take_turn(net, left.min(work / 2 + 1), left + work / 2, meter)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
     /// Says whether all is done. Setting up is not counted as spent: `joins_at` has allowed for it.
-    fn take_turn(&mut self, net: &Net, meter: &mut Meter) -> Result<bool, Stop> {
+    fn take_turn(
+        &mut self,
+        net: &Net,
+        turn: u64,
+        longest: u64,
+        meter: &mut Meter,
+    ) -> Result<bool, Stop> {
         let spent = self.standing().1;
         let construction = match &mut self.construction {
             Some(construction) => construction,
             unset => unset.insert(set_up(net, self.heuristic, self.variant, meter)?),
         };
-        let (turn, start) = ((spent / 8).max(HEAD_START / 16), meter.work());
-        // Breaking into an operation loses some of its work, so that is the last resort.
-        let outcome = meter.attempt(8 * turn, |meter| {
+        let start = meter.work();
+        let outcome = meter.attempt(longest, |meter| {
             if self.variant == Variant::Sifting && construction.stored_nodes() >= self.sift_at {
                 construction.collect(meter)?;
                 if construction.stored_nodes() >= self.sift_at / 2 {
@@ -228,5 +364,5 @@ fn set_up(
         Heuristic::Overlap(preference) => overlap::order(&net, preference, meter)?,
         Heuristic::Influence => influence::order(&net, meter)?,
     };
-    construction(&net, order, meter)
+    Construction::new(program(&net, order, meter)?, meter)
 }

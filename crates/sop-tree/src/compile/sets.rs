@@ -10,7 +10,7 @@ use sop_bdd::{
 };
 use sop_core::{Lit, Meter, Stop, support::var_at};
 
-use super::{Plan, Unit, race};
+use super::{Plan, Unit, strategy};
 use crate::{
     TreeEngine,
     graph::{Graph, Net, Op},
@@ -89,7 +89,7 @@ impl Families<'_> {
         meter: &mut Meter,
     ) -> Result<(), Stop> {
         let Unit { net, leaves } = self.plan.unit(module, |leaf| self.constants[leaf], meter)?;
-        let (diagrams, _) = race::diagrams(&net, self.engine, meter)?;
+        let diagrams = strategy::diagrams(&net, self.engine, meter)?;
         if let (Some(module), Some(value)) = (module, diagrams.as_constant()) {
             self.constants[module] = Some(value);
             return Ok(());

@@ -1,0 +1,205 @@
+//! A circuit as a flat list of sums of two products, over both sides of its variables. Every analysis
+//! is one loop over that, in an arithmetic of its own.
+
+use std::ops::{Add, Mul};
+
+use super::{Circuit, Kind, Wire};
+use crate::{Lease, Meter, Stop, Var};
+
+/// Slots 0 and 1 hold those constants. Then come two for each variable, for false and for true, and
+/// then one for each step.
+pub(super) type Slot = u32;
+const ZERO: Slot = 0;
+const ONE: Slot = 1;
+
+#[derive(Debug)]
+pub(super) struct Tape {
+    pub(super) variables: Vec<Var>,
+    /// Each is a b + c d.
+    pub(super) steps: Vec<[Slot; 4]>,
+    /// That the function is false, unless that is only a remainder, and that it is true.
+    pub(super) outputs: (Option<Slot>, Slot),
+    lease: Lease,
+}
+
+impl Tape {
+    pub(super) fn new(circuit: &Circuit, meter: &mut Meter) -> Result<Self, Stop> {
+        meter.enter("preparing the circuit");
+        let _lease = meter.lease(8 * circuit.size())?;
+        let mut tape = Self {
+            variables: circuit.variables(),
+            steps: Vec::new(),
+            outputs: (None, ZERO),
+            lease: meter.empty_lease(),
+        };
+        let mut sides: Vec<[Slot; 2]> = Vec::with_capacity(circuit.size());
+        let read = |sides: &[[Slot; 2]], wire: Wire| {
+            let [fails, holds] = sides[wire.node()];
+            if wire.is_negated() { [holds, fails] } else { [fails, holds] }
+        };
+        let (never, always) = ([ONE, ZERO], [ZERO, ONE]);
+        for (kind, parts) in circuit.nodes.iter() {
+            let width = if let Kind::AtLeast(count) = kind { count as usize } else { 1 };
+            meter.tick(1 + parts.len() * width)?;
+            tape.reserve(2 * parts.len() * width)?;
+            let of = |position: usize| read(&sides, parts[position]);
+            let each = (0..parts.len()).map(of);
+            sides.push(match kind {
+                Kind::True => always,
+                Kind::Variable(var) => [0, 1].map(|side| {
+                    2 + 2 * tape.variables.partition_point(|&own| own < var) as Slot + side
+                }),
+                Kind::And => by_halves(each.collect(), always, |a, b| tape.choose(a, b, never)),
+                Kind::Or => by_halves(each.collect(), never, |a, b| tape.choose(a, always, b)),
+                Kind::Xor => tape.choose(of(0), [of(1)[1], of(1)[0]], of(1)),
+                Kind::Decision => tape.choose(of(0), of(1), of(2)),
+                Kind::AtLeast(_) => {
+                    let mut reached: Vec<_> = (0..=width)
+                        .map(|needed| if needed == 0 { always } else { never })
+                        .collect();
+                    for part in each {
+                        (1..=width).rev().for_each(|needed| {
+                            reached[needed] =
+                                tape.choose(part, reached[needed - 1], reached[needed])
+                        });
+                    }
+                    reached[width]
+                }
+                Kind::Partition(_) | Kind::Disjoint => {
+                    let count = if let Kind::Partition(count) = kind {
+                        count as usize
+                    } else {
+                        parts.len()
+                    };
+                    [count..parts.len(), 0..count].map(|terms| {
+                        by_halves(terms.map(|term| of(term)[1]).collect(), ZERO, |a, b| {
+                            tape.step([a, ONE, b, ONE])
+                        })
+                    })
+                }
+            });
+        }
+        let [fails, holds] = read(&sides, circuit.root);
+        tape.outputs = (
+            Some(fails).filter(|_| circuit.nodes.kinds[circuit.root.node()] != Kind::Disjoint),
+            holds,
+        );
+        tape.drop_unused(meter)?;
+        Ok(tape)
+    }
+
+    /// The slot of the first step.
+    pub(super) fn first(&self) -> usize {
+        2 + 2 * self.variables.len()
+    }
+
+    pub(super) fn slot_count(&self) -> usize {
+        self.first() + self.steps.len()
+    }
+
+    pub(super) fn output_slots(&self) -> impl Iterator<Item = usize> {
+        self.outputs.0.into_iter().chain([self.outputs.1]).map(|slot| slot as usize)
+    }
+
+    fn reserve(&mut self, steps: usize) -> Result<(), Stop> {
+        if self.slot_count() + steps >= Slot::MAX as usize {
+            return Err(Stop::Memory);
+        } else if self.steps.len() + steps > self.steps.capacity() {
+            self.lease.resize(32 * (self.steps.len() + steps))?;
+            self.steps.try_reserve(steps).map_err(|_| Stop::Memory)?;
+        }
+        Ok(())
+    }
+
+    fn step(&mut self, step @ [a, b, c, d]: [Slot; 4]) -> Slot {
+        let (first, second) = ([a.min(b), a.max(b)], [c.min(d), c.max(d)]);
+        match (first.min(second), first.max(second)) {
+            ([ZERO, _], [ZERO, _]) => ZERO,
+            ([ZERO, _], [ONE, only]) => only,
+            _ => {
+                self.steps.push(step);
+                self.slot_count() as Slot - 1
+            }
+        }
+    }
+
+    fn choose(&mut self, condition: [Slot; 2], then: [Slot; 2], otherwise: [Slot; 2]) -> [Slot; 2] {
+        [0, 1].map(|side| self.step([condition[1], then[side], condition[0], otherwise[side]]))
+    }
+
+    pub(super) fn drop_unused(&mut self, meter: &mut Meter) -> Result<(), Stop> {
+        let (first, _lease) = (self.first(), meter.lease(4 * self.slot_count())?);
+        let mut images: Vec<Slot> = vec![0; self.slot_count()];
+        self.output_slots().for_each(|slot| images[slot] = 1);
+        for (position, step) in self.steps.iter().enumerate().rev() {
+            meter.tick(1)?;
+            let is_used = images[first + position];
+            step.iter().for_each(|&slot| images[slot as usize] |= is_used);
+        }
+        (0..first).for_each(|slot| images[slot] = slot as Slot);
+        let mut kept = 0;
+        for position in 0..self.steps.len() {
+            meter.tick(1)?;
+            let is_used =
+                std::mem::replace(&mut images[first + position], (first + kept) as Slot) == 1;
+            self.steps[kept] = self.steps[position].map(|slot| images[slot as usize]);
+            kept += usize::from(is_used);
+        }
+        self.steps.truncate(kept);
+        self.outputs =
+            (self.outputs.0.map(|slot| images[slot as usize]), images[self.outputs.1 as usize]);
+        Ok(())
+    }
+
+    /// Gives `values`, which holds the constants and the variables, those of a range of steps too.
+    #[inline]
+    pub(super) fn run<T: Copy + Add<Output = T> + Mul<Output = T>>(
+        &self,
+        steps: std::ops::Range<usize>,
+        values: &mut Vec<T>,
+    ) {
+        for &[a, b, c, d] in &self.steps[steps] {
+            values.push(
+                values[a as usize] * values[b as usize] + values[c as usize] * values[d as usize],
+            );
+        }
+    }
+
+    /// The same for all steps, under a meter.
+    pub(super) fn run_all<T: Copy + Add<Output = T> + Mul<Output = T>>(
+        &self,
+        values: &mut Vec<T>,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
+        values.truncate(self.first());
+        for start in (0..self.steps.len()).step_by(1024) {
+            let end = self.steps.len().min(start + 1024);
+            meter.tick((end - start) / 2)?;
+            self.run(start..end, values);
+        }
+        Ok(())
+    }
+
+    /// The most roundings that either output may have had in `f64`, those of the inputs included.
+    pub(super) fn roundings(&self, meter: &mut Meter) -> Result<u32, Stop> {
+        let mut counts: Vec<u32> = (0..self.first()).map(|slot| u32::from(slot > 1)).collect();
+        for step in &self.steps {
+            meter.tick(1)?;
+            let product =
+                |pair: &[Slot]| counts[pair[0] as usize].saturating_add(counts[pair[1] as usize]);
+            counts.push(product(&step[..2]).max(product(&step[2..])).saturating_add(2));
+        }
+        Ok(self.output_slots().map(|slot| counts[slot]).max().unwrap_or(0))
+    }
+}
+
+/// Joining in pairs keeps a long sum shallow.
+fn by_halves<T: Copy>(mut items: Vec<T>, neutral: T, mut join: impl FnMut(T, T) -> T) -> T {
+    while items.len() > 1 {
+        items = items
+            .chunks(2)
+            .map(|pair| pair.get(1).map_or(pair[0], |&second| join(pair[0], second)))
+            .collect();
+    }
+    items.pop().unwrap_or(neutral)
+}

@@ -1,0 +1,167 @@
+//! The probabilities that depend on the mission time or on chance, as a flat program that was recorded
+//! while the model was built. Running it again takes no look-up of a name.
+
+use sop_core::{Error, Probability, support::var_at};
+
+use super::{Number, common_cause, deviates::Draws, number};
+use crate::{CommonCause, FaultTree, Operation};
+
+/// A position among the values of a recipe.
+pub(crate) type Slot = usize;
+
+/// A fault counts only if its value is used.
+type Value = Result<Number, &'static str>;
+
+#[derive(Clone, Debug)]
+pub(super) enum Step {
+    Apply(Operation, Vec<Slot>),
+    /// The total and the factors of a group of so many members. Its levels follow each other.
+    Levels(CommonCause, usize, Vec<Slot>),
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Recipe {
+    /// As the model was built. The first is the mission time.
+    values: Vec<Value>,
+    steps: Vec<(Slot, Step)>,
+    /// The variables that vary, each after its value.
+    pub(super) outputs: Vec<(Slot, usize)>,
+    /// The conditions that have chosen among the instructions of an event tree.
+    pub(super) guards: Vec<Slot>,
+}
+
+impl Recipe {
+    pub(super) const MISSION_TIME: Slot = 0;
+
+    pub(super) fn new(mission_time: f64) -> Self {
+        Self { values: vec![Ok(mission_time.into())], ..Self::default() }
+    }
+
+    pub(super) fn constant(&mut self, value: Option<Number>) -> Slot {
+        self.values.push(value.ok_or("an expression has no value"));
+        self.values.len() - 1
+    }
+
+    /// Records a step with its results as built, and gives the slot of the first.
+    pub(super) fn record(
+        &mut self,
+        step: Step,
+        results: impl IntoIterator<Item = Option<Number>>,
+    ) -> Slot {
+        let first = self.values.len();
+        results.into_iter().for_each(|result| _ = self.constant(result));
+        self.steps.push((first, step));
+        first
+    }
+}
+
+/// Gives the variables of a tree their probabilities at other times, or in random samples.
+#[derive(Clone, Debug)]
+pub struct Sampler<'a> {
+    tree: &'a FaultTree,
+    /// Without the variables that the caller has given other probabilities.
+    outputs: Vec<(Slot, usize)>,
+    values: Vec<Value>,
+    arguments: Vec<Number>,
+    draws: Draws,
+}
+
+impl<'a> Sampler<'a> {
+    /// A sampler for the variables that `is_wanted`.
+    pub fn new(tree: &'a FaultTree, is_wanted: impl Fn(usize) -> bool) -> Self {
+        let Recipe { values, outputs, .. } = &tree.recipe;
+        let is_as_built = |&(slot, var): &(Slot, usize)| {
+            values[slot].ok().and_then(Number::probability) == tree.probabilities.get(var_at(var))
+        };
+        let outputs = outputs.iter().copied().filter(|&(_, var)| is_wanted(var));
+        Self {
+            tree,
+            outputs: outputs.filter(is_as_built).collect(),
+            values: values.clone(),
+            arguments: Vec::new(),
+            draws: Draws::default(),
+        }
+    }
+
+    /// Changes the probabilities that vary, by their variables' indices. With a seed, each deviate is
+    /// drawn, and a probability outside [0, 1] is moved to its end; the result counts those.
+    pub fn fill(
+        &mut self,
+        hours: Option<f64>,
+        seed: Option<u64>,
+        inputs: &mut [Probability],
+    ) -> Result<usize, Error> {
+        let (recipe, mut clamped) = (&self.tree.recipe, 0);
+        self.values[Recipe::MISSION_TIME] =
+            hours.map_or(recipe.values[Recipe::MISSION_TIME], |hours| Ok(hours.into()));
+        seed.into_iter().for_each(|seed| self.draws.restart(seed));
+        let mut within_range = |number: Number| match number.probability() {
+            Some(probability) => Ok(probability),
+            None if seed.is_none() => Err("it lies outside [0, 1]"),
+            None => {
+                clamped += 1;
+                Ok(if number.value < 0.5 { Probability::ZERO } else { Probability::ONE })
+            }
+        };
+        for (slot, step) in &recipe.steps {
+            match step {
+                Step::Apply(operation, arguments) => {
+                    self.values[*slot] = self.apply(*operation, arguments, seed.is_some())
+                }
+                Step::Levels(kind, members, arguments) => {
+                    let chances = arguments
+                        .iter()
+                        .map(|&own| self.values[own].and_then(&mut within_range).map(Number::from));
+                    let levels = chances
+                        .collect::<Result<Vec<_>, _>>()
+                        .and_then(|own| common_cause::levels(*kind, *members, own[0], &own[1..]));
+                    for level in 0..common_cause::level_count(*kind, arguments.len() - 1) {
+                        self.values[slot + level] =
+                            levels.as_ref().map(|levels| levels[level].1).map_err(|&cause| cause);
+                    }
+                }
+            }
+        }
+        if recipe.guards.iter().any(|&guard| {
+            self.values[guard].map(Number::is_true) != recipe.values[guard].map(Number::is_true)
+        }) {
+            return Err(Error::InvalidArgument(
+                "a condition in an event tree changes with the time or the sample; build the model for each",
+            ));
+        }
+        for &(slot, var) in &self.outputs {
+            let invalid = |reason| {
+                Error::invalid_value(&self.tree.names.name(var_at(var)).unwrap_or_default(), reason)
+            };
+            inputs[var] = self.values[slot].and_then(&mut within_range).map_err(invalid)?;
+        }
+        Ok(clamped)
+    }
+
+    fn apply(&mut self, operation: Operation, arguments: &[Slot], is_random: bool) -> Value {
+        if matches!(operation, Operation::IfThenElse | Operation::Switch) {
+            for pair in arguments.chunks_exact(2) {
+                if self.values[pair[0]]?.is_true() {
+                    return self.values[pair[1]];
+                }
+            }
+            return self.values[arguments[arguments.len() - 1]];
+        }
+        self.arguments.clear();
+        arguments
+            .iter()
+            .try_for_each(|&slot| self.values[slot].map(|value| self.arguments.push(value)))?;
+        // The mean checks the arguments.
+        let mean = number::apply(operation, &self.arguments)?;
+        let result = if is_random {
+            self.draws.deviate(operation, &self.arguments).unwrap_or(mean)
+        } else {
+            mean
+        };
+        if result.value.is_finite() {
+            Ok(result)
+        } else {
+            Err("an expression is not a finite number")
+        }
+    }
+}

@@ -1,0 +1,122 @@
+//! A tree's probability over time, and its uncertainty. Each top is compiled once.
+
+use sop_core::{Budget, Error, Evaluator, Meter, Probability, support::scatter};
+use sop_tree::{Top, TreeEngine, support::Sampler};
+
+/// The distribution of a top's probability, as samples. See [`uncertainty`].
+#[derive(Clone, Debug, PartialEq)]
+pub struct Uncertainty {
+    /// In ascending order, and at least one.
+    samples: Vec<Probability>,
+    clamped: usize,
+}
+
+impl Uncertainty {
+    /// The samples, in ascending order.
+    pub fn samples(&self) -> &[Probability] {
+        &self.samples
+    }
+
+    /// Their mean.
+    pub fn mean(&self) -> f64 {
+        self.samples.iter().map(|sample| sample.value()).sum::<f64>() / self.samples.len() as f64
+    }
+
+    /// Their standard deviation. Over the root of their number, it is the standard error of the mean.
+    pub fn standard_deviation(&self) -> f64 {
+        let (mean, scale) = (self.mean(), self.quantile(1.0).value().max(f64::MIN_POSITIVE));
+        let squares: f64 =
+            self.samples.iter().map(|sample| ((sample.value() - mean) / scale).powi(2)).sum();
+        scale * (squares / (self.samples.len() - 1).max(1) as f64).sqrt()
+    }
+
+    /// The least sample that this share of them, from 0 to 1, does not exceed.
+    pub fn quantile(&self, share: f64) -> Probability {
+        let rank = (share * self.samples.len() as f64 - 1e-9).ceil() as usize;
+        self.samples[rank.clamp(1, self.samples.len()) - 1]
+    }
+
+    /// In how many samples a drawn probability lay outside [0, 1], and was moved to its end.
+    pub fn clamped(&self) -> usize {
+        self.clamped
+    }
+}
+
+/// The probability for each of so many settings: a mission time, and a seed.
+fn vary(
+    top: Top<'_>,
+    count: usize,
+    setting: impl Fn(usize) -> (Option<f64>, Option<u64>) + Sync,
+    budget: &Budget,
+) -> Result<(Vec<Probability>, usize), Error> {
+    let (tree, meter) = (top.tree(), &mut Meter::start(budget));
+    let circuit = TreeEngine::new().compile(top, budget)?;
+    let (variables, evaluator) =
+        (circuit.variables(), Evaluator::new(&circuit, &meter.remaining(circuit.memory_size()))?);
+    drop(circuit);
+    let _lease = meter.lease(evaluator.memory_size())?;
+    let mut base = vec![Probability::ZERO; tree.names().len()];
+    for &var in &variables {
+        base[var.index()] = tree.probabilities().get(var).ok_or_else(|| {
+            Error::missing_probability(&tree.names().name(var).unwrap_or_default())
+        })?;
+    }
+    let sampler = Sampler::new(tree, |index| {
+        variables.binary_search_by_key(&index, |var| var.index()).is_ok()
+    });
+    let clamped = std::sync::atomic::AtomicUsize::new(0);
+    let fill = |sampler: &mut Sampler<'_>, number: usize, inputs: &mut [Probability]| {
+        let (hours, seed) = setting(number);
+        clamped.fetch_add(
+            sampler.fill(hours, seed, inputs)?.min(1),
+            std::sync::atomic::Ordering::Relaxed,
+        );
+        Ok(())
+    };
+    Ok((evaluator.batch_with(count, &base, || sampler.clone(), fill, meter)?, clamped.into_inner()))
+}
+
+/// A top's probability at each of some mission times, in hours. Probabilities that were changed after
+/// the model was built stay as they are.
+///
+/// # Errors
+/// [`Error::InvalidValue`] if an expression gives no probability at some time,
+/// [`Error::InvalidArgument`] for a negative time, [`Error::MissingProbability`], or the limit that
+/// ended the work.
+pub fn over_time(top: Top<'_>, hours: &[f64], budget: &Budget) -> Result<Vec<Probability>, Error> {
+    if !hours.iter().all(|hours| (0.0..f64::INFINITY).contains(hours)) {
+        return Err(Error::InvalidArgument(
+            "a mission time must be a finite number of hours, and not negative",
+        ));
+    }
+    Ok(vary(top, hours.len(), |number| (Some(hours[number]), None), budget)?.0)
+}
+
+/// Propagates the model's random deviates to a top, by Monte Carlo. Each sample draws every deviate once,
+/// so events that share a parameter vary together, and its probability is exact.
+///
+/// A seed gives the same samples on any number of threads, and the same draws for every top of a tree.
+///
+/// # Errors
+/// [`Error::InvalidValue`] if a draw makes an expression invalid, as a negative rate does;
+/// [`Error::InvalidArgument`] for no samples; [`Error::MissingProbability`]; or the limit that ended the work.
+pub fn uncertainty(
+    top: Top<'_>,
+    samples: usize,
+    seed: u64,
+    budget: &Budget,
+) -> Result<Uncertainty, Error> {
+    if samples == 0 {
+        return Err(Error::InvalidArgument("there must be at least one sample"));
+    }
+    let (mut samples, clamped) = vary(
+        top,
+        samples,
+        |number| (None, Some(scatter(seed).wrapping_add(number as u64))),
+        budget,
+    )?;
+    samples.sort_unstable_by(|a, b| {
+        a.value().total_cmp(&b.value()).then(b.complement().total_cmp(&a.complement()))
+    });
+    Ok(Uncertainty { samples, clamped })
+}

@@ -1,0 +1,86 @@
+//! What can be asked of any model, with the engine left to soprel.
+
+use sop_core::{
+    Budget, Circuit, Error, Evaluator, Importance, Meter, Probability, Solution, Var,
+    support::used_variables,
+};
+use sop_net::NetworkEngine;
+use sop_tree::{Order, TreeEngine};
+
+use crate::{Auto, Problem};
+
+/// The exact probability of a formula, a top or a network, with no limit.
+///
+/// # Errors
+/// Those of [`solve`], and [`Error::Stopped`] if the system refuses the memory.
+pub fn probability<'a>(problem: impl Into<Problem<'a>>) -> Result<Probability, Error> {
+    Ok(solve(problem, &Budget::new())?.exact()?)
+}
+
+/// The exact probability or, if the budget ends the work, [bounds](Solution::bounds) on it. A formula
+/// goes to [`Auto`], a top to [`TreeEngine`] and a network to [`NetworkEngine`], each with its defaults.
+///
+/// # Errors
+/// [`Error::MissingProbability`], and [`Error::InvalidArgument`] for a network without terminals.
+pub fn solve<'a>(problem: impl Into<Problem<'a>>, budget: &Budget) -> Result<Solution, Error> {
+    match problem.into() {
+        Problem::Formula(formula) => formula.solve(&Auto::new(), budget),
+        Problem::Top(top) => Ok(TreeEngine::new().solve_top(top, budget)?.solution().clone()),
+        Problem::Network(network) => NetworkEngine::new().solve(network, budget),
+    }
+}
+
+/// The model's function as a [`Circuit`], which holds for any probabilities.
+///
+/// # Errors
+/// The limit that ended the work, and [`Error::InvalidArgument`] for a network without terminals.
+pub fn compile<'a>(problem: impl Into<Problem<'a>>, budget: &Budget) -> Result<Circuit, Error> {
+    match problem.into() {
+        Problem::Formula(formula) => Ok(Auto::new().compile(formula.dnf(), budget)?),
+        Problem::Top(top) => Ok(TreeEngine::new().compile(top, budget)?),
+        Problem::Network(network) => NetworkEngine::new().compile(network, budget),
+    }
+}
+
+/// The importance of every variable that the model mentions, by index. For a network it is that of
+/// working; `!` turns each into that of failing.
+///
+/// # Errors
+/// Those of [`compile`], and [`Error::MissingProbability`].
+pub fn importance<'a>(
+    problem: impl Into<Problem<'a>>,
+    budget: &Budget,
+) -> Result<Vec<Importance>, Error> {
+    let (problem, meter) = (problem.into(), &mut Meter::start(budget));
+    let mut variables = match problem {
+        Problem::Formula(formula) => used_variables(formula.dnf(), meter)?,
+        Problem::Top(top) => top.variable_order(Order::AsWritten, budget)?,
+        Problem::Network(network) => {
+            (0..network.names().len()).map(Var::new).collect::<Result<_, _>>()?
+        }
+    };
+    variables.sort_unstable();
+    let probabilities = problem.probabilities();
+    let require = |&var: &Var| {
+        probabilities.get(var).ok_or_else(|| {
+            Error::missing_probability(&problem.names().name(var).unwrap_or_default())
+        })
+    };
+    let inputs = variables.iter().map(require).collect::<Result<Vec<_>, _>>()?;
+
+    let circuit = compile(problem, &meter.remaining(0))?;
+    let evaluator = Evaluator::new(&circuit, &meter.remaining(circuit.memory_size()))?;
+    let found = evaluator.importance(
+        probabilities,
+        &meter.remaining(circuit.memory_size() + evaluator.memory_size() / 3),
+    )?;
+    let top = found
+        .first()
+        .map_or_else(|| circuit.probability(probabilities), |first| Ok(first.top()))?;
+    let own = |(var, input)| {
+        found
+            .binary_search_by_key(&var, |own| own.var())
+            .map_or(Importance::none(var, input, top), |position| found[position])
+    };
+    Ok(variables.into_iter().zip(inputs).map(own).collect())
+}
