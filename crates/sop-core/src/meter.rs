@@ -120,6 +120,12 @@ impl Meter {
             .map(|width| 0.99 * (width.ln_1p() / parts.max(1) as f64).exp_m1());
     }
 
+    /// Whether time or work is limited, so that a stop is to be expected.
+    #[doc(hidden)]
+    pub fn has_deadline(&self) -> bool {
+        self.budget.time_limit.is_some() || self.ceiling < u64::MAX
+    }
+
     /// Whether the budget limits the memory.
     #[doc(hidden)]
     pub fn has_memory_limit(&self) -> bool {

@@ -5,7 +5,10 @@
 
 use sop_core::{Meter, Stop};
 
-use super::{Edge, Kernel, cache::Key};
+use super::{Edge, Kernel, cache::Key, prefetch::prefetch};
+
+/// Beyond this many nodes, the tables outgrow the processor's nearer caches.
+const LARGE: usize = 1 << 16;
 
 enum Step {
     /// Compute this if-then-else and push the result.
@@ -59,6 +62,12 @@ impl Kernel {
         let level = f_node.level.min(g_node.level);
         let (f_low, f_high) = f_node.cofactors(f, level);
         let (g_low, g_high) = g_node.cofactors(g, level);
+        if self.len() > LARGE {
+            self.cache.prefetch([f_high.min(g_high), f_high.max(g_high), Edge::FALSE]);
+            for edge in [f_low, g_low, f_high, g_high] {
+                prefetch(&self.table.nodes()[edge.index()]);
+            }
+        }
         let low = self.and_within(f_low, g_low, depth - 1, meter)?;
         let high = self.and_within(f_high, g_high, depth - 1, meter)?;
         // Absorption often gives back an operand, which needs no look-up.

@@ -2,7 +2,7 @@
 
 use sop_core::{Lease, Meter, Stop};
 
-use super::{Edge, filled, hash};
+use super::{Edge, filled, hash, prefetch::prefetch};
 
 /// The operands of an if-then-else. A first operand is never constant, so all zeros is no key.
 pub(super) type Key = [Edge; 3];
@@ -43,7 +43,12 @@ impl Cache {
     #[inline]
     pub(super) fn get(&self, key: Key) -> Option<Edge> {
         let entry = &self.entries[self.position(key)];
-        (entry.key == key).then_some(entry.result)
+        (entry.key[0] == key[0] && entry.key[1] == key[1] && entry.key[2] == key[2]).then_some(entry.result)
+    }
+
+    #[inline]
+    pub(super) fn prefetch(&self, key: Key) {
+        prefetch(&self.entries[self.position(key)]);
     }
 
     /// Stores a result, and says whether it is time to call [`Cache::adapt`].

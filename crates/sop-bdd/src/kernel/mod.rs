@@ -10,6 +10,7 @@ mod apply;
 mod approximate;
 mod cache;
 mod edge;
+mod prefetch;
 mod reachable;
 mod sift;
 mod swap;

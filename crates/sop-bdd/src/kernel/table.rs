@@ -1,8 +1,11 @@
 //! The unique table: one array of nodes, and an open-addressed index into it.
+//!
+//! Most nodes are made right after one of their children. Such a node is found by looking there, so it
+//! is left out of the index, which saves a cache miss for each.
 
 use sop_core::{Lease, Meter, Stop};
 
-use super::{Edge, Node, Reachable, filled, hash};
+use super::{Edge, Node, Reachable, filled, hash, prefetch::prefetch};
 
 /// An edge has 31 bits for an index.
 const MOST_NODES: usize = 1 << 30;
@@ -27,6 +30,12 @@ fn home_and_tag(node: Node, mask: usize) -> (usize, u32) {
     ((hash >> 32) as usize & mask, hash as u32 & !(mask as u32))
 }
 
+/// The place right after a node's later child.
+#[inline]
+fn after_children(node: Node) -> usize {
+    node.low.max(node.high).index() + 1
+}
+
 impl NodeTable {
     pub(crate) fn new(first_capacity: usize, meter: &Meter) -> Self {
         let (nodes, lease) = (vec![Node::TERMINAL], meter.empty_lease());
@@ -44,8 +53,17 @@ impl NodeTable {
         if self.nodes.len() >= self.capacity {
             self.make_room(meter)?;
         }
+        let next = after_children(node);
+        if next == self.nodes.len() {
+            self.nodes.push(node);
+            return Ok(Edge::to(next));
+        }
         let mask = self.slots.len() - 1;
         let (mut position, tag) = home_and_tag(node, mask);
+        prefetch(&self.slots[position]);
+        if self.nodes[next] == node {
+            return Ok(Edge::to(next));
+        }
         loop {
             let slot = self.slots[position];
             if slot == 0 {
@@ -82,9 +100,15 @@ impl NodeTable {
         let mut slots = filled(0, slot_count, meter)?;
         let mask = slot_count - 1;
         for (index, &node) in self.nodes.iter().enumerate().skip(1) {
-            if index % 1024 == 0 {
-                meter.tick(256)?;
-            }
+if index % 1024 == 0 {
+meter.tick(256)?;
+}
+if let Some(&later) = self.nodes.get(index + 32) {
+prefetch(&slots[if after_children(later) == index + 32 { 0 } else { home_and_tag(later, mask).0 }]);
+}
+if after_children(node) == index {
+continue;
+}
             let (mut position, tag) = home_and_tag(node, mask);
             while slots[position] != 0 {
                 position = (position + 1) & mask;

@@ -7,7 +7,7 @@ use crate::{BddEngine, build::Diagram, race::Race};
 /// Work on one BDD that can be paused. It takes the same course wherever the pauses are.
 pub struct Attempt<'a> {
     race: Race<'a>,
-    length: usize,
+    products: usize,
 }
 
 /// A finished BDD.
@@ -16,7 +16,7 @@ pub struct Finished(Diagram);
 impl<'a> Attempt<'a> {
     /// `dnf` has no contradictory product.
     pub fn new(engine: &'a BddEngine, dnf: &'a Dnf) -> Self {
-        Self { race: Race::new(engine, dnf), length: dnf.literal_count() }
+        Self { race: Race::new(engine, dnf), products: dnf.len() }
     }
 
     /// Goes on until the BDD is done, or has taken so much work in all.
@@ -24,9 +24,9 @@ impl<'a> Attempt<'a> {
         Ok(self.race.run_until(work, meter)?.map(Finished))
     }
 
-    /// How many times shorter the best factorization so far is than the formula.
+    /// The products for each step of the best factorization so far. It is about 1 for a random formula.
     pub fn compression(&self) -> f64 {
-        self.race.fewest_steps().map_or(1.0, |steps| self.length as f64 / steps.max(1) as f64)
+        self.race.fewest_steps().map_or(1.0, |steps| self.products as f64 / steps.max(1) as f64)
     }
 }
 

@@ -13,12 +13,12 @@ use crate::{
     order::{arranged, influence},
 };
 
-const FIRST_WIDTH: usize = 4;
+const FIRST_WIDTH: usize = 2;
 
 pub(super) struct Narrowing {
     net: Net,
     weights: Vec<Sides>,
-    /// Two orders take turns until one has proved better.
+    /// Each order has one pass, and the one that leaves the smaller gap has the rest.
     orders: Vec<(Vec<u32>, f64)>,
     passes: u32,
     enclosure: Option<Enclosure>,
@@ -65,14 +65,10 @@ impl Narrowing {
             }
             self.orders = orders.into_iter().map(|order| (order, 0.0)).collect();
         }
+        let last = self.orders.len() - 1;
         let (turn, width) = match self.passes {
-            0..6 => {
-                (self.passes as usize % self.orders.len(), FIRST_WIDTH << (self.passes / 2 * 2))
-            }
-            _ => (
-                usize::from(self.orders[self.orders.len() - 1].1 < self.orders[0].1),
-                FIRST_WIDTH.saturating_mul(1 << (self.passes - 1).min(28)),
-            ),
+            0 | 1 => (last.saturating_sub(self.passes as usize), FIRST_WIDTH),
+            passes => (if self.orders[last].1 < self.orders[0].1 { last } else { 0 }, FIRST_WIDTH << (3 * (passes - 1) / 2).min(28)),
         };
         let enclosure = match &mut self.enclosure {
             Some(enclosure) => enclosure,

@@ -27,7 +27,7 @@ use plan::{Plan, Shape};
 const STEPS_PER_WORK: f64 = 64.0;
 const STEPS_PER_WORK_ON_WIRES: f64 = 4.0;
 /// Conditioning may gain this much, so cases are tried once a plan is within it.
-const HOPE: f64 = 4096.0;
+pub(crate) const HOPE: f64 = 4096.0;
 /// The first search sweeps this often, and each later one twice as often as the last.
 const FIRST_SWEEPS: u64 = 32;
 /// The cases that the threads share at a time.
@@ -64,6 +64,8 @@ pub(crate) struct Elimination {
     searches: u64,
     run: Option<Run>,
     spent: u64,
+/// Whether memory has been short.
+pub(crate) is_starved: bool,
     tuning: Tuning,
     _lease: Lease,
 }
@@ -123,7 +125,7 @@ impl Elimination {
             search: None,
             searches: 0,
             run: None,
-            spent: 0,
+            spent: 0, is_starved: false,
             tuning,
             _lease,
         })
@@ -172,6 +174,7 @@ impl Elimination {
         });
         self.spent += meter.work() - started;
         // Others may give memory back.
+self.is_starved |= outcome == Err(Stop::Memory);
         if outcome == Err(Stop::Memory) { Ok(()) } else { outcome.map(drop) }
     }
 

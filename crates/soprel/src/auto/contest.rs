@@ -10,8 +10,8 @@ use sop_esop::EsopEngine;
 
 use super::{Progress, normalised};
 
-/// A formula has structure if factorizing makes it this many times shorter.
-const COMPRESSION: f64 = 3.0;
+/// A formula has structure if each step of its factorization stands for this many products.
+const COMPRESSION: f64 = 2.0;
 /// Beyond this many variables, the search ends only where a formula falls apart.
 const MOST_FOR_SEARCH: usize = 80;
 /// The BDD's work for each unit of the search's, whose units are about ten times shorter.
@@ -38,7 +38,7 @@ pub(super) fn run(
         (0, SHARE_WITHOUT)
     };
     log::debug!(
-        "a part of {variables} variables and {} products factorizes {compression:.1} times shorter, so {} is favoured",
+        "a part of {variables} variables and {} products has {compression:.1} products for each factor, so {} is favoured",
         dnf.len(),
         if has_structure { "the BDD" } else { "pivotal decomposition" }
     );
