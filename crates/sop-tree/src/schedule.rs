@@ -1,6 +1,6 @@
 //! Sharing one budget among many roots, so that a hard one keeps no other from its result or its bounds.
 
-use sop_core::{Error, Meter, Stop, support::Sides};
+use sop_core::{Budget, Error, Meter, Stop, support::Sides};
 
 use crate::{
     FaultTree, Method, TreeEngine,
@@ -42,27 +42,31 @@ pub(crate) fn solve(
     let ranges = batches
         .iter()
         .scan(0, |start, batch| Some(std::mem::replace(start, *start + batch.len())..*start));
-    let first_try = |roots: &[Ref], meter: &mut Meter| {
-        FIRST_TRY
-            + FIRST_TRY_PER_EDGE
-                * tree
-                    .graph
-                    .extract(roots, |_| None, meter)
-                    .map_or(0, |net| net.graph.size() as u64)
+    let size = |roots: &[Ref]| {
+        tree.graph
+            .extract(roots, |_| None, &mut Meter::start(&Budget::new()))
+            .map_or(0, |net| net.graph.size() as u64)
     };
-    for (range, batch) in ranges
-        .zip(batches)
-        .filter(|(range, _)| range.len() > 1 && engine.method != Method::Elimination)
-    {
-        let work = first_try(batch, meter);
-        schedule.run(range, meter, |meter, task| meter.attempt(work, task)?.ok_or(Stop::Work))?;
+    let (together, mut alone): (Vec<_>, Vec<_>) =
+        ranges.partition(|range| range.len() > 1 && engine.method != Method::Elimination);
+    for (done, range) in together.iter().enumerate() {
+        let work = FIRST_TRY + FIRST_TRY_PER_EDGE * size(&schedule.roots[range.clone()]);
+        schedule.first_try(range.clone(), work, together.len() + alone.len() - done, meter)?;
     }
-    if schedule.open().len() > 1 {
-        for root in schedule.open() {
-            let work = first_try(&schedule.roots[root..=root], meter);
-            schedule.run(root..root + 1, meter, |meter, task| {
-                meter.attempt(work, task)?.ok_or(Stop::Work)
-            })?;
+    alone = schedule.open().into_iter().map(|root| root..root + 1).collect();
+    if alone.len() > 1 {
+        let mut sized: Vec<_> = alone
+            .into_iter()
+            .map(|range| (meter.poll().map_or(0, |()| size(&schedule.roots[range.clone()])), range))
+            .collect();
+        sized.sort_by_key(|(size, _)| *size);
+        for (done, (size, range)) in sized.iter().enumerate() {
+            schedule.first_try(
+                range.clone(),
+                FIRST_TRY + FIRST_TRY_PER_EDGE * size,
+                sized.len() - done,
+                meter,
+            )?;
         }
     }
     // What the quicker ones leave of their shares goes to the others in the next turn.
@@ -92,6 +96,21 @@ impl Schedule<'_> {
         (0..self.found.len())
             .filter(|&root| self.found[root].sides.is_err_and(|stop| stop != Stop::Tolerance))
             .collect()
+    }
+
+    /// Tries with so much work, and with only a part of what is left for so many.
+    fn first_try(
+        &mut self,
+        range: std::ops::Range<usize>,
+        work: u64,
+        shares: usize,
+        meter: &mut Meter,
+    ) -> Result<(), Error> {
+        self.run(range, meter, |meter, task| {
+            meter
+                .with_share(2 * shares.min(4), |meter| meter.attempt(work, task))?
+                .ok_or(Stop::Work)
+        })
     }
 
     /// Solves some roots together, under the limit that `limited` puts on the task.

@@ -26,7 +26,7 @@ struct Pair {
     result: Edge,
 }
 
-/// Rough probabilities, which only guide the cuts.
+/// Probabilities in plain `f64`, whose sides are sums of products.
 #[derive(Debug)]
 pub(crate) struct Estimates {
     /// For each level and for each node, of being false and of being true.
@@ -35,12 +35,12 @@ pub(crate) struct Estimates {
 }
 
 impl Estimates {
-    fn of(&self, edge: Edge) -> f64 {
+    pub(crate) fn of(&self, edge: Edge) -> f64 {
         self.nodes[edge.index()][usize::from(!edge.is_complemented())]
     }
 
     /// Takes in the nodes that are new.
-    fn update(&mut self, kernel: &Kernel, meter: &mut Meter) -> Result<(), Stop> {
+    pub(crate) fn update(&mut self, kernel: &Kernel, meter: &mut Meter) -> Result<(), Stop> {
         self.nodes.extend(self.nodes.is_empty().then_some([0.0, 1.0]));
         for node in &kernel.table.nodes()[self.nodes.len()..] {
             meter.tick(1)?;
@@ -53,20 +53,21 @@ impl Estimates {
         Ok(())
     }
 
-    /// What stands in for a conjunction, and about how much probability that is off by.
+    /// What stands in for a conjunction, and the most probability that this is off by.
     fn stand_in(&self, [f, g]: [Edge; 2], is_upper: bool) -> (Edge, f64) {
         let (rare, other) =
             if (self.of(f), self.of(!g)) <= (self.of(g), self.of(!f)) { (f, g) } else { (g, f) };
         if is_upper {
-            (rare, self.of(rare) * self.of(!other))
+            (rare, self.of(rare).min(self.of(!other)))
         } else {
-            (Edge::FALSE, self.of(rare) * self.of(other).sqrt())
+            (Edge::FALSE, self.of(rare))
         }
     }
 }
 
 impl Kernel {
-    /// A bound on the conjunction with at most `width` new nodes on a level, and whether it is exact.
+    /// A bound on the conjunction with at most `width` new nodes on a level, and the most probability
+    /// that it is off by, unless it is exact.
     pub(crate) fn and_within_width(
         &mut self,
         operands: [Edge; 2],
@@ -74,7 +75,7 @@ impl Kernel {
         width: usize,
         estimates: &mut Estimates,
         meter: &mut Meter,
-    ) -> Result<(Edge, bool), Stop> {
+    ) -> Result<(Edge, Option<f64>), Stop> {
         estimates.update(self, meter)?;
         let (mut pairs, mut numbers, mut lease) =
             (Vec::<Pair>::new(), HashMap::new(), meter.empty_lease());
@@ -97,7 +98,7 @@ impl Kernel {
             pairs[number as usize].reach += reach;
             Target::Pair(number)
         };
-        let (mut levels, mut expanded, mut is_exact) = (BTreeMap::new(), Vec::new(), true);
+        let (mut levels, mut expanded, mut lost) = (BTreeMap::new(), Vec::new(), None);
         let root = reach(&mut pairs, &mut levels, operands, 1.0);
         while let Some((level, mut own)) = levels.pop_first() {
             if pairs.len() >= 1 << 30 {
@@ -108,13 +109,15 @@ impl Kernel {
                 let mut rated = Vec::with_capacity(own.len());
                 for &number in &own {
                     meter.tick(1)?;
-                    let (pair, loss) = (&mut pairs[number as usize], &mut 0.0);
-                    (pair.result, *loss) = estimates.stand_in(pair.operands, is_upper);
-                    rated.push((*loss * pair.reach, number));
+                    let pair = &mut pairs[number as usize];
+                    let (stand_in, loss) = estimates.stand_in(pair.operands, is_upper);
+                    pair.result = stand_in;
+                    rated.push((loss * pair.reach, number));
                 }
                 rated.select_nth_unstable_by(width, |a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
-                (own, is_exact) =
-                    (rated[..width].iter().map(|&(_, number)| number).collect(), false);
+                own = rated[..width].iter().map(|&(_, number)| number).collect();
+                *lost.get_or_insert(0.0) +=
+                    rated[width..].iter().map(|&(loss, _)| loss).sum::<f64>();
             }
             for &number in &own {
                 meter.tick(2)?;
@@ -141,6 +144,6 @@ impl Kernel {
                 pairs[number as usize].result = self.branch(level, low, high, meter)?;
             }
         }
-        Ok((result(&pairs, root), is_exact))
+        Ok((result(&pairs, root), lost))
     }
 }

@@ -43,7 +43,8 @@ impl Cache {
     #[inline]
     pub(super) fn get(&self, key: Key) -> Option<Edge> {
         let entry = &self.entries[self.position(key)];
-        (entry.key[0] == key[0] && entry.key[1] == key[1] && entry.key[2] == key[2]).then_some(entry.result)
+        (entry.key[0] == key[0] && entry.key[1] == key[1] && entry.key[2] == key[2])
+            .then_some(entry.result)
     }
 
     #[inline]

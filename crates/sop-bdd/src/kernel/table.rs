@@ -100,15 +100,21 @@ impl NodeTable {
         let mut slots = filled(0, slot_count, meter)?;
         let mask = slot_count - 1;
         for (index, &node) in self.nodes.iter().enumerate().skip(1) {
-if index % 1024 == 0 {
-meter.tick(256)?;
-}
-if let Some(&later) = self.nodes.get(index + 32) {
-prefetch(&slots[if after_children(later) == index + 32 { 0 } else { home_and_tag(later, mask).0 }]);
-}
-if after_children(node) == index {
-continue;
-}
+            if index % 1024 == 0 {
+                meter.tick(256)?;
+            }
+            if let Some(&later) = self.nodes.get(index + 32) {
+                prefetch(
+                    &slots[if after_children(later) == index + 32 {
+                        0
+                    } else {
+                        home_and_tag(later, mask).0
+                    }],
+                );
+            }
+            if after_children(node) == index {
+                continue;
+            }
             let (mut position, tag) = home_and_tag(node, mask);
             while slots[position] != 0 {
                 position = (position + 1) & mask;

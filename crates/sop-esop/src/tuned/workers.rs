@@ -61,9 +61,12 @@ impl Board<'_> {
     }
 }
 
-/// Helpers join only if no thread can then run out of memory, or the outcome would depend on them.
+/// Helpers join only if no thread can then run out of memory, and no tolerance can be reached, or the
+/// outcome would depend on them.
 fn helper_count(watch: &mut Watch<'_>, most_memory_each: usize) -> usize {
-    let allowed = *watch.threads.get_or_insert_with(|| watch.meter.threads().get());
+    let allowed = *watch.threads.get_or_insert_with(|| {
+        if watch.meter.has_tolerance() { 1 } else { watch.meter.threads().get() }
+    });
     let fits =
         |&threads: &usize| watch.meter.lease(most_memory_each.saturating_mul(threads)).is_ok();
     (2..=allowed.min(MOST_THREADS)).rfind(fits).map_or(0, |threads| threads - 1)

@@ -68,7 +68,10 @@ impl Narrowing {
         let last = self.orders.len() - 1;
         let (turn, width) = match self.passes {
             0 | 1 => (last.saturating_sub(self.passes as usize), FIRST_WIDTH),
-            passes => (if self.orders[last].1 < self.orders[0].1 { last } else { 0 }, FIRST_WIDTH << (3 * (passes - 1) / 2).min(28)),
+            passes => (
+                if self.orders[last].1 < self.orders[0].1 { last } else { 0 },
+                FIRST_WIDTH << (3 * (passes - 1) / 2).min(28),
+            ),
         };
         let enclosure = match &mut self.enclosure {
             Some(enclosure) => enclosure,

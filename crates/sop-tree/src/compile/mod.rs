@@ -7,6 +7,8 @@ mod probability;
 mod race;
 mod sets;
 mod strategy;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use circuit::wire;
 pub(crate) use probability::{Effort, probabilities};

@@ -64,8 +64,8 @@ pub(crate) struct Elimination {
     searches: u64,
     run: Option<Run>,
     spent: u64,
-/// Whether memory has been short.
-pub(crate) is_starved: bool,
+    /// Whether memory has been short.
+    pub(crate) is_starved: bool,
     tuning: Tuning,
     _lease: Lease,
 }
@@ -125,7 +125,8 @@ impl Elimination {
             search: None,
             searches: 0,
             run: None,
-            spent: 0, is_starved: false,
+            spent: 0,
+            is_starved: false,
             tuning,
             _lease,
         })
@@ -174,7 +175,7 @@ impl Elimination {
         });
         self.spent += meter.work() - started;
         // Others may give memory back.
-self.is_starved |= outcome == Err(Stop::Memory);
+        self.is_starved |= outcome == Err(Stop::Memory);
         if outcome == Err(Stop::Memory) { Ok(()) } else { outcome.map(drop) }
     }
 

@@ -2,6 +2,7 @@
 
 mod cases;
 mod event_trees;
+mod hard;
 mod large;
 mod laws;
 mod properties;

@@ -117,6 +117,9 @@ fn engines() -> Vec<TreeEngine> {
         .flat_map(|order| [all.clone().with_order(order), none.clone().with_order(order)]);
     switched
         .chain(ordered)
+        .chain(
+            [&all, &none].map(|engine| engine.clone().with_method(sop_tree::Method::Elimination)),
+        )
         .chain([all.clone(), none.clone(), all.clone().with_sifting(true)])
         .collect()
 }
@@ -181,6 +184,13 @@ proptest! {
                 prop_assert!((found.bounds().lower().value()..=found.bounds().upper().value()).contains(&expected.value()));
                 prop_assert!((found.bounds().upper().complement()..=found.bounds().lower().complement()).contains(&expected.complement()));
             }
+        }
+        for (engine, (top, expected)) in engines().into_iter().zip(tree.tops().zip(expected).cycle()) {
+            let circuit = engine.compile(top, budget).unwrap();
+            prop_assert_eq!(circuit.check(budget), Ok(()));
+            let found = circuit.probability(tree.probabilities()).unwrap();
+            assert_close(found.value(), expected.value());
+            assert_close(found.complement(), expected.complement());
         }
         prop_assert_eq!(TreeEngine::new().solve(&tree, budget), TreeEngine::new().solve(&tree.shuffled(work), budget));
     }

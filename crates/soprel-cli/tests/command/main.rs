@@ -1,5 +1,6 @@
 //! The command as its users run it.
 
+mod analyses;
 mod engines;
 mod networks;
 mod trees;

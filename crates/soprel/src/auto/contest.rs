@@ -5,10 +5,10 @@
 //! It wins if it finishes within that multiple of the *whole* search, so threads cannot change the winner.
 
 use sop_bdd::support::Attempt;
-use sop_core::{Dnf, Meter, Stop, support::Sides};
+use sop_core::{Bounds, Dnf, Meter, Stop, support::Sides};
 use sop_esop::EsopEngine;
 
-use super::{Progress, normalised};
+use super::{Progress, normalised, series::Series};
 
 /// A formula has structure if each step of its factorization stands for this many products.
 const COMPRESSION: f64 = 2.0;
@@ -66,7 +66,7 @@ pub(super) fn run(
     }
 
     let (mut winner, mut give_up_at) = (None, u64::MAX);
-    let mut rival = |searched: u64, meter: &mut Meter| match advance(
+    let mut race = |searched: u64, meter: &mut Meter| match advance(
         head_start + (share * searched as f64) as u64,
         meter,
     ) {
@@ -83,7 +83,11 @@ pub(super) fn run(
         Err(Stop::Memory) => Ok(()),
         Err(stop) => Err(stop),
     };
-    let (ends, stop, size) =
+    let mut series = Series::new(meter);
+    let mut rival = |searched, meter: &mut Meter| {
+        race(searched, meter).and_then(|()| series.refine(dnf, &weights, meter))
+    };
+    let (mut ends, stop, size) =
         EsopEngine::new().solve_beside(dnf, weights.clone(), &mut rival, meter)?;
     log::debug!(
         "{} came first",
@@ -95,5 +99,10 @@ pub(super) fn run(
             "a limit"
         }
     );
+    if let Some(both) = stop.and_then(|_| {
+        Bounds::new(ends[0].rounded(), ends[1].rounded()).ok()?.intersection(series.bounds).ok()
+    }) {
+        ends = [both.lower().into(), both.upper().into()];
+    }
     Ok(winner.unwrap_or(Progress { ends, stop, size, engines: [false, true] }))
 }

@@ -4,6 +4,7 @@
 //! for most that have structure. The parts that remain go to a [`contest`].
 
 mod contest;
+mod series;
 
 use sop_bdd::{BddEngine, support::Attempt};
 use sop_core::{
