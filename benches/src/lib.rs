@@ -1,4 +1,6 @@
-//! Generated formulas for the benchmarks, so that they run without any outside file.
+//! Generated formulas for the benchmarks, so that they run without any outside file, and timing.
+
+use std::{path::Path, time::Instant};
 
 use soprel::{Dnf, Formula, Names, Probabilities, Probability};
 
@@ -68,4 +70,20 @@ pub fn grid_paths(rows: i32, columns: i32) -> Formula {
         }
     }
     formula(paths)
+}
+
+/// The best time of a task: of three runs, and as many more as fit in 0.2 s.
+pub fn best_seconds<T>(mut task: impl FnMut() -> T) -> f64 {
+    let (mut times, began) = (Vec::new(), Instant::now());
+    while times.len() < 3 || began.elapsed().as_secs_f64() < 0.2 {
+        let started = Instant::now();
+        std::hint::black_box(task());
+        times.push(started.elapsed().as_secs_f64());
+    }
+    times.into_iter().fold(f64::INFINITY, f64::min)
+}
+
+/// A file's name without its folder and extension.
+pub fn stem(path: &str) -> String {
+    Path::new(path).file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }

@@ -16,7 +16,10 @@ const MOST_WORK: u64 = 20_000_000;
 /// The final size and the nodes made for each writing; `None` where it took too long.
 fn sizes(writings: &[FaultTree], order: Order) -> Result<Vec<Option<[f64; 2]>>, soprel::Error> {
     let (engine, budget) = (
-        TreeEngine::new().without_rewriting().with_order(order),
+        TreeEngine::new()
+            .with_method(soprel::tree::Method::Bdd)
+            .without_rewriting()
+            .with_order(order),
         Budget::new().with_work_limit(MOST_WORK),
     );
     let measure = |tree| {

@@ -1,5 +1,7 @@
 //! The trait that every engine implements, and what it returns.
 
+use std::borrow::Cow;
+
 use crate::{Budget, Dnf, Error, Probabilities, Probability, Stop};
 
 /// A method of computing the probability of a sum of products.
@@ -81,20 +83,20 @@ pub(crate) fn larger(a: Probability, b: Probability) -> Probability {
 /// What an engine found: the exact probability or, if the budget ran out, bounds on it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Solution {
-    outcome: Result<Probability, (Stop, Bounds)>,
-    engine: &'static str,
-    size: u64,
+    pub(crate) outcome: Result<Probability, (Stop, Bounds)>,
+    pub(crate) engine: Cow<'static, str>,
+    pub(crate) size: u64,
 }
 
 impl Solution {
     /// The solution of an engine that finished.
     pub fn finished(engine: &'static str, probability: Probability, size: u64) -> Self {
-        Self { outcome: Ok(probability), engine, size }
+        Self { outcome: Ok(probability), engine: engine.into(), size }
     }
 
     /// The solution of an engine that was stopped.
     pub fn stopped(engine: &'static str, stop: Stop, bounds: Bounds, size: u64) -> Self {
-        Self { outcome: Err((stop, bounds)), engine, size }
+        Self { outcome: Err((stop, bounds)), engine: engine.into(), size }
     }
 
     /// The exact probability.
@@ -121,8 +123,8 @@ impl Solution {
     }
 
     /// The name of the engine that did the work.
-    pub fn engine(&self) -> &'static str {
-        self.engine
+    pub fn engine(&self) -> &str {
+        &self.engine
     }
 
     /// The engine's own measure of its result, such as BDD nodes.

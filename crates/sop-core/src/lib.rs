@@ -32,6 +32,8 @@ mod names;
 mod normalize;
 mod probabilities;
 mod probability;
+#[cfg(feature = "serde")]
+mod stored;
 mod subset_trie;
 #[doc(hidden)]
 pub mod support;

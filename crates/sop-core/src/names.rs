@@ -12,8 +12,8 @@ use crate::{Error, Var};
 #[derive(Clone, Debug, Default)]
 pub struct Names {
     /// The first variables are named `1`, `2`, ... and take no memory.
-    numbered: usize,
-    spelled: Vec<Box<str>>,
+    pub(crate) numbered: usize,
+    pub(crate) spelled: Vec<Box<str>>,
     positions: HashTable<u32>,
     hasher: DefaultHashBuilder,
     text_size: usize,

@@ -50,6 +50,11 @@ impl Probabilities {
         self.default = Some(probability);
     }
 
+    /// The probability of all variables that have none of their own, if one is set.
+    pub fn default_probability(&self) -> Option<Probability> {
+        self.default
+    }
+
     /// The variable's own probability, else the default.
     pub fn get(&self, var: Var) -> Option<Probability> {
         self.own.get(&var).copied().or(self.default)

@@ -20,6 +20,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#[cfg(feature = "serde")]
+pub mod as_mef;
 mod assemble;
 mod dimacs;
 mod dimacs_line;

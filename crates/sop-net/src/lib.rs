@@ -31,6 +31,8 @@ mod network;
 mod order;
 mod reach;
 mod reduce;
+#[cfg(feature = "serde")]
+mod stored;
 
 pub use engine::NetworkEngine;
 pub use network::{Link, Network, Node};

@@ -24,11 +24,11 @@ pub struct Network {
     /// How many links have wanted each name.
     namesakes: HashMap<String, usize>,
     probabilities: Probabilities,
-    terminals: Terminals,
+    pub(crate) terminals: Terminals,
 }
 
 #[derive(Clone, Debug, Default)]
-enum Terminals {
+pub(crate) enum Terminals {
     #[default]
     Unset,
     All,
@@ -86,7 +86,7 @@ impl Network {
         Ok(node)
     }
 
-    fn id(&self, node: usize) -> String {
+    pub(crate) fn id(&self, node: usize) -> String {
         self.ids.name(var_at(node)).unwrap_or_default().into_owned()
     }
 

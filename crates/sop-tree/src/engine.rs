@@ -46,6 +46,7 @@ pub struct TreeEngine {
 
 /// What a [`TreeEngine`] found for one top.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct TreeSolution {
     name: String,
     solution: Solution,

@@ -109,7 +109,10 @@ impl<'a> From<(Label<'a>, &'a Comparison)> for Outcome<'a> {
 
 fn verdict(comparison: &Comparison) -> Result<(), Failure> {
     if let Some((a, b)) = comparison.disagreement() {
-        return Err(Failure::Disagreement(a.solution().engine(), b.solution().engine()));
+        return Err(Failure::Disagreement(
+            a.solution().engine().into(),
+            b.solution().engine().into(),
+        ));
     }
     let stop = comparison.runs().iter().find_map(|run| run.solution().exact().err());
     stop.map_or(Ok(()), |stop| {
@@ -172,7 +175,9 @@ mod tests {
         let comparison =
             soprel::compare(&Formula::new(), &[&Auto::new(), &AlwaysHalf], &Budget::new());
         let failure = verdict(&comparison.unwrap()).err().unwrap();
-        assert!(matches!(failure, Failure::Disagreement("bdd", "half")));
+        assert!(
+            matches!(failure, Failure::Disagreement(ref a, ref b) if a == "bdd" && b == "half")
+        );
         assert_eq!(failure.report(), std::process::ExitCode::from(4));
     }
 }

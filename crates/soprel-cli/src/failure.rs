@@ -18,7 +18,7 @@ pub(crate) enum Failure {
     /// A tree has more products than may be listed.
     TooLong(String),
     /// Two engines cannot both be right.
-    Disagreement(&'static str, &'static str),
+    Disagreement(String, String),
 }
 
 impl From<soprel::Error> for Failure {

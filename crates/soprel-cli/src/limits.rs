@@ -6,6 +6,9 @@ use soprel::Budget;
 
 use crate::{arguments::LimitArguments, machine, progress::ProgressLine};
 
+/// What the process takes before it reads anything.
+const OWN_MEMORY: usize = 6 << 20;
+
 /// The limits of a run that began at a known time.
 pub(crate) struct Limits<'a> {
     arguments: &'a LimitArguments,
@@ -15,11 +18,12 @@ pub(crate) struct Limits<'a> {
 
 impl<'a> Limits<'a> {
     pub(crate) fn start(arguments: &'a LimitArguments) -> Self {
-        Self {
-            arguments,
-            started: Instant::now(),
-            memory: arguments.memory_limit.unwrap_or_else(machine::default_memory_limit),
+        let limit = arguments.memory_limit.unwrap_or_else(machine::default_memory_limit);
+        if limit < 2 << 30 {
+            machine::return_memory_promptly();
         }
+        let memory = limit - OWN_MEMORY.min(limit / 2);
+        Self { arguments, started: Instant::now(), memory }
     }
 
     /// The memory and threads that are left, and no limit on time.

@@ -37,3 +37,15 @@ pub(crate) fn interruption() -> CancelToken {
     };
     TOKEN.get_or_init(install).clone()
 }
+
+/// Makes the allocator give large blocks back at once. By default glibc keeps up to 64 MB for each
+/// thread, which is quicker, but would carry the process well past a small memory limit.
+#[allow(unsafe_code)]
+pub(crate) fn return_memory_promptly() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: these only set tunables, and are called before any other thread exists.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 128 << 10);
+        libc::mallopt(libc::M_ARENA_MAX, 1);
+    }
+}

@@ -86,7 +86,7 @@ pub(crate) struct Row<'a> {
     upper: f64,
     complement_lower: f64,
     complement_upper: f64,
-    engine: &'a str,
+    engine: String,
     size: u64,
     underflow: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -115,7 +115,7 @@ impl<'a> Row<'a> {
             upper: solution.bounds().upper().value(),
             complement_lower: solution.bounds().upper().complement(),
             complement_upper: solution.bounds().lower().complement(),
-            engine: solution.engine(),
+            engine: solution.engine().to_owned(),
             size: solution.size(),
             underflow: exact.is_some_and(Probability::underflows),
         }

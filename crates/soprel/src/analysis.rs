@@ -5,10 +5,23 @@ use sop_tree::{Top, TreeEngine, support::Sampler};
 
 /// The distribution of a top's probability, as samples. See [`uncertainty`].
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Uncertainty {
     /// In ascending order, and at least one.
+    #[cfg_attr(feature = "serde", serde(deserialize_with = "ascending"))]
     samples: Vec<Probability>,
     clamped: usize,
+}
+
+#[cfg(feature = "serde")]
+fn ascending<'de, D: serde::Deserializer<'de>>(
+    deserializer: D,
+) -> Result<Vec<Probability>, D::Error> {
+    let samples: Vec<Probability> = serde::Deserialize::deserialize(deserializer)?;
+    let is_sound = !samples.is_empty() && samples.is_sorted_by_key(|sample| sample.value());
+    is_sound
+        .then_some(samples)
+        .ok_or_else(|| serde::de::Error::custom("the samples are missing or out of order"))
 }
 
 impl Uncertainty {

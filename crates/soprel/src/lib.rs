@@ -33,6 +33,7 @@
 //! | `threads` | yes | more than one thread in the engines and analyses that can use them |
 //! | `big-numbers` | yes | exact counts of models in [`bdd`], and of [`CutSets`] |
 //! | `rational` | no | `Circuit::fraction`, which computes in exact fractions |
+//! | `serde` | no | `Serialize` and `Deserialize` for formulas, networks and results, and `io::as_mef` for trees |
 //! | `petgraph` | no | `Network::from_petgraph` |
 //! | `cross-check` | no | the `cross_check` module, which tests any engine against the reference |
 

@@ -39,8 +39,11 @@ fn each_part_gets_its_own_engine_on_any_threads() {
     let expected: f64 = singles.iter().map(|own| own.exact().unwrap().complement()).product();
     assert!((both.exact().unwrap().complement() / expected - 1.0).abs() < 1e-12);
     assert_eq!(
-        (parts.each_ref().map(|part| solved(&Auto::new(), part, limit()).engine()), both.engine()),
-        (["esop", "bdd"], "bdd+esop")
+        (
+            parts.each_ref().map(|part| solved(&Auto::new(), part, limit()).engine().to_owned()),
+            both.engine()
+        ),
+        (["esop", "bdd"].map(String::from), "bdd+esop")
     );
     assert_eq!(
         solved(

@@ -22,6 +22,7 @@ const LEAST_SHARE: f64 = 1e-16;
 /// Where P is 0, a ratio to it is infinite or NaN. For a function that says what *works*, as a
 /// network's does, `!` gives the importance of the part's failure to the failure of the whole.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Importance {
     var: Var,
     probability: Probability,

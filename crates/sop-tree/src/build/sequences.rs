@@ -22,6 +22,9 @@ use crate::{
     tree::Outcome,
 };
 
+/// The product of the factors that some paths have collected, and their formulas.
+type Group = (Traced<Number>, Vec<Ref>);
+
 #[derive(Clone, Copy)]
 enum Task<'a> {
     /// A step, and the event tree that it belongs to.
@@ -93,9 +96,8 @@ impl<'a> Walker<'a, '_> {
         path.tasks.extend(self.task_of(start).filter(|_| start != tree));
         let initiating_event = path.circumstances.initiating_event.map(String::from);
 
-        // For each sequence, and each last factor: the product of the factors, and the paths' formulas.
-        let mut ends: BTreeMap<usize, BTreeMap<usize, (Traced<Number>, Vec<Ref>)>> =
-            BTreeMap::new();
+        // By sequence, and then by last factor.
+        let mut ends: BTreeMap<usize, BTreeMap<usize, Group>> = BTreeMap::new();
         let (mut paths, mut walked, mut factors) = (vec![path], 0, 0);
         let mut lease = meter.empty_lease();
         while let Some(mut path) = paths.pop() {

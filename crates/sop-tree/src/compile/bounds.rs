@@ -6,7 +6,7 @@ use sop_core::{
     support::{Sides, widened},
 };
 
-use super::lower::program;
+use super::{intervals::by_gates, lower::program};
 use crate::{
     Order,
     graph::Net,
@@ -20,7 +20,7 @@ pub(super) struct Narrowing {
     weights: Vec<Sides>,
     /// Each order has one pass, and the one that leaves the smaller gap has the rest.
     orders: Vec<(Vec<u32>, f64)>,
-    passes: u32,
+    pub(super) passes: u32,
     enclosure: Option<Enclosure>,
     pub(super) bounds: Bounds,
     pub(super) is_exhausted: bool,
@@ -28,24 +28,25 @@ pub(super) struct Narrowing {
 
 impl Narrowing {
     /// The inputs of `net` are numbered from 0, and each has a weight.
-    pub(super) fn new(net: Net, weights: Vec<Sides>) -> Self {
-        Self {
+    pub(super) fn new(net: Net, weights: Vec<Sides>, meter: &mut Meter) -> Result<Self, Stop> {
+        let bounds = by_gates(&net, &weights, meter)?;
+        Ok(Self {
             net,
             weights,
             orders: Vec::new(),
             passes: 0,
             enclosure: None,
-            bounds: Bounds::TRIVIAL,
+            bounds,
             is_exhausted: false,
-        }
+        })
     }
 
     /// Goes on for at most so much work. Lack of memory only ends the narrowing.
     pub(super) fn advance(&mut self, work: u64, meter: &mut Meter) -> Result<(), Stop> {
         let outcome = meter.attempt(work, |meter| {
             while !self.is_exhausted {
-                self.pass(meter)?;
                 meter.offer(self.bounds)?;
+                self.pass(meter)?;
             }
             Ok(())
         });

@@ -2,6 +2,7 @@
 
 mod bounds;
 mod circuit;
+mod intervals;
 mod lower;
 mod probability;
 mod race;

@@ -126,12 +126,12 @@ impl Solver<'_> {
             is_solved.then(|| Ok(Op::Input(weights.len() as u32 - 1)))
         };
         let net = graph.extract(&self.plan.net.roots, cut, meter)?;
-        Ok(Narrowing::new(net, weights))
+        Narrowing::new(net, weights, meter)
     }
 }
 
 /// A gate over independent arguments needs no BDD.
-fn of_independent(
+pub(super) fn of_independent(
     op: Op,
     args: impl ExactSizeIterator<Item = Sides>,
     meter: &mut Meter,

@@ -25,18 +25,21 @@ const ROUND_SHARE: u64 = 12;
 const TAKE_OVER: f64 = 4.0;
 const LAST_RESORT: f64 = 256.0;
 
+#[allow(clippy::large_enum_variant)] // There is one at a time.
 pub(super) enum Winner {
     Diagrams(Diagrams),
     /// It is still to be finished.
     Elimination(Box<Elimination>),
 }
 
+type MakeNarrowing<'a> = &'a mut dyn FnMut(&mut Meter) -> Result<Narrowing, Stop>;
+
 /// What a module is wanted for.
 pub(super) enum Goal<'a> {
     Diagrams,
     Circuit,
     /// With the weights of the inputs, and what makes the bounds on the whole, if they are wanted.
-    Probability(&'a [Sides], Option<&'a mut dyn FnMut(&mut Meter) -> Result<Narrowing, Stop>>),
+    Probability(&'a [Sides], Option<MakeNarrowing<'a>>),
 }
 
 /// What has been learnt on the way, even if the work was stopped.
@@ -120,10 +123,12 @@ fn compete(
         let shares = [
             (!race.is_over()).then_some(4.0),
             elimination.is_some().then_some(if needs <= HOPE { 6.0 } else { 2.0 }),
-            narrowing.is_some().then_some(if meter.has_tolerance() {
-                16.0
-            } else {
-                1.0 + f64::from(meter.has_deadline()) * 2.0
+            narrowing.as_ref().map(|own| {
+                if meter.has_tolerance() || meter.has_deadline() && own.passes == 0 {
+                    16.0
+                } else {
+                    1.0 + f64::from(meter.has_deadline()) * 2.0
+                }
             }),
         ];
         let due = (0..3)

@@ -111,8 +111,8 @@ proptest! {
     fn bounds_hold_at_every_pause_and_close_in(seed: u64, inputs in 1..16_u32, gates in 1..30_usize) {
         let meter = &mut Meter::start(&Budget::new());
         let (net, inputs, expected) = case(seed, inputs, gates, meter);
-        let mut narrowing = Narrowing::new(net, weights(&inputs));
-        for work in (0..).map(|turn| 500 + 100 * turn) {
+        let mut narrowing = Narrowing::new(net, weights(&inputs), meter)?;
+        for work in (0..).map(|turn| 200 * turn) {
             narrowing.advance(work, meter)?;
             let (lower, upper) = (narrowing.bounds.lower(), narrowing.bounds.upper());
             prop_assert!((lower.value()..=upper.value()).contains(&expected.value()));

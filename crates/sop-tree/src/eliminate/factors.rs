@@ -119,10 +119,9 @@ impl Gates {
             .scan(0, |count, gate| Some(std::mem::replace(count, *count + graph.args(gate).len())));
         let firsts: Vec<usize> = ends.collect();
         let mut homes: Vec<usize> = (0..graph.len()).map(|node| users.all().len() + node).collect();
-        for gate in 0..graph.len() {
-            for (edge, arg) in (firsts[gate]..)
-                .zip(graph.args(gate))
-                .filter(|(_, arg)| users.get(arg.node()).len() == 1)
+        for (gate, &first) in firsts.iter().enumerate() {
+            for (edge, arg) in
+                (first..).zip(graph.args(gate)).filter(|(_, arg)| users.get(arg.node()).len() == 1)
             {
                 homes[arg.node()] = edge;
             }

@@ -185,6 +185,10 @@ proptest! {
                 prop_assert!((found.bounds().upper().complement()..=found.bounds().lower().complement()).contains(&expected.complement()));
             }
         }
+        let loose = TreeEngine::new().with_method(sop_tree::Method::Elimination).solve(&tree, &Budget::new().with_tolerance(1e9)).unwrap();
+        for (found, expected) in loose.iter().map(|top| top.solution().bounds()).zip(expected) {
+            prop_assert!(found.lower().value() <= expected.value() * (1.0 + 1e-13) && expected.value() * (1.0 - 1e-13) <= found.upper().value());
+        }
         for (engine, (top, expected)) in engines().into_iter().zip(tree.tops().zip(expected).cycle()) {
             let circuit = engine.compile(top, budget).unwrap();
             prop_assert_eq!(circuit.check(budget), Ok(()));

@@ -66,7 +66,7 @@ fn json_has_the_documented_fields() {
     assert!(result["size"].take().as_u64().unwrap() > 5);
     let expected = json!({
         "name": "top", "exact": true, "probability": 0.97848, "complement": 0.02152,
-        "lower": 0.97848, "upper": 0.97848, "engine": "bdd", "size": null, "underflow": false,
+        "complement_lower": 0.02152, "complement_upper": 0.02152, "lower": 0.97848, "upper": 0.97848, "engine": "bdd", "size": null, "underflow": false,
     });
     assert_eq!((run.status, result, &*run.messages), (0, expected, ""));
 }

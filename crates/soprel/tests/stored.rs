@@ -1,0 +1,96 @@
+//! What serde has stored must open in every later release. `stored.json` is never to be changed.
+
+use serde::{Deserialize, Serialize};
+use soprel::{
+    Budget, Formula, Importance, Network, Probability, Solution, TreeEngine, Uncertainty,
+    tree::{Expression, Logic, Model, Operation, TreeSolution},
+};
+
+#[derive(Serialize, Deserialize)]
+struct Study {
+    formula: Formula,
+    network: Network,
+    #[serde(with = "soprel::io::as_mef")]
+    model: Model,
+    solutions: [Solution; 2],
+    tops: Vec<TreeSolution>,
+    importance: Vec<Importance>,
+    uncertainty: Uncertainty,
+}
+
+fn study() -> Study {
+    let (mut formula, budget) = (soprel::io::parse("a*b + ~a*c").unwrap(), &Budget::new());
+    formula.probabilities_mut().set_default(Probability::HALF);
+    formula.set_probability("c", "0.99999999999999999999".parse::<Probability>().unwrap()).unwrap();
+    let mut network = soprel::io::parse_network("s m 0.5").unwrap();
+    network.set_node_probability("m", 0.25).unwrap();
+    network.add_directed_link("m", "t", 0.5).unwrap();
+    network.add_node("t", Some("end")).unwrap();
+    network.set_terminals(["s", "end"]).unwrap();
+    let mut model = Model::new();
+    model
+        .add_basic_event("e", Expression::apply(Operation::UniformDeviate, [0.0, 0.5]))
+        .add_gate("top", Logic::or(["e"]));
+    let tree = model.build().unwrap();
+    Study {
+        solutions: [budget, &Budget::new().with_work_limit(0)]
+            .map(|budget| soprel::solve(&formula, budget).unwrap()),
+        tops: TreeEngine::new().solve(&tree, budget).unwrap(),
+        importance: soprel::importance(&network, budget).unwrap(),
+        uncertainty: soprel::uncertainty(tree.top("top").unwrap(), 2, 0, budget).unwrap(),
+        formula,
+        network,
+        model,
+    }
+}
+
+#[test]
+fn what_is_stored_now_and_what_the_first_release_stored_open_whole() {
+    let text = serde_json::to_string(&study()).unwrap();
+    assert_eq!(
+        serde_json::to_string(&serde_json::from_str::<Study>(&text).unwrap()).unwrap(),
+        text
+    );
+    for text in [&text, include_str!("stored.json")] {
+        let again: Study = serde_json::from_str(text).unwrap();
+        assert_eq!(
+            soprel::probability(&again.formula).unwrap(),
+            again.solutions[0].exact().unwrap()
+        );
+        assert_eq!(again.formula.probabilities().to_vec(3).unwrap()[2].complement(), 1e-20);
+        assert!(
+            again.solutions[1].exact().is_err()
+                && again.solutions[1].bounds().lower().value() > 0.49
+        );
+        assert_eq!(soprel::importance(&again.network, &Budget::new()).unwrap(), again.importance);
+        let tree = again.model.build().unwrap();
+        assert_eq!(
+            soprel::probability(tree.top("top").unwrap()),
+            Ok(again.tops[0].solution().exact().unwrap())
+        );
+        assert_eq!(
+            soprel::uncertainty(tree.top("top").unwrap(), 2, 0, &Budget::new()).unwrap(),
+            again.uncertainty
+        );
+    }
+}
+
+#[test]
+fn what_no_constructor_would_make_is_refused() {
+    let text = serde_json::to_string(&study()).unwrap();
+    let no_samples = r#"{"samples":[],"clamped":0}"#;
+    assert!(serde_json::from_str::<Uncertainty>(no_samples).is_err());
+    for (sound, damaged) in [
+        ("[[1,2]", "[[1,9]"),
+        ("[[1,2]", "[[0,2]"),
+        (r#""value":0.25"#, r#""value":0.3"#),
+        (r#"["a","b""#, r#"["a","a""#),
+        (r#"["s","t"]"#, r#"["s","x"]"#),
+    ] {
+        assert!(
+            text.contains(sound)
+                && serde_json::from_str::<Study>(&text.replacen(sound, damaged, 1)).is_err(),
+            "{damaged}"
+        );
+    }
+}
