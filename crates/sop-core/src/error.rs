@@ -111,6 +111,9 @@ pub enum Error {
 /// For soprel's own crates, which cannot name a non-exhaustive variant's fields.
 #[doc(hidden)]
 impl Error {
+    pub const ABOVE_ONE: Self =
+        Self::InvalidArgument("the paths into a sequence have collected more than 1 in all");
+
     pub fn too_many_products(count: u64, limit: usize) -> Self {
         Self::TooManyProducts { count, limit }
     }

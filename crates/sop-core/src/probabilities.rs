@@ -1,6 +1,6 @@
 //! The probabilities of a formula's variables.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::{Error, Lit, Probability, Var};
 
@@ -8,10 +8,18 @@ use crate::{Error, Lit, Probability, Var};
 ///
 /// A variable with none of its own takes the default, if one is set. Otherwise an engine that
 /// meets it returns [`Error::MissingProbability`].
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default)]
 pub struct Probabilities {
     own: BTreeMap<Var, Probability>,
     default: Option<Probability>,
+    /// The variables whose own is still the value of a model's expression.
+    derived: BTreeSet<Var>,
+}
+
+impl PartialEq for Probabilities {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.own, self.default) == (&other.own, other.default)
+    }
 }
 
 impl Probabilities {
@@ -22,7 +30,7 @@ impl Probabilities {
 
     /// The same probability for every variable.
     pub fn uniform(probability: Probability) -> Self {
-        Self { own: BTreeMap::new(), default: Some(probability) }
+        Self { default: Some(probability), ..Self::default() }
     }
 
     /// The probabilities of variables 0, 1, 2, ..., as `f64` or as [`Probability`].
@@ -37,12 +45,23 @@ impl Probabilities {
             Ok((Var::new(index)?, value.try_into().map_err(Into::into)?))
         };
         let own = values.into_iter().enumerate().map(entry).collect::<Result<_, Error>>()?;
-        Ok(Self { own, default: None })
+        Ok(Self { own, ..Self::default() })
     }
 
     /// Gives a variable its own probability, in place of any it had.
     pub fn set(&mut self, var: Var, probability: Probability) {
         self.own.insert(var, probability);
+        self.derived.remove(&var);
+    }
+
+    #[doc(hidden)]
+    pub fn mark_as_derived(&mut self, var: Var) {
+        self.derived.insert(var);
+    }
+
+    #[doc(hidden)]
+    pub fn is_derived(&self, var: Var) -> bool {
+        self.derived.contains(&var)
     }
 
     /// Sets the probability of all variables that have none of their own.
@@ -81,7 +100,9 @@ impl Probabilities {
                 return Err(Error::InvalidArgument("the evidence contradicts itself"));
             }
         }
-        Ok(Self { own: self.iter().chain(known).collect(), default: self.default })
+        let mut given = self.clone();
+        known.into_iter().for_each(|(var, value)| given.set(var, value));
+        Ok(given)
     }
 
     /// The probabilities of the first so many variables, as an [`Evaluator`](crate::Evaluator) takes them.

@@ -3,7 +3,9 @@
 //!
 //! A key is the whole sub-formula, at about a byte for each literal, so a hit is never a guess.
 
-use hashbrown::HashMap;
+use std::{hash::BuildHasher, ops::Range};
+
+use hashbrown::{DefaultHashBuilder, HashTable};
 use sop_core::{
     Lease, Lit, Meter, Stop, Wire,
     support::{buckets, collect, scatter},
@@ -11,8 +13,8 @@ use sop_core::{
 
 use crate::analysis::Sum;
 
-/// An entry in a table that may be half empty, and the allocator's overhead.
-const BYTES_PER_ENTRY: usize = 64;
+/// An entry in a table that may be half empty, or twice over while it grows.
+const BYTES_PER_ENTRY: usize = 80;
 
 pub(crate) struct Key {
     bytes: Box<[u8]>,
@@ -20,7 +22,10 @@ pub(crate) struct Key {
 }
 
 pub(crate) struct Cache {
-    wires: HashMap<Box<[u8]>, Wire>,
+    /// All keys in one block, which the system gets back as a whole.
+    keys: Vec<u8>,
+    wires: HashTable<(Range<usize>, Wire)>,
+    hasher: DefaultHashBuilder,
     size: usize,
     most: usize,
     lease: Lease,
@@ -28,7 +33,14 @@ pub(crate) struct Cache {
 
 impl Cache {
     pub(crate) fn new(most: usize, meter: &Meter) -> Self {
-        Self { wires: HashMap::new(), size: 0, most, lease: meter.empty_lease() }
+        Self {
+            keys: Vec::new(),
+            wires: HashTable::new(),
+            hasher: DefaultHashBuilder::default(),
+            size: 0,
+            most,
+            lease: meter.empty_lease(),
+        }
     }
 
     /// The key of a sum, which does not depend on the order of its products; `None` if the cache is
@@ -84,13 +96,23 @@ impl Cache {
     }
 
     pub(crate) fn get(&self, key: &Key) -> Option<Wire> {
-        self.wires.get(&key.bytes).copied()
+        self.wires
+            .find(self.hasher.hash_one(&*key.bytes), |(own, _)| {
+                self.keys[own.clone()] == *key.bytes
+            })
+            .map(|entry| entry.1)
     }
 
     pub(crate) fn insert(&mut self, Key { bytes, .. }: Key, wire: Wire) {
         self.size += bytes.len() + BYTES_PER_ENTRY;
         if self.size <= self.most && self.lease.resize(self.size).is_ok() {
-            self.wires.insert(bytes, wire);
+            let Self { keys, wires, hasher, .. } = self;
+            keys.extend_from_slice(&bytes);
+            wires.insert_unique(
+                hasher.hash_one(&*bytes),
+                (keys.len() - bytes.len()..keys.len(), wire),
+                |(own, _)| hasher.hash_one(&keys[own.clone()]),
+            );
         } else {
             self.give_way();
         }
@@ -98,7 +120,7 @@ impl Cache {
 
     /// Empties the cache, and says whether that freed anything.
     pub(crate) fn give_way(&mut self) -> bool {
-        self.size = 0;
+        (self.size, self.keys) = (0, Vec::new());
         // Shrinking cannot fail.
         let _ = self.lease.resize(0);
         !std::mem::take(&mut self.wires).is_empty()

@@ -85,7 +85,10 @@ pub(crate) fn is_fractional(word: &str) -> bool {
 /// The name as it must be written to be read back in any format.
 pub(crate) fn spelled(name: &str) -> Cow<'_, str> {
     // Bare, these could make a list look like DIMACS, a table or an expression in words.
-    let is_keyword = is_problem_kind(name) || name.eq_ignore_ascii_case("probability");
+    let is_keyword = is_problem_kind(name)
+        || ["probability", "set", "sets", "cutset", "cutsets"]
+            .iter()
+            .any(|word| name.eq_ignore_ascii_case(word));
     let misleads = is_keyword || is_fractional(name) || is_operator_word(name);
     if is_bare(name) && !misleads { name.into() } else { quoted_name(name).into() }
 }

@@ -68,6 +68,13 @@ fn lists_that_resemble_headers_keep_their_first_product() {
 }
 
 #[test]
+fn a_written_list_is_never_taken_for_a_header() {
+    let (formula, mut text) = (sop_io::parse("cut*set + other").unwrap(), Vec::new());
+    sop_io::write(&formula, Format::List, &mut text).unwrap();
+    assert_eq!(products(&read(lenient(), &[&text]).unwrap().0), products(&formula));
+}
+
+#[test]
 fn rows_that_are_not_one_whole_cut_set_are_refused() {
     let cases = [
         ("#,Probability,Cut set\n1,0.1,a\n,0.2,b", "line 3: `#` is empty"),

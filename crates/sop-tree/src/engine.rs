@@ -1,7 +1,7 @@
 //! The engine and its settings.
 
 use sop_bdd::CutSets;
-use sop_core::{Budget, Circuit, CircuitBuilder, Error, Meter, Solution, Stop, Wire};
+use sop_core::{Budget, Circuit, CircuitBuilder, Error, Meter, Solution, Stop};
 
 use crate::{
     FaultTree, Order, Rewriting, Top, compile,
@@ -198,15 +198,17 @@ impl TreeEngine {
     pub fn compile(&self, top: Top<'_>, budget: &Budget) -> Result<Circuit, Stop> {
         let (meter, mut builder, mut terms) =
             (&mut Meter::start(budget), CircuitBuilder::new(), Vec::new());
-        for &(factor, root) in &top.outcome.terms {
+        for (factors, root) in &top.outcome.terms {
             let function = compile::wire(
-                top.tree.graph.extract(&[root], |_| None, meter)?,
+                top.tree.graph.extract(&[*root], |_| None, meter)?,
                 self,
                 &mut builder,
                 meter,
             )?;
-            let factor = factor.map_or(Wire::TRUE, |var| builder.literal(var));
-            terms.push(builder.both(factor, function));
+            terms.push(factors.iter().fold(function, |product, &var| {
+                let factor = builder.literal(var);
+                builder.both(factor, product)
+            }));
         }
         let root = builder.disjoint_sum(terms);
         builder.finish_unchecked(root, meter)

@@ -17,7 +17,7 @@ use crate::{
 ///
 /// Its variables are the basic events in the order of their definitions. A common-cause group has
 /// one for each set of members that can fail together, named like `[pump-a pump-b]`. Last come
-/// the products of the expressions that sequences collect, named like `[factor 1 of melt]`.
+/// the expressions that sequences collect, named like `[factor 1]`.
 #[derive(Clone, Debug)]
 pub struct FaultTree {
     pub(crate) graph: Graph,
@@ -35,9 +35,9 @@ pub(crate) struct Outcome {
     pub(crate) walk: Option<usize>,
     pub(crate) initiating_event: Option<String>,
     pub(crate) frequency: Option<f64>,
-    /// The probability is the sum of each factor times that of its function. A gate has one function,
+    /// The probability is the sum of each term's factors times that of its function. A gate has one function,
     /// and no factor.
-    pub(crate) terms: Vec<(Option<Var>, Ref)>,
+    pub(crate) terms: Vec<(Vec<Var>, Ref)>,
 }
 
 /// A top event, or a sequence of an event tree.
@@ -135,6 +135,15 @@ pub(crate) fn roots_of(outcomes: &[Outcome]) -> Vec<Ref> {
 }
 
 impl Outcome {
+    /// The function, if there is just one and it has no factor.
+    fn plain_root(&self) -> Option<Ref> {
+        if let [(factors, root)] = &self.terms[..] {
+            factors.is_empty().then_some(*root)
+        } else {
+            None
+        }
+    }
+
     pub(crate) fn roots(&self) -> impl Iterator<Item = Ref> {
         self.terms.iter().map(|&(_, root)| root)
     }
@@ -148,22 +157,18 @@ impl FaultTree {
         functions: impl Iterator<Item = Sides>,
     ) -> Result<Sides, Error> {
         let sum = self.sum(outcome, functions);
-        if outcome.terms.len() > 1
-            && (sum.value() * Sides::from(Probability::HALF).value()).rounded() > 0.5 + 1e-9
-        {
-            return Err(Error::InvalidArgument(
-                "the paths into a sequence have collected more than 1 in all",
-            ));
+        if outcome.terms.len() > 1 && sum.is_above_one() {
+            return Err(Error::ABOVE_ONE);
         }
         Ok(sum)
     }
 
     fn sum(&self, outcome: &Outcome, functions: impl Iterator<Item = Sides>) -> Sides {
-        let mut terms = outcome.terms.iter().zip(functions).map(|(&(factor, _), function)| {
-            Sides::from(
-                factor.and_then(|var| self.probabilities.get(var)).unwrap_or(Probability::ONE),
-            )
-            .and(function)
+        let mut terms = outcome.terms.iter().zip(functions).map(|((factors, _), function)| {
+            factors
+                .iter()
+                .filter_map(|&var| self.probabilities.get(var))
+                .fold(function, |product, factor| product.and(factor.into()))
         });
         if outcome.terms.len() < 2 {
             return terms.next().unwrap_or(Sides::constant(false));
@@ -174,7 +179,7 @@ impl FaultTree {
 
     /// The same from bounds.
     pub(crate) fn bounds(&self, outcome: &Outcome, functions: &[Bounds]) -> Result<Bounds, Error> {
-        if let ([(None, _)], &[only]) = (&outcome.terms[..], functions) {
+        if let (Some(_), &[only]) = (outcome.plain_root(), functions) {
             return Ok(only);
         }
         let end = |side: fn(Bounds) -> Probability| {
@@ -212,9 +217,9 @@ impl<'a> Top<'a> {
     /// [`Error::TooManyProducts`]; [`Error::InvalidArgument`] for a sequence that collects
     /// expressions, which no formula holds; or the limit that ended the work.
     pub fn to_formula(self, most_products: usize, budget: &Budget) -> Result<Formula, Error> {
-        let root = match self.outcome.terms[..] {
-            [] => Ref::FALSE,
-            [(None, root)] => root,
+        let root = match self.outcome.plain_root() {
+            Some(root) => root,
+            None if self.outcome.terms.is_empty() => Ref::FALSE,
             _ => {
                 return Err(Error::InvalidArgument(
                     "a sequence that collects expressions is not a formula",
@@ -248,7 +253,7 @@ impl<'a> Top<'a> {
                 other => other?,
             });
         }
-        if let [(None, _)] = self.outcome.terms[..] {
+        if self.outcome.plain_root().is_some() {
             return Ok(solutions.swap_remove(0));
         }
         let size = solutions.iter().map(Solution::size).sum();

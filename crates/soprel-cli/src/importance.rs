@@ -21,6 +21,7 @@ struct Outcome<'a> {
     exact: bool,
     probability: f64,
     complement: f64,
+    underflow: bool,
     /// Whether the measures are of failing, where the variables say what works.
     of_failure: bool,
     variables: Vec<Entry>,
@@ -145,6 +146,7 @@ fn measure<'a>(
         exact: true,
         probability: top.value(),
         complement: top.complement(),
+        underflow: top.underflows(),
         of_failure,
         variables,
     })
@@ -156,7 +158,8 @@ fn write_text(outcome: &Outcome<'_>, output: &mut dyn Write) -> io::Result<()> {
     } else {
         ("probability", outcome.probability)
     };
-    writeln!(output, "{}: {what} {figure:?}", outcome.label)?;
+    let remark = if outcome.underflow { " (one side is above 0 but below 2.2e-308)" } else { "" };
+    writeln!(output, "{}: {what} {figure:?}{remark}", outcome.label)?;
     let headings =
         ["variable", what, "Birnbaum", "criticality", "diagnostic", "Fussell-Vesely", "RAW", "RRW"];
     let shown = |figure: f64| {

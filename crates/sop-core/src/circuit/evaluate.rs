@@ -6,13 +6,18 @@ use crate::{
     support::{Mass, Sides},
 };
 
+/// The terms of a sequence's circuit may add up to anything, under factors that are not its own.
+pub(super) fn rounded(sides: Sides) -> Result<Probability, Error> {
+    if sides.is_above_one() { Err(Error::ABOVE_ONE) } else { Ok(sides.rounded()) }
+}
+
 impl Circuit {
     /// The probability that the function is true, when its variables are independent.
     ///
     /// # Errors
     /// [`Error::MissingProbability`] if a variable of the circuit has none.
     pub fn probability(&self, probabilities: &Probabilities) -> Result<Probability, Error> {
-        Ok(self.sides(probabilities, &mut Meter::start(&Budget::new()))?.rounded())
+        rounded(self.sides(probabilities, &mut Meter::start(&Budget::new()))?)
     }
 
     /// The same before rounding, and under a running meter.

@@ -5,7 +5,7 @@
 
 use std::array;
 
-use super::{Circuit, tape::Tape};
+use super::{Circuit, evaluate::rounded, tape::Tape};
 use crate::{
     Budget, Error, Meter, Probability, Stop, Var,
     support::{Mass, Sides, map_in_order},
@@ -99,7 +99,7 @@ impl Evaluator {
         }
         tape.load(|var| inputs[var.index()], precise);
         tape.run(0..tape.steps.len(), precise);
-        Ok(tape.sides(precise).rounded())
+        rounded(tape.sides(precise))
     }
 
     /// The probability under each of many inputs, on vector lanes and threads. The results have the
@@ -176,13 +176,13 @@ impl Evaluator {
                     })
                     .flatten()
                 {
-                    Some(found) => Ok(found),
+                    Some(found) => Ok(Ok(found)),
                     None => {
                         tape.load(|var| inputs[lane][var.index()], precise);
-                        tape.run_all(precise, meter).map(|()| tape.sides(precise).rounded())
+                        tape.run_all(precise, meter).map(|()| rounded(tape.sides(precise)))
                     }
                 };
-                (0..used).map(result).collect::<Result<Vec<_>, Stop>>().map(Ok)
+                (0..used).map(result).collect::<Result<Result<Vec<_>, Error>, Stop>>()
             },
         );
         let groups = groups.into_iter().collect::<Result<Vec<_>, Error>>()?;

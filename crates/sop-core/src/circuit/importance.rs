@@ -7,7 +7,7 @@
 
 use std::ops::{Add, Mul, Not};
 
-use super::{Evaluator, tape::Tape};
+use super::{Evaluator, evaluate::rounded, tape::Tape};
 use crate::{
     Budget, Error, Meter, Probabilities, Probability, Stop, Var,
     support::{Mass, Sides},
@@ -29,13 +29,30 @@ pub struct Importance {
     top: Probability,
     given: [Probability; 2],
     birnbaum: f64,
+    /// If the smaller side of P underflows: that side of P0 and P1, and their difference, over it.
+    #[cfg_attr(feature = "serde", serde(default))]
+    ratios: Option<[f64; 3]>,
 }
 
 impl Importance {
     /// Of a variable that the function does not depend on.
     #[doc(hidden)]
     pub fn none(var: Var, probability: Probability, top: Probability) -> Self {
-        Self { var, probability, top, given: [top; 2], birnbaum: 0.0 }
+        Self {
+            var,
+            probability,
+            top,
+            given: [top; 2],
+            birnbaum: 0.0,
+            ratios: top.underflows().then_some([1.0, 1.0, 0.0]),
+        }
+    }
+
+    /// P0, P1 and their difference, each over P.
+    fn over_top(self) -> [f64; 3] {
+        let plain = [self.given[0].value(), self.given[1].value(), self.birnbaum]
+            .map(|own| own / self.top.value());
+        self.ratios.filter(|_| self.top.value() < 0.5).unwrap_or(plain)
     }
 
     /// The variable.
@@ -65,7 +82,7 @@ impl Importance {
 
     /// p (P1 - P0) / P: the probability that x occurred and was decisive, given f.
     pub fn criticality(self) -> f64 {
-        self.probability.value() * (self.birnbaum / self.top.value())
+        self.probability.value() * self.over_top()[2]
     }
 
     /// (P - P0) / P: the share of P that goes if x cannot occur. Exactly computed, it equals the
@@ -81,12 +98,12 @@ impl Importance {
 
     /// P1 / P.
     pub fn risk_achievement_worth(self) -> f64 {
-        self.given[1].value() / self.top.value()
+        self.over_top()[1]
     }
 
     /// P / P0. It is infinite if f cannot occur without x.
     pub fn risk_reduction_worth(self) -> f64 {
-        self.top.value() / self.given[0].value()
+        self.over_top()[0].recip()
     }
 }
 
@@ -98,6 +115,7 @@ impl Not for Importance {
             probability: !self.probability,
             top: !self.top,
             given: [!self.given[1], !self.given[0]],
+            ratios: self.ratios.map(|[without, with, difference]| [with, without, difference]),
             ..self
         }
     }
@@ -147,11 +165,12 @@ impl Evaluator {
         let mut values = Vec::with_capacity(tape.slot_count());
         tape.load(|var| probabilities.get(var).unwrap_or(Probability::ZERO), &mut values);
         tape.run_all(&mut values, meter)?;
-        let top = tape.sides(&values).rounded();
+        let top = rounded(tape.sides(&values))?;
         let failing = tape.outputs.0.filter(|_| top.complement() < top.value());
         let output = failing.unwrap_or(tape.outputs.1) as usize;
         let (slopes, smaller) = (tape.slopes(output, &values, meter)?, values[output]);
 
+        let ratio = |own: Sides| if failing.is_some() { !own } else { own }.value().over(smaller);
         let (mut measures, mut doubtful) = (Vec::with_capacity(inputs.len()), Vec::new());
         for (position, (&var, probability)) in tape.variables.iter().zip(inputs).enumerate() {
             meter.tick(8)?;
@@ -168,22 +187,30 @@ impl Evaluator {
                 } else {
                     Sides::from_masses(own, other)
                 }
-                .rounded()
             });
             let (plus, minus) = if failing.is_some() { (b, a) } else { (a, b) };
+            let (rise, fall) = (plus.less(minus), minus.less(plus));
+            let ratios = top.underflows().then(|| {
+                [ratio(given[0]), ratio(given[1]), rise.over(smaller) - fall.over(smaller)]
+            });
             measures.push(Importance {
                 var,
                 probability,
                 top,
-                given,
-                birnbaum: plus.less(minus).rounded() - minus.less(plus).rounded(),
+                given: given.map(Sides::rounded),
+                birnbaum: rise.rounded() - fall.rounded(),
+                ratios,
             });
         }
         for cases in doubtful.chunks(64) {
             for (&(position, value), found) in
                 cases.iter().zip(tape.given_each(cases, &mut values, meter)?)
             {
-                measures[position].given[value] = found;
+                measures[position].given[value] = found.rounded();
+                measures[position]
+                    .ratios
+                    .iter_mut()
+                    .for_each(|ratios| ratios[value] = ratio(found));
             }
         }
         Ok(measures)
@@ -216,7 +243,7 @@ impl Tape {
         cases: &[(usize, usize)],
         values: &mut Vec<Mass>,
         meter: &mut Meter,
-    ) -> Result<Vec<Probability>, Stop> {
+    ) -> Result<Vec<Sides>, Stop> {
         meter.tick(self.first())?;
         let mut bits: Vec<Positive> = values[..self.first()]
             .iter()
@@ -230,18 +257,14 @@ impl Tape {
         let solve = |(case, &(position, value)): (usize, &(usize, usize))| {
             let is_zero = |slot: u32| bits[slot as usize].0 >> case & 1 == 0;
             if is_zero(self.outputs.1) || self.outputs.0.is_some_and(is_zero) {
-                return Ok(if is_zero(self.outputs.1) {
-                    Probability::ZERO
-                } else {
-                    Probability::ONE
-                });
+                return Ok(Sides::constant(!is_zero(self.outputs.1)));
             }
             let (slots, forced) = (2 + 2 * position..4 + 2 * position, Sides::constant(value == 1));
             let before: Vec<Mass> =
                 values.splice(slots.clone(), [(!forced).value(), forced.value()]).collect();
             self.run_all(values, meter)?;
             values[slots].copy_from_slice(&before);
-            Ok(self.sides(values).rounded())
+            Ok(self.sides(values))
         };
         cases.iter().enumerate().map(solve).collect()
     }

@@ -12,8 +12,6 @@ use num_integer::Integer;
 use super::{Circuit, tape::Tape};
 use crate::{Budget, Error, Meter, Probabilities, Probability};
 
-/// An `f64` that no decimal of this many digits gives may stand for a fraction like 2/3.
-const DECIMAL_DIGITS: usize = 15;
 const LARGEST_DENOMINATOR: f64 = 1e7;
 
 /// A probability as an exact fraction in lowest terms. It displays as `2/3`, and with `{:.20e}` in
@@ -61,8 +59,8 @@ impl Fraction {
     }
 }
 
-/// The number that was most likely written: for the smaller side, its decimal if that has at most 15
-/// digits, else a fraction with a denominator of at most 10^7 that rounds to it, else its shortest decimal.
+/// The number that was most likely written. Of the shortest decimal for the smaller side, and a fraction
+/// with a denominator of at most 10^7 that rounds to it, that is the one with fewer digits.
 impl From<Probability> for Fraction {
     fn from(probability: Probability) -> Self {
         if probability.complement() < probability.value() {
@@ -70,9 +68,8 @@ impl From<Probability> for Fraction {
         }
         let (value, text) = (probability.value(), probability.value().to_string());
         let decimals = text.split_once('.').map_or("", |(_, decimals)| decimals);
-        let fraction = (decimals.trim_start_matches('0').len() > DECIMAL_DIGITS)
-            .then(|| small_fraction(value))
-            .flatten();
+        let fraction = small_fraction(value)
+            .filter(|own| own.to_string().len() <= decimals.trim_start_matches('0').len());
         fraction.unwrap_or_else(|| {
             Self::new(decimals.parse().unwrap_or_default(), power_of_ten(decimals.len()))
         })
@@ -190,13 +187,23 @@ impl Circuit {
             }
             lease.resize(held)?;
         }
-        let (numerator, power) = values.swap_remove(tape.outputs.1 as usize);
-        let denominator = base.pow(power);
-        if numerator > denominator {
-            return Err(Error::InvalidArgument(
-                "the paths into a sequence have collected more than 1 in all",
-            ));
+        let (mut numerator, power) = values.swap_remove(tape.outputs.1 as usize);
+        let mut denominator = base.pow(power);
+        // A sequence's factors may be rounded values of expressions.
+        if numerator > &denominator + &denominator / 1_000_000_000_u32 {
+            return Err(Error::ABOVE_ONE);
+        } else if numerator >= denominator || numerator == BigUint::ZERO {
+            return Ok(Fraction::new(u8::from(numerator != BigUint::ZERO).into(), 1_u8.into()));
         }
-        Ok(Fraction::new(numerator, denominator))
+        // Only the base's factors can be common, which spares a greatest common divisor of the whole.
+        loop {
+            meter.tick(16 + bytes(&denominator) * (8 + bytes(&base)) / 64)?;
+            base = (&numerator % &base).gcd(&base);
+            base = (&denominator % &base).gcd(&base);
+            if base == BigUint::from(1_u8) {
+                return Ok(Fraction { numerator, denominator });
+            }
+            (numerator, denominator) = (numerator / &base, denominator / &base);
+        }
     }
 }

@@ -113,6 +113,15 @@ impl Mass {
         if high > 0.0 { Self::new(high, low, steps) } else { Self::ZERO }
     }
 
+    /// This over another that is not zero, at any magnitude of both.
+    pub fn over(self, other: Self) -> f64 {
+        let scaled = (0..self.steps.abs_diff(other.steps).min(8))
+            .fold(self.high / other.high, |ratio, _| {
+                if self.steps > other.steps { ratio * STEP } else { ratio / STEP }
+            });
+        scaled.min(f64::MAX)
+    }
+
     /// This as a share of `whole`, which is not zero and no smaller.
     fn share_of(self, whole: Self) -> Self {
         let first = self.high / whole.high;
@@ -204,6 +213,11 @@ impl Sides {
     #[must_use]
     pub fn signed_like(self, literal: Lit) -> Self {
         if literal.is_negative() { !self } else { self }
+    }
+
+    /// Whether a sum is more than 1, by more than rounding can explain.
+    pub fn is_above_one(self) -> bool {
+        self.value.steps == 0 && self.value.high > 1.0 + 1e-9
     }
 
     /// The event's value, if it is certain or impossible.

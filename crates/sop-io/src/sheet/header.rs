@@ -122,7 +122,7 @@ impl<'a> Header<'a> {
             let Some(Ok(mut row)) = (rows.line <= examined).then(|| rows.next()).flatten() else {
                 break;
             };
-            if row.delimiter == ' ' {
+            if row.delimiter == ' ' && !row.text.contains('"') {
                 join_words(&mut row);
             }
             let columns: Vec<Column> = row.cells.iter().map(|cell| column_of(cell)).collect();

@@ -37,8 +37,9 @@ fn quantile(level: f64) -> f64 {
 }
 
 impl Draws {
-    pub(super) fn restart(&mut self, seed: u64) {
-        self.state = scatter(seed);
+    /// Each deviate has a stream of its own, so its draws do not depend on which others are drawn.
+    pub(super) fn restart(&mut self, seed: u64, stream: usize) {
+        self.state = scatter(scatter(seed).wrapping_add(stream as u64));
     }
 
     /// Strictly between 0 and 1.
@@ -71,9 +72,13 @@ impl Draws {
     }
 
     /// A sample, if the operation is a deviate. Its arguments have been checked.
-    pub(super) fn deviate(&mut self, operation: Operation, arguments: &[Number]) -> Option<Number> {
+    pub(super) fn deviate(
+        &mut self,
+        operation: Operation,
+        arguments: &[Number],
+    ) -> Option<Result<Number, &'static str>> {
         let value = |position: usize| arguments[position].value;
-        Some(match operation {
+        Some(Ok(match operation {
             Operation::UniformDeviate => {
                 let share = self.uniform();
                 Number::mixture([(1.0 - share, arguments[0]), (share, arguments[1])].into_iter())
@@ -84,6 +89,9 @@ impl Draws {
             }
             Operation::LognormalDeviate if arguments.len() == 2 => {
                 Number::exp(value(0) + value(1) * self.normal())
+            }
+            Operation::LognormalDeviate if value(2) <= 0.5 => {
+                return Some(Err("the confidence level of an error factor must be above 0.5"));
             }
             Operation::LognormalDeviate => {
                 if self.level.0 != value(2) {
@@ -104,6 +112,6 @@ impl Draws {
                     [(1..last).step_by(2).find(|&bound| point < value(bound)).unwrap_or(last) + 1]
             }
             _ => return None,
-        })
+        }))
     }
 }

@@ -3,7 +3,6 @@
 use sop_core::{Meter, Names, Probabilities, Probability, Var};
 
 use super::{
-    Number,
     common_cause::{Group, choices, subsets},
     gates::Gates,
     values::{Traced, Values},
@@ -12,16 +11,15 @@ use crate::{
     Model,
     error::{Fault, quoted},
     graph::{Op, Ref},
-    model::Body,
+    model::{Body, Place},
 };
 
 #[derive(Default)]
 pub(super) struct Events {
     pub(super) names: Names,
     pub(super) probabilities: Probabilities,
-    /// For each variable, its definition and what keeps it from having a probability.
+    /// For each event, its definition and what keeps it from having a probability.
     pub(super) origins: Vec<(usize, Option<Fault>)>,
-    factor_count: usize,
 }
 
 impl Events {
@@ -90,28 +88,38 @@ impl Events {
         Ok(events)
     }
 
-    /// The variable for what some paths into a sequence have collected, unless that is always 1.
+    /// The variable for an expression that a path collects.
     pub(super) fn add_factor(
         &mut self,
-        sequence: usize,
-        (factor, slot): Traced<Number>,
-        model: &Model,
+        factor: Traced<Probability>,
+        place: Place,
         values: &Values<'_>,
-    ) -> Result<Option<Var>, Fault> {
-        if factor == Number::ONE && slot.is_none() {
-            return Ok(None);
+    ) -> Result<Var, Fault> {
+        let name = format!("[factor {}]", self.names.len() + 1 - self.origins.len());
+        let var = self.variable(&name, place)?;
+        self.weigh(var, factor, values);
+        Ok(var)
+    }
+
+    fn variable(&mut self, name: &str, place: Place) -> Result<Var, Fault> {
+        if self.names.find(name).is_some() {
+            return Err(Fault::at(
+                place,
+                format!(
+                    "{} is the name of both a basic event and a common-cause event or a factor",
+                    quoted(name)
+                ),
+            ));
         }
-        self.factor_count += 1;
-        let name =
-            format!("[factor {} of {}]", self.factor_count, model.definitions[sequence].name);
-        self.add(
-            &name,
-            sequence,
-            Some(Ok((factor.probability().unwrap_or(Probability::ONE), slot))),
-            model,
-            values,
-        )
-        .map(Some)
+        self.names.intern(name).map_err(|error| Fault::at(place, error))
+    }
+
+    fn weigh(&mut self, var: Var, (own, slot): Traced<Probability>, values: &Values<'_>) {
+        self.probabilities.set(var, own);
+        if let Some(slot) = slot {
+            self.probabilities.mark_as_derived(var);
+            values.recipe.borrow_mut().outputs.push((slot, var.index()));
+        }
     }
 
     fn add(
@@ -122,20 +130,9 @@ impl Events {
         model: &Model,
         values: &Values<'_>,
     ) -> Result<Var, Fault> {
-        let place = model.definitions[definition].place;
-        let var = self.names.intern(name).map_err(|error| Fault::at(place, error))?;
-        if var.index() < self.origins.len() {
-            return Err(Fault::at(
-                place,
-                format!(
-                    "{} is the name of both a basic event and a common-cause event or a factor",
-                    quoted(name)
-                ),
-            ));
-        }
-        if let Some(Ok((own, slot))) = probability {
-            self.probabilities.set(var, own);
-            values.recipe.borrow_mut().outputs.extend(slot.map(|slot| (slot, var.index())));
+        let var = self.variable(name, model.definitions[definition].place)?;
+        if let Some(Ok(own)) = probability {
+            self.weigh(var, own, values);
         }
         self.origins.push((definition, probability.and_then(Result::err)));
         Ok(var)

@@ -12,7 +12,13 @@ pub(super) fn require(holds: bool, fault: &'static str) -> Result<(), &'static s
 
 /// That something of this hazard has happened.
 pub(super) fn by_hazard(hazard: f64) -> Number {
-    Number::exp(-hazard).flipped()
+    // What underflows must not become impossible.
+    let spared = Number::exp(-hazard);
+    Number {
+        value: spared.value.max(if hazard.is_finite() { f64::from_bits(1) } else { 0.0 }),
+        ..spared
+    }
+    .flipped()
 }
 
 pub(super) fn apply(operation: Operation, arguments: &[Number]) -> Result<Number, &'static str> {

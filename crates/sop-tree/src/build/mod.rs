@@ -146,7 +146,7 @@ fn build(model: &Model, options: &BuildOptions, meter: &mut Meter) -> Result<Fau
         outcomes.extend(walker.outcomes(start, meter)?);
     }
     let mut gate = |event: usize| {
-        let terms = vec![(None, gates.event(event, &Switches::new(), meter)?)];
+        let terms = vec![(Vec::new(), gates.event(event, &Switches::new(), meter)?)];
         Ok::<_, Fault>(Outcome {
             name: model.full_name(event),
             walk: None,

@@ -52,7 +52,11 @@ impl Number {
         if self.probability().is_none() || other.probability().is_none() {
             return value.into();
         }
-        Self { value, complement: self.complement + self.value * other.complement }
+        let least = if self.value > 0.0 && other.value > 0.0 { f64::from_bits(1) } else { 0.0 };
+        Self {
+            value: value.max(least),
+            complement: self.complement + self.value * other.complement,
+        }
     }
 
     fn plus(self, other: Self) -> Self {

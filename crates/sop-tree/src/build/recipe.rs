@@ -59,6 +59,7 @@ impl Recipe {
 #[derive(Clone, Debug)]
 pub struct Sampler<'a> {
     tree: &'a FaultTree,
+    steps: Vec<&'a (Slot, Step)>,
     /// Without the variables that the caller has given other probabilities.
     outputs: Vec<(Slot, usize)>,
     values: Vec<Value>,
@@ -69,14 +70,31 @@ pub struct Sampler<'a> {
 impl<'a> Sampler<'a> {
     /// A sampler for the variables that `is_wanted`.
     pub fn new(tree: &'a FaultTree, is_wanted: impl Fn(usize) -> bool) -> Self {
-        let Recipe { values, outputs, .. } = &tree.recipe;
-        let is_as_built = |&(slot, var): &(Slot, usize)| {
-            values[slot].ok().and_then(Number::probability) == tree.probabilities.get(var_at(var))
-        };
-        let outputs = outputs.iter().copied().filter(|&(_, var)| is_wanted(var));
+        let Recipe { values, steps, outputs, guards } = &tree.recipe;
+        let outputs: Vec<_> = outputs
+            .iter()
+            .copied()
+            .filter(|&(_, var)| is_wanted(var) && tree.probabilities.is_derived(var_at(var)))
+            .collect();
+        let (mut is_needed, mut needed) = (vec![false; values.len()], Vec::new());
+        outputs.iter().map(|(slot, _)| slot).chain(guards).for_each(|&slot| is_needed[slot] = true);
+        for own @ (slot, step) in steps.iter().rev() {
+            let (arguments, results) = match step {
+                Step::Apply(_, arguments) => (arguments, 1),
+                Step::Levels(kind, _, arguments) => {
+                    (arguments, common_cause::level_count(*kind, arguments.len() - 1))
+                }
+            };
+            if is_needed[*slot..][..results].contains(&true) {
+                arguments.iter().for_each(|&argument| is_needed[argument] = true);
+                needed.push(own);
+            }
+        }
+        needed.reverse();
         Self {
             tree,
-            outputs: outputs.filter(is_as_built).collect(),
+            steps: needed,
+            outputs,
             values: values.clone(),
             arguments: Vec::new(),
             draws: Draws::default(),
@@ -94,7 +112,6 @@ impl<'a> Sampler<'a> {
         let (recipe, mut clamped) = (&self.tree.recipe, 0);
         self.values[Recipe::MISSION_TIME] =
             hours.map_or(recipe.values[Recipe::MISSION_TIME], |hours| Ok(hours.into()));
-        seed.into_iter().for_each(|seed| self.draws.restart(seed));
         let mut within_range = |number: Number| match number.probability() {
             Some(probability) => Ok(probability),
             None if seed.is_none() => Err("it lies outside [0, 1]"),
@@ -103,7 +120,9 @@ impl<'a> Sampler<'a> {
                 Ok(if number.value < 0.5 { Probability::ZERO } else { Probability::ONE })
             }
         };
-        for (slot, step) in &recipe.steps {
+        for position in 0..self.steps.len() {
+            let (slot, step) = self.steps[position];
+            seed.into_iter().for_each(|seed| self.draws.restart(seed, *slot));
             match step {
                 Step::Apply(operation, arguments) => {
                     self.values[*slot] = self.apply(*operation, arguments, seed.is_some())
@@ -154,7 +173,7 @@ impl<'a> Sampler<'a> {
         // The mean checks the arguments.
         let mean = number::apply(operation, &self.arguments)?;
         let result = if is_random {
-            self.draws.deviate(operation, &self.arguments).unwrap_or(mean)
+            self.draws.deviate(operation, &self.arguments).unwrap_or(Ok(mean))?
         } else {
             mean
         };

@@ -5,25 +5,36 @@
 
 use std::collections::BTreeMap;
 
-use sop_core::Meter;
+use hashbrown::HashMap;
+use sop_core::{Meter, Var};
 
 use super::{
-    Number,
     events::Events,
     gates::{Gates, Switches},
     scopes::{Scopes, Space},
-    values::{Circumstances, Traced, Values, as_probability},
+    values::{Circumstances, Values, as_probability},
 };
 use crate::{
-    Model, Operation,
+    Model,
     error::{Fault, quoted},
     graph::{Op, Ref},
     model::{Body, Place, Prefix, Step},
     tree::Outcome,
 };
 
-/// The product of the factors that some paths have collected, and their formulas.
-type Group = (Traced<Number>, Vec<Ref>);
+/// The factors that some paths have collected, and their formulas.
+type Group = (Vec<Var>, Vec<Ref>);
+
+/// An instruction, by its definition and its position there.
+type Site = (*const Prefix<Step>, usize);
+
+/// What the paths of one walk have in common. Those that come to one instruction after the same factors
+/// and from the same calls of rules collect the same factor there, if its value is the same.
+#[derive(Default)]
+struct Collected {
+    factors: HashMap<(Option<Var>, usize, Site, u64), Var>,
+    calls: HashMap<(usize, Site), usize>,
+}
 
 #[derive(Clone, Copy)]
 enum Task<'a> {
@@ -33,6 +44,8 @@ enum Task<'a> {
     Enter(&'a str, &'a str),
     /// The instructions of this sequence are done.
     Arrive(usize),
+    /// Those of a rule are, and this was the call before.
+    Return(usize),
 }
 
 /// One path, as far as it has been walked.
@@ -42,9 +55,9 @@ struct Path<'a> {
     circumstances: Circumstances<'a>,
     switches: Switches,
     formula: Ref,
-    factor: Traced<Number>,
-    /// Which collecting of a factor was the last on this path; 0 for none.
-    factor_number: usize,
+    factors: Vec<Var>,
+    /// The number of the chain of rules that it is in; 0 for none.
+    call: usize,
     link: Option<usize>,
 }
 
@@ -71,8 +84,8 @@ impl<'a> Walker<'a, '_> {
             circumstances: Circumstances::default(),
             switches: Switches::new(),
             formula: Ref::TRUE,
-            factor: (Number::ONE, None),
-            factor_number: 0,
+            factors: Vec::new(),
+            call: 0,
             link: None,
         };
         let (mut tree, mut frequency) = (start, None);
@@ -97,8 +110,8 @@ impl<'a> Walker<'a, '_> {
         let initiating_event = path.circumstances.initiating_event.map(String::from);
 
         // By sequence, and then by last factor.
-        let mut ends: BTreeMap<usize, BTreeMap<usize, Group>> = BTreeMap::new();
-        let (mut paths, mut walked, mut factors) = (vec![path], 0, 0);
+        let mut ends: BTreeMap<usize, BTreeMap<Option<Var>, Group>> = BTreeMap::new();
+        let (mut paths, mut walked, mut collected) = (vec![path], 0, Collected::default());
         let mut lease = meter.empty_lease();
         while let Some(mut path) = paths.pop() {
             walked += 1;
@@ -108,10 +121,10 @@ impl<'a> Walker<'a, '_> {
                     format!("{} has more than {} paths", quoted(&definition.name), self.most_paths),
                 ));
             }
-            lease.resize(64 * walked)?;
-            if let Some(sequence) = self.walk(&mut path, &mut paths, &mut factors, meter)? {
-                let end = ends.entry(sequence).or_default().entry(path.factor_number);
-                end.or_insert((path.factor, Vec::new())).1.push(path.formula);
+            lease.resize(128 * walked + 256 * collected.factors.len())?;
+            if let Some(sequence) = self.walk(&mut path, &mut paths, &mut collected, meter)? {
+                let end = ends.entry(sequence).or_default().entry(path.factors.last().copied());
+                end.or_insert((path.factors, Vec::new())).1.push(path.formula);
             }
         }
         // A sequence that no path reaches cannot occur. One with instructions may be a link.
@@ -127,12 +140,9 @@ impl<'a> Walker<'a, '_> {
         let mut outcomes = Vec::new();
         for (sequence, groups) in ends {
             let (name, mut terms) = (self.model.definitions[sequence].name.clone(), Vec::new());
-            for (factor, formulas) in groups.into_values() {
+            for (factors, formulas) in groups.into_values() {
                 meter.tick(16)?;
-                terms.push((
-                    self.events.add_factor(sequence, factor, self.model, self.values)?,
-                    self.gates.graph.or(formulas),
-                ));
+                terms.push((factors, self.gates.graph.or(formulas)));
             }
             let frequency = frequency.map(|frequency| frequency.value);
             outcomes.push(Outcome {
@@ -166,7 +176,7 @@ impl<'a> Walker<'a, '_> {
         &mut self,
         path: &mut Path<'a>,
         others: &mut Vec<Path<'a>>,
-        factors: &mut usize,
+        collected: &mut Collected,
         meter: &mut Meter,
     ) -> Result<Option<usize>, Fault> {
         while let Some(task) = path.tasks.pop() {
@@ -175,6 +185,10 @@ impl<'a> Walker<'a, '_> {
                 Task::Step(steps, position, tree) => (steps, position, tree),
                 Task::Enter(event, state) => {
                     path.circumstances.states.push((event, state));
+                    continue;
+                }
+                Task::Return(call) => {
+                    path.call = call;
                     continue;
                 }
                 Task::Arrive(sequence) => {
@@ -191,26 +205,28 @@ impl<'a> Walker<'a, '_> {
                     path.tasks.extend(parts.into_iter().rev().map(task))
                 }
                 Step::CollectFormula(formula) => {
-                    let collected = self.gates.formula(formula, &path.switches, meter)?;
+                    let own = self.gates.formula(formula, &path.switches, meter)?;
                     path.formula = match path.formula {
-                        Ref::TRUE => collected,
-                        before => self.gates.graph.push(Op::And, [before, collected]),
+                        Ref::TRUE => own,
+                        before => self.gates.graph.push(Op::And, [before, own]),
                     };
                 }
                 Step::CollectExpression(value) => {
                     let (factor, slot) = self.values.of(value, None, &path.circumstances);
-                    as_probability(
-                        factor.clone()?,
-                        || "the collected expression".to_owned(),
-                        place,
-                    )?;
-                    *factors += 1;
-                    let (product, slot) = self.values.apply(
-                        Operation::Mul,
-                        vec![(Ok(path.factor.0), path.factor.1), (factor, slot)],
-                        place,
+                    let factor =
+                        as_probability(factor?, || "the collected expression".to_owned(), place)?;
+                    let key = (
+                        path.factors.last().copied(),
+                        path.call,
+                        (steps as *const _, position),
+                        factor.value().to_bits(),
                     );
-                    (path.factor, path.factor_number) = ((product?, slot), *factors);
+                    let var = match collected.factors.get(&key) {
+                        Some(&var) => var,
+                        None => self.events.add_factor((factor, slot), place, self.values)?,
+                    };
+                    collected.factors.insert(key, var);
+                    path.factors.push(var);
                 }
                 Step::SetHouseEvent(name, value) => {
                     let house = find(Space::Event, name)?;
@@ -226,7 +242,16 @@ impl<'a> Walker<'a, '_> {
                     let holds = value?.is_true();
                     path.tasks.extend(parts.get(usize::from(!holds)).copied().map(task));
                 }
-                Step::Rule(name) => path.tasks.extend(self.task_of(find(Space::Rule, name)?)),
+                Step::Rule(name) => {
+                    path.tasks.extend(
+                        [Task::Return(path.call)]
+                            .into_iter()
+                            .chain(self.task_of(find(Space::Rule, name)?)),
+                    );
+                    let next = collected.calls.len() + 1;
+                    path.call =
+                        *collected.calls.entry((path.call, (steps, position))).or_insert(next);
+                }
                 Step::NamedBranch(name) => {
                     path.tasks.extend(self.task_of(find(Space::Branch(tree), name)?))
                 }
@@ -242,7 +267,11 @@ impl<'a> Walker<'a, '_> {
                         _ => vec![task(part)],
                     };
                     for &part in parts[1..].iter().rev() {
-                        meter.tick(path.circumstances.states.len() + path.switches.len())?;
+                        meter.tick(
+                            path.circumstances.states.len()
+                                + path.switches.len()
+                                + path.factors.len(),
+                        )?;
                         let mut other = path.clone();
                         other.tasks.extend(tasks_of(part));
                         others.push(other);

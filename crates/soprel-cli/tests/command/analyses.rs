@@ -171,3 +171,83 @@ fn completions_know_every_command() {
     let script = run_command("completions", "bash", &[]).output;
     assert!(script.contains("importance") && script.contains("--terminals"));
 }
+
+/// Two paths into one sequence, with instructions for each and for the sequence.
+fn fork([first, second, last]: [&str; 3]) -> String {
+    let path = |state: &str, own: &str| {
+        format!(r#"<path state="{state}">{own}<sequence name="end"/></path>"#)
+    };
+    let half = |name: &str| {
+        format!(r#"<define-basic-event name="{name}"><float value="0.5"/></define-basic-event>"#)
+    };
+    format!(
+        r#"<opsa-mef><define-rule name="tenth">{}</define-rule><define-event-tree name="tree"><define-functional-event name="f"/>
+        <define-sequence name="end">{last}</define-sequence><initial-state><fork functional-event="f">{}{}</fork></initial-state>
+        </define-event-tree><model-data>{}{}</model-data></opsa-mef>"#,
+        factor("0.1"),
+        path("x", first),
+        path("y", second),
+        half("a"),
+        half("b")
+    )
+}
+
+fn factor(value: &str) -> String {
+    format!(r#"<collect-expression><float value="{value}"/></collect-expression>"#)
+}
+
+#[test]
+fn factors_are_shared_added_and_multiplied_exactly() {
+    let [a, b] = ["a", "b"]
+        .map(|name| format!(r#"<collect-formula><event name="{name}"/></collect-formula>"#));
+    let (rule, tenth) = (r#"<rule name="tenth"/>"#, &*factor("0.1"));
+    let cases = [
+        ([&*a, &b, tenth], "3/40"),
+        ([&a, &b, rule], "3/40"),
+        ([rule, rule, ""], "1/5"),
+        ([tenth, &factor("0.9"), tenth], "1/10"),
+    ];
+    for (instructions, fraction) in cases {
+        assert_eq!(
+            run("model --rational --json", &[("model", &fork(instructions))]).result()["rational"]
+                ["fraction"],
+            fraction
+        );
+    }
+    let tiny = &*factor("1e-200");
+    assert_eq!(
+        run("model --json", &[("model", &fork([tiny, tiny, tiny]))]).result()["underflow"],
+        true
+    );
+    let growing = r#"<collect-expression><exponential><float value="0.01"/><system-mission-time/></exponential></collect-expression>"#;
+    assert!(
+        run("model --mission-time 1 --times 500", &[("model", &fork([growing, growing, ""]))])
+            .messages
+            .contains("more than 1")
+    );
+    assert_eq!(
+        run("one --rational --default-probability 9/23 --json", &[("one", "a")]).result()["rational"]
+            ["fraction"],
+        "9/23"
+    );
+}
+
+#[test]
+fn evidence_holds_at_all_times_and_tiny_tops_have_their_measures() {
+    let result =
+        run("model --mission-time 0 --given ~pump --times 1000 --json", &[("model", MODEL)])
+            .result();
+    assert_eq!(result["over_time"][0]["probability"], 0.2);
+    assert_eq!(
+        run("model --top pump --mission-time 1e6 --json", &[("model", MODEL)]).result()["underflow"],
+        true
+    );
+    let measures = run_command("importance", "sets --default-probability 1e-200 --json", &FILES)
+        .result()["variables"][1]
+        .clone();
+    for (measure, expected) in
+        [("criticality", 0.5), ("risk_achievement_worth", 5e199), ("risk_reduction_worth", 2.0)]
+    {
+        assert!((measures[measure].as_f64().unwrap() / expected - 1.0).abs() < 1e-14, "{measures}");
+    }
+}
