@@ -66,6 +66,7 @@ impl Dnf {
     ///
     /// # Errors
     /// The first error among the literals. The formula is then unchanged.
+    #[doc(hidden)]
     #[inline]
     pub fn try_push<E>(
         &mut self,

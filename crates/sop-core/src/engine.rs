@@ -1,6 +1,6 @@
 //! The trait that every engine implements, and what it returns.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, fmt};
 
 use crate::{Budget, Dnf, Error, Probabilities, Probability, Stop};
 
@@ -73,6 +73,22 @@ impl Bounds {
     /// The upper end. Its complement is a lower bound on the true complement.
     pub fn upper(self) -> Probability {
         self.upper
+    }
+}
+
+impl fmt::Display for Bounds {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} to {}", self.lower, self.upper)
+    }
+}
+
+/// The probability, or the bounds and the limit that was reached.
+impl fmt::Display for Solution {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.outcome {
+            Ok(probability) => probability.fmt(f),
+            Err((stop, bounds)) => write!(f, "{bounds} ({stop})"),
+        }
     }
 }
 

@@ -103,6 +103,9 @@ pub enum Error {
     /// The arguments of a call do not fit together; the text says how.
     #[error("{0}")]
     InvalidArgument(&'static str),
+    /// An engine from outside soprel has failed; the text says why.
+    #[error("{0}")]
+    Engine(String),
     /// The budget ended the work.
     #[error(transparent)]
     Stopped(#[from] Stop),

@@ -91,6 +91,7 @@ impl Lit {
     }
 
     /// A position in a table of all literals: twice the variable's index, plus one if negative.
+    #[doc(hidden)]
     #[inline]
     pub fn index(self) -> usize {
         self.0 as usize

@@ -108,6 +108,26 @@ impl Not for Probability {
     }
 }
 
+/// By value, and between equal values by the complement, which may have the digits.
+impl PartialOrd for Probability {
+    fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
+        let key = |own: &Self| {
+            (
+                own.value,
+                -own.complement,
+                if own.value < 0.5 { own.underflows } else { !own.underflows },
+            )
+        };
+        key(self).partial_cmp(&key(other))
+    }
+}
+
+impl From<Probability> for f64 {
+    fn from(probability: Probability) -> Self {
+        probability.value
+    }
+}
+
 impl TryFrom<f64> for Probability {
     type Error = Error;
 

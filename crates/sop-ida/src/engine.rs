@@ -1,7 +1,7 @@
 //! The engine and its settings.
 
 use sop_core::{
-    Budget, Circuit, Dnf, Error, Meter, Probabilities, ProbabilityEngine, Solution, Stop,
+    Budget, Circuit, Dnf, Error, Meter, Probabilities, ProbabilityEngine, Solution,
     support::{Dense, fold_constants, stopped_solution},
 };
 
@@ -80,10 +80,10 @@ impl IdaEngine {
     ///
     /// # Errors
     /// The limit that ended the work.
-    pub fn compile(&self, dnf: &Dnf, budget: &Budget) -> Result<Circuit, Stop> {
+    pub fn compile(&self, dnf: &Dnf, budget: &Budget) -> Result<Circuit, Error> {
         let meter = &mut Meter::start(budget);
         let dense = Dense::new(dnf, meter)?;
-        analyse(self, dense.dnf(), dense.originals(), meter)
+        Ok(analyse(self, dense.dnf(), dense.originals(), meter)?)
     }
 
     fn finish(

@@ -100,6 +100,11 @@ impl ReadError {
         self.place.line
     }
 
+    /// The system's error, if that is the cause.
+    pub fn io_error(&self) -> Option<&io::Error> {
+        if let Cause::Io(error) = &self.cause { Some(error) } else { None }
+    }
+
     /// The limit that ended the reading, if that is the cause. The input may well be sound.
     pub fn stop(&self) -> Option<Stop> {
         if let Cause::Stopped(stop) = self.cause { Some(stop) } else { None }
@@ -111,6 +116,23 @@ impl ReadError {
 pub struct Warning {
     pub(crate) place: Place,
     pub(crate) message: String,
+}
+
+impl Warning {
+    /// The path or name of the input.
+    pub fn file(&self) -> &str {
+        &self.place.file
+    }
+
+    /// The line, from 1, unless the warning is about the whole input.
+    pub fn line(&self) -> Option<usize> {
+        self.place.line
+    }
+
+    /// The text, without the file and the line.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
 }
 
 impl fmt::Display for Warning {

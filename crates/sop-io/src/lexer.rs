@@ -86,10 +86,13 @@ pub(crate) fn is_fractional(word: &str) -> bool {
 pub(crate) fn spelled(name: &str) -> Cow<'_, str> {
     // Bare, these could make a list look like DIMACS, a table or an expression in words.
     let is_keyword = is_problem_kind(name)
-        || ["probability", "set", "sets", "cutset", "cutsets"]
+        || ["probability", "set", "sets", "cutset", "cutsets", "events", "paths"]
             .iter()
             .any(|word| name.eq_ignore_ascii_case(word));
-    let misleads = is_keyword || is_fractional(name) || is_operator_word(name);
+    let misleads = is_keyword
+        || name.len() > 2 && crate::sheet::headings::heads_cut_sets(name)
+        || is_fractional(name)
+        || is_operator_word(name);
     if is_bare(name) && !misleads { name.into() } else { quoted_name(name).into() }
 }
 

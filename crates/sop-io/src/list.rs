@@ -58,6 +58,9 @@ pub(crate) fn parse(text: &str, is_guessed: bool, meter: &mut Meter) -> Result<S
             source.dnf.push(product.drain(..));
         }
     }
+    if is_guessed && looks_ranked(text) {
+        source.warnings.push("the rows begin with rising numbers, which are read as names; if they are ranks, add the header `rank,cut set`".to_owned());
+    }
     if source.dnf.is_empty() {
         return Err(Fault::whole("there is no product"));
     } else if is_guessed && dimacs_lines > 0 && other_lines == 0 {
@@ -66,6 +69,20 @@ pub(crate) fn parse(text: &str, is_guessed: bool, meter: &mut Meter) -> Result<S
         source.warnings.push(warning.to_owned());
     }
     Ok(source)
+}
+
+/// Whether every row is a greater integer than the last, and then names that are no integers.
+fn looks_ranked(text: &str) -> bool {
+    let rank = |(_, row): (usize, &str)| {
+        let mut words = row.split([' ', '\t', ',', ';']).filter(|word| !word.is_empty()).take(64);
+        let rank = words.next()?.trim_end_matches([':', '.']).parse::<u64>().ok()?;
+        words.map(|word| word.parse::<u64>().is_err()).reduce(|a, b| a && b)?.then_some(rank)
+    };
+    content_lines(text)
+        .take(100)
+        .map(rank)
+        .collect::<Option<Vec<_>>>()
+        .is_some_and(|ranks| ranks.len() > 1 && ranks.is_sorted_by(|a, b| a < b))
 }
 
 fn refuse_misleading(name: &str, line: usize) -> Result<(), Fault> {

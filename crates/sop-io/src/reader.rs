@@ -166,6 +166,11 @@ impl Reader {
         self.add(name, None, stream, 0, true)
     }
 
+    /// Like [`Reader::override_from_file`], from a text that messages call `name`.
+    pub fn override_from_text(&mut self, name: &str, text: &str) -> Result<(), ReadError> {
+        self.add(name, None, text.as_bytes(), text.len(), true)
+    }
+
     fn add_path(&mut self, path: &Path, overrides: bool) -> Result<(), ReadError> {
         let name = path.display().to_string();
         let file = File::open(path).map_err(|error| Fault::from(error).in_file(&name))?;
@@ -187,7 +192,12 @@ impl Reader {
         let loaded = text::load(stream, size_hint, self.limits.file_size, &mut self.meter)
             .map_err(in_file)?;
         let (text, deepest) = (&*loaded.content, self.limits.nesting);
-        match recognise(text, asked, self.expects_network) {
+        let (format, header) = recognise(text, asked, self.expects_network);
+        let doubt = header
+            .as_ref()
+            .and_then(|header| header.doubt.clone())
+            .map(|message| Warning { place: Place { file: name.to_owned(), line: None }, message });
+        match (format, header) {
             (Format::Mef, _) => self.model_leases.push(mef::add(
                 &mut self.model,
                 name,
@@ -222,7 +232,7 @@ impl Reader {
             place: Place { file: name.to_owned(), line: Some(line) },
             message: "the text is not UTF-8, so it is read as Windows-1252".to_owned(),
         };
-        self.warnings.extend(loaded.guessed_at.map(guess));
+        self.warnings.extend(loaded.guessed_at.map(guess).into_iter().chain(doubt));
         Ok(())
     }
 

@@ -70,6 +70,16 @@ pub(crate) fn parse(
         .warnings
         .extend(sum.attribute("warning").map(|text| format!("the report warns: {}", quoted(text))));
 
+    let limit = nodes
+        .iter()
+        .find(|node| node.name == "product-order")
+        .and_then(|node| node.text.trim().parse::<usize>().ok());
+    let left_out = limit
+        .filter(|&limit| limit < source.dnf.products().map(<[Lit]>::len).max().unwrap_or(0) + 2);
+    source.warnings.extend(left_out.map(|limit| {
+        format!("the report lists no product of more than {limit} events, so some may be missing")
+    }));
+
     let is_own = |result: &Element<'_>| {
         result.name() == "importance" && result.attribute("name") == sum.attribute("name")
     };

@@ -15,7 +15,7 @@ use crate::{
     error::quoted,
     lexer::spelled,
     mef, network,
-    sheet::{cell_text, header::heads_cut_sets},
+    sheet::{cell_text, headings::heads_cut_sets},
     text::RARE_LINE_ENDS,
 };
 
@@ -48,7 +48,16 @@ pub fn write(formula: &Formula, format: Format, output: impl Write) -> Result<()
     let mut output = BufWriter::new(output);
     if format != Format::Dimacs {
         let spell = if format == Format::Table { cell_text } else { spelled };
-        names.values_mut().for_each(|name| *name = spell(name).into_owned());
+        // Among other names, a bare integer could pass for a rank.
+        let is_integer = |name: &str| name.parse::<u64>().is_ok();
+        let is_mixed = format == Format::List && !names.values().all(|name| is_integer(name));
+        names.values_mut().for_each(|name| {
+            *name = if is_mixed && is_integer(name) {
+                format!("\"{name}\"")
+            } else {
+                spell(name).into_owned()
+            }
+        });
     }
     match format {
         Format::Dimacs => dimacs(formula, &names, &mut output)?,
@@ -140,7 +149,11 @@ fn obstacle(formula: &Formula, format: Format, names: &Spellings) -> Option<Stri
             Some("the empty product".to_owned())
         }
         Format::List | Format::Expression | Format::Table => {
-            let is_heading = |name: &&String| format == Format::List && heads_cut_sets(name);
+            let is_heading = |name: &&String| {
+                format == Format::List
+                    && heads_cut_sets(name)
+                    && name.to_lowercase().contains("cut")
+            };
             names
                 .values()
                 .find(|name| is_unwritable(name) || is_heading(name))

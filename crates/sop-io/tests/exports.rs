@@ -38,11 +38,17 @@ fn cut_set_tables_give_the_clean_list() {
         "Q,MCS\n0.001,valve\n1,pump,spare\n0.1,pump,~relay,pipe\n",
         "cutset,probability,description\n{valve},0.1,\"a, b\"\npump * spare,0.1,Pump # 1\npump*~relay*pipe,0.1,\n",
         "Rank  Probability  Cut set\n1     1e-3         valve\n2     2e-4         pump spare\n3     5e-5         pump ~relay pipe\n",
+        "Rank,Event 1,Event 2,Event 3\n1,valve\n2,pump,spare\nRank,Event 1,Event 2,Event 3\n3,pump,~relay,pipe\n",
+        "Cut set,Event,Event,Event\nCS1,valve\nCS2,pump,spare\nCS3,pump,~relay,pipe\n",
+        "Cut set,Contribution\n(valve),80%\npump × spare,16%\n\"['pump', ~'relay', 'pipe']\",4%\nGrand Total,100%\n",
+        "Cut sets of the cooling system\nvalve\npump spare\npump ~relay pipe\n",
         "sep=;\nCut set;Event1;Event2;Event3\n1;valve\n2;pump;spare\n3;pump;~relay;pipe\n",
     ];
     let unheaded = [
         "1,1e-3,valve\n2,2e-4,pump,spare\n3,5e-5,pump,~relay,pipe\n",
         "valve 0.001 80%\npump spare 0.0002 16%\npump ~relay pipe 5e-5 4%\n",
+        "MCS\nvalve\npump spare\npump ~relay pipe\n",
+        "0,valve\n1,pump,spare\n2,pump,~relay,pipe\n",
         "1;valve\n2;pump;spare\n3;pump;~relay;pipe\n",
     ];
     for (texts, warning_count) in [(&headed[..], 0), (&unheaded[..], 1)] {
@@ -61,6 +67,11 @@ fn lists_that_resemble_headers_keep_their_first_product() {
         "source,target\nsource,x",
         "path,rate\npath,x",
         "u,v\nw,x",
+        "a,b\nlink1,link2",
+        "BE1,BE2\nBE3,BE4",
+        "pump,valve\nlink1,relay",
+        "a,b\nstart,head",
+        "event1,event2\nevent3,event1",
         "p q\nq r",
     ] {
         assert_eq!(read(lenient(), &[text.as_bytes()]).unwrap().0.dnf().len(), 2, "{text}");
@@ -80,8 +91,13 @@ fn rows_that_are_not_one_whole_cut_set_are_refused() {
         ("#,Probability,Cut set\n1,0.1,a\n,0.2,b", "line 3: `#` is empty"),
         ("Order,Cut set\n1,a\n1,main pump", "line 3: the order is `1`, but the row has 2 events"),
         ("Rank,Cut set\n1,a,0.01", "line 2: `0.01` looks like a probability"),
+        ("Cut set,Event\n1,a\n1,b\n2,c", "line 3: `Cut set` is empty or as on the row before"),
+        ("Frequency,Cut set\n1e-2,a\n,b", "line 3: `Frequency` is empty"),
+        ("Cut set,Description\na,b,both", "line 2: there are 3 cells"),
+        ("Event 1,Event 2\na,b\nc,NA", "line 3: `NA` is no event's name"),
+        ("Rank,Cut set\n1,a NOT(b)", "has parentheses"),
         ("Rank,Cut set\n1,a /b", "line 2: `/b` may be negated"),
-        ("Rank,Cut set\n1,a + b", "line 2: `+` looks like an operator"),
+        ("Rank,Cut set\n1,a or b", "line 2: `or` looks like an operator"),
         ("Rank,Cut set\n1,a\n2,", "line 3: the row has no event"),
         ("Probability,Cut set\n0,001,a", "line 2: `0,001` may be one number"),
         ("Cut set,Probability\na,b,0.1", "line 2: there are 3 cells"),
@@ -105,7 +121,7 @@ fn probability_tables_give_the_clean_values() {
             .flat_map(u16::to_le_bytes)
             .collect::<Vec<u8>>()
     };
-    let tables: [&[u8]; 9] = [
+    let tables: [&[u8]; 10] = [
         "pömp;0,001\rvalve 2;0,1\r".as_bytes(),
         "pömp 0,001\n\"valve 2\" 10%\n".as_bytes(),
         "\u{FEFF}Plant data, 2024\r\n\r\nID,Description,NAME,PROBABILITY\r\n1,\"fails, \"\"badly\"\"\r\nor not\",pömp,1.0E-003\r\n,,,\r\n2,Valve #2,valve 2,.1\r\n".as_bytes(),
@@ -113,6 +129,7 @@ fn probability_tables_give_the_clean_values() {
         b"name;probability (%)\np\xF6mp;0,1\nvalve 2;10\n",
         "name,probability\npömp,\"0,001\"\nvalve 2,\"0,1\"\n".as_bytes(),
         "pömp,0.001,main pump\nvalve 2,0.1,outlet; left\n".as_bytes(),
+        "Name,Probability,Size\npömp,0.001,1\nvalve 2,0.1,1\n".as_bytes(),
         "probability,event\n0.001,pömp\n0.1,valve 2\n".as_bytes(),
         "name,probability\npömp,0.001\nvalve 2,0.1\npömp,0.1%\n".as_bytes(),
     ];

@@ -52,6 +52,9 @@ fn one_network_in_many_spellings() {
         "1 2 0.9\n2  1  3/4 # back\n",
         "source,target,probability\n1,2,0.9\n2,1,0.75\n",
         "Links of the plant;;\n\nLength;To;From;Unavailability;Note\n5;2;1;0,1;\"a; b\nc\"\n;;\n7;1;2;25%;\n",
+        "# source target failure_probability\n1 2 0.1\n2 1 0.25\n",
+        "#From Node,To Node,q\n1,2,0.1\n2,1,0.25\n",
+        "graph [ node [ id 1 ] node [ id 2 ] Edge [ source 1 target 2 p 0.9 ] edge [ source 2 Target 1 q 0.25 ] ]",
         "u v p\n1 2 0.9\n2 1 0.75\n",
         GML,
         GRAPHML,
@@ -62,6 +65,24 @@ fn one_network_in_many_spellings() {
     for text in [GML, GRAPHML] {
         assert_eq!(parse_network(text).unwrap().find_node("\"A\"").unwrap().id, "1");
     }
+}
+
+#[test]
+fn nodes_may_be_called_like_headings() {
+    let cases = [
+        ("s u\ns v\nu v\nu t", 4),
+        ("u,v\ns,u\nv,t", 3),
+        ("node1 node3\nnode1 node2\nnode3 node4", 3),
+        ("source,target,probability\nsource,a,1\na,target,1", 2),
+    ];
+    for (text, links) in cases {
+        assert_eq!(parse_network(text).unwrap().links().len(), links, "{text}");
+    }
+    let lenient = Reader::new().with_missing_probabilities_allowed(true);
+    let (_, warnings) =
+        read(lenient, &["graph [ node [ id 1 ] edge [ source 1 target 1 fail_prob 0.1 ] ]"])
+            .unwrap();
+    assert!(warnings[0].contains("`fail_prob` is not read"));
 }
 
 #[test]

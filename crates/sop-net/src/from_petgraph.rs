@@ -6,7 +6,7 @@ use sop_core::{Error, Probability};
 use crate::Network;
 
 impl Network {
-    /// The network of a graph, whose links work with the probabilities that `probability` takes from
+    /// The network of a graph of petgraph 0.8, whose links work with the probabilities that `probability` takes from
     /// their weights. A node's id is its index in decimal.
     ///
     /// ```

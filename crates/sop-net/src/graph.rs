@@ -98,7 +98,7 @@ impl<E: Copy> Graph<E> {
         mut event: impl FnMut(Var) -> E,
         meter: &mut Meter,
     ) -> Result<(Self, Vec<E>), Error> {
-        let terminals = network.terminals()?;
+        let terminals = network.terminal_positions()?;
         let mut roles = collect(
             network
                 .nodes

@@ -252,8 +252,13 @@ impl Network {
         self.terminals = Terminals::All;
     }
 
+    /// The terminals, the source first. There is none until they are set.
+    pub fn terminals(&self) -> impl ExactSizeIterator<Item = Node> {
+        self.terminal_positions().unwrap_or_default().into_iter().map(|node| self.view(node))
+    }
+
     /// The terminals' positions, the source first.
-    pub(crate) fn terminals(&self) -> Result<Vec<usize>, Error> {
+    pub(crate) fn terminal_positions(&self) -> Result<Vec<usize>, Error> {
         match &self.terminals {
             Terminals::Unset => Err(Error::InvalidArgument("the network's terminals are not set")),
             Terminals::All => Ok((0..self.nodes.len()).collect()),
@@ -298,6 +303,20 @@ impl Network {
     /// The same, to change them or to set a default for the links.
     pub fn probabilities_mut(&mut self) -> &mut Probabilities {
         &mut self.probabilities
+    }
+
+    /// Changes the probability of the variable with this name, to an `f64` or a [`Probability`].
+    ///
+    /// # Errors
+    /// [`Error::InvalidProbability`] or [`Error::UnknownVariable`].
+    pub fn set_probability(
+        &mut self,
+        name: &str,
+        probability: impl TryInto<Probability, Error: Into<Error>>,
+    ) -> Result<(), Error> {
+        self.probabilities
+            .set(self.names.require(name)?, probability.try_into().map_err(Into::into)?);
+        Ok(())
     }
 
     /// About how much memory the network takes, in bytes.

@@ -46,6 +46,7 @@ impl Network {
     ///
     /// # Errors
     /// [`Error::TooManyProducts`], and those of [`NetworkEngine::solve`](crate::NetworkEngine::solve).
+    #[doc(hidden)]
     pub fn solve_by_products(
         &self,
         engine: &dyn ProbabilityEngine,
@@ -69,7 +70,7 @@ impl Network {
         order: LinkOrder,
         meter: &mut Meter,
     ) -> Result<(Manager, Bdd), Error> {
-        let terminals = self.terminals()?;
+        let terminals = self.terminal_positions()?;
         let (links, variables) = self.relevant_links(order, meter)?;
         let ways = links.iter().flat_map(|&link| {
             let (link, [from, to]) = (self.links[link], self.links[link].ends);

@@ -195,7 +195,7 @@ impl TreeEngine {
     ///
     /// # Errors
     /// The limit that ended the work.
-    pub fn compile(&self, top: Top<'_>, budget: &Budget) -> Result<Circuit, Stop> {
+    pub fn compile(&self, top: Top<'_>, budget: &Budget) -> Result<Circuit, Error> {
         let (meter, mut builder, mut terms) =
             (&mut Meter::start(budget), CircuitBuilder::new(), Vec::new());
         for (factors, root) in &top.outcome.terms {
@@ -211,7 +211,7 @@ impl TreeEngine {
             }));
         }
         let root = builder.disjoint_sum(terms);
-        builder.finish_unchecked(root, meter)
+        Ok(builder.finish_unchecked(root, meter)?)
     }
 
     /// The minimal sets of basic events that bring a top about when no other occurs.

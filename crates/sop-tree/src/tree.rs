@@ -78,6 +78,20 @@ impl FaultTree {
         &mut self.probabilities
     }
 
+    /// Changes the probability of the variable with this name, to an `f64` or a [`Probability`].
+    ///
+    /// # Errors
+    /// [`Error::InvalidProbability`] or [`Error::UnknownVariable`].
+    pub fn set_probability(
+        &mut self,
+        name: &str,
+        probability: impl TryInto<Probability, Error: Into<Error>>,
+    ) -> Result<(), Error> {
+        self.probabilities
+            .set(self.names.require(name)?, probability.try_into().map_err(Into::into)?);
+        Ok(())
+    }
+
     /// What the model's author should be told, each with its file and line if it was read.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
@@ -234,6 +248,7 @@ impl<'a> Top<'a> {
     ///
     /// # Errors
     /// [`Error::TooManyProducts`], and the engine's.
+    #[doc(hidden)]
     pub fn solve_by_products(
         self,
         engine: &dyn ProbabilityEngine,

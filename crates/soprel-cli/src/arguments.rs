@@ -221,10 +221,10 @@ pub(crate) struct LimitArguments {
     /// Use at most this many threads [default: one for each core]
     #[arg(long, value_name = "N")]
     pub(crate) threads: Option<NonZeroUsize>,
-    /// Stop after this long, reading included, and print bounds
+    /// Stop after this long, reading included, with any bounds reached
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
     pub(crate) time_limit: Option<Duration>,
-    /// Stop at this much memory, such as 500M or 2GiB, and print bounds [default: 3/4 of what is free]
+    /// Stop at this much memory, such as 500M or 2GiB [default: 3/4 of what is free]
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     pub(crate) memory_limit: Option<usize>,
 }

@@ -166,6 +166,18 @@ impl Extras {
     }
 
     pub(crate) fn warn(&self, name: &str) {
+        if self
+            .uncertainty
+            .as_ref()
+            .is_some_and(|spread| spread.samples > 1 && spread.standard_deviation == 0.0)
+        {
+            tell(
+                "warning",
+                format_args!(
+                    "all samples of {name} are the same; it may depend on no random deviate"
+                ),
+            );
+        }
         if let Some(Spread { clamped: clamped @ 1.., samples, .. }) = &self.uncertainty {
             tell(
                 "warning",

@@ -194,6 +194,20 @@ fn set_terminals(network: &mut Network, lists: &[String]) -> Result<(), Error> {
             if names.len() == 1 {
                 tell("warning", "there is only one terminal, which needs no link");
             }
+            let is_twofold = |name: &&String| {
+                network.find_node(name).is_ok_and(|own| own.id == **name)
+                    && network
+                        .nodes()
+                        .any(|other| other.label.as_ref() == Some(name) && other.id != **name)
+            };
+            if let Some(name) = names.iter().find(is_twofold) {
+                tell(
+                    "warning",
+                    format_args!(
+                        "`{name}` is taken as an id, but is also the label of another node"
+                    ),
+                );
+            }
             network.set_terminals(names)?;
         }
     }

@@ -32,7 +32,10 @@ impl Uncertainty {
 
     /// Their mean.
     pub fn mean(&self) -> f64 {
-        self.samples.iter().map(|sample| sample.value()).sum::<f64>() / self.samples.len() as f64
+        let least = self.samples[0].value();
+        least
+            + self.samples.iter().map(|sample| sample.value() - least).sum::<f64>()
+                / self.samples.len() as f64
     }
 
     /// Their standard deviation. Over the root of their number, it is the standard error of the mean.

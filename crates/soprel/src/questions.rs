@@ -36,8 +36,8 @@ pub fn solve<'a>(problem: impl Into<Problem<'a>>, budget: &Budget) -> Result<Sol
 /// The limit that ended the work, and [`Error::InvalidArgument`] for a network without terminals.
 pub fn compile<'a>(problem: impl Into<Problem<'a>>, budget: &Budget) -> Result<Circuit, Error> {
     match problem.into() {
-        Problem::Formula(formula) => Ok(Auto::new().compile(formula.dnf(), budget)?),
-        Problem::Top(top) => Ok(TreeEngine::new().compile(top, budget)?),
+        Problem::Formula(formula) => Auto::new().compile(formula.dnf(), budget),
+        Problem::Top(top) => TreeEngine::new().compile(top, budget),
         Problem::Network(network) => NetworkEngine::new().compile(network, budget),
     }
 }

@@ -54,7 +54,7 @@ impl Evaluator {
     ///
     /// # Errors
     /// The limit that ended the work.
-    pub fn new(circuit: &Circuit, budget: &Budget) -> Result<Self, Stop> {
+    pub fn new(circuit: &Circuit, budget: &Budget) -> Result<Self, Error> {
         let meter = &mut Meter::start(budget);
         let tape = Tape::new(circuit, meter)?;
         let _lease = meter.lease(tape.slot_count() * (size_of::<f64>() + size_of::<Mass>()))?;

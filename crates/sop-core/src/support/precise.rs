@@ -115,10 +115,12 @@ impl Mass {
 
     /// This over another that is not zero, at any magnitude of both.
     pub fn over(self, other: Self) -> f64 {
-        let scaled = (0..self.steps.abs_diff(other.steps).min(8))
-            .fold(self.high / other.high, |ratio, _| {
+        let scaled = (0..self.steps.abs_diff(other.steps).min(8)).fold(
+            self.high / other.high,
+            |ratio, _| {
                 if self.steps > other.steps { ratio * STEP } else { ratio / STEP }
-            });
+            },
+        );
         scaled.min(f64::MAX)
     }
 

@@ -8,7 +8,8 @@ use crate::{
     lexer::is_fractional,
     sheet::{
         Row, Rows,
-        header::{Column, Header, refuse_split_number},
+        header::{Header, refuse_split_number},
+        headings::{Column, column_of},
     },
     source::{is_value, probability},
 };
@@ -20,7 +21,6 @@ pub(crate) fn parse(
     meter: &mut Meter,
 ) -> Result<(), Fault> {
     let values = header.as_ref().map(Header::probability_column).transpose()?.flatten();
-    let mut has_data = false;
     for row in header.as_ref().map_or_else(|| Rows::new(text), |header| header.rest.clone()) {
         let row = row?;
         let (ends, is_directed, facts) = header
@@ -29,7 +29,9 @@ pub(crate) fn parse(
         if ends.contains(&"") {
             return Err(Fault::at(row.line, "a link needs two nodes"));
         }
-        if let Some(header) = header.as_ref().filter(|_| values.is_none() && !has_data) {
+        if let Some(header) =
+            header.as_ref().filter(|_| values.is_none() && listing.warnings.is_empty())
+        {
             let is_unread = |&at: &usize| {
                 matches!(header.columns[at], Column::Unknown | Column::Value)
                     && is_value(row.cell(at))
@@ -43,7 +45,6 @@ pub(crate) fn parse(
                 )
             }));
         }
-        has_data = true;
         listing.links.push((ends.map(String::from), is_directed, facts));
         listing.account(meter)?;
     }
@@ -59,6 +60,16 @@ pub(crate) fn parse(
         listing.warnings.push((
             facts.line,
             "this link meets no other; if it is a header, make it `source,target`".to_owned(),
+        ));
+    }
+    if header.is_none()
+        && listing.warnings.is_empty()
+        && listing.links[0].0.iter().map(|end| column_of(end)).eq([Column::Source, Column::Target])
+    {
+        listing.warnings.push((
+            listing.links[0].2.line,
+            "this row is read as a link, since its nodes occur again; if it is a header, remove it"
+                .to_owned(),
         ));
     }
     Ok(())
@@ -93,7 +104,7 @@ fn unheaded<'a>(row: &'a Row<'_>) -> Result<Link<'a>, Fault> {
             ));
         }
     };
-    Ok(([row.cell(0), row.cell(1)], None, Facts { line: row.line, name: None, works }))
+    Ok(([row.cell(0), row.cell(1)], None, Facts::new(row.line, None, works)))
 }
 
 fn headed<'a>(
@@ -121,9 +132,5 @@ fn headed<'a>(
         cell(Column::Directed).or(kind.filter(|kind| kind.to_lowercase().ends_with("directed")));
     let is_directed = direction.map(|text| truth(text, row.line)).transpose()?;
     let ends = [Column::Source, Column::Target].map(|end| cell(end).unwrap_or_default());
-    Ok((
-        ends,
-        is_directed,
-        Facts { line: row.line, name: cell(Column::Name).map(String::from), works },
-    ))
+    Ok((ends, is_directed, Facts::new(row.line, cell(Column::Name).map(String::from), works)))
 }

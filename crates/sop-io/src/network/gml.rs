@@ -7,6 +7,10 @@ use sop_core::Meter;
 use super::{Facts, Listing, truth};
 use crate::error::{Fault, quoted};
 
+/// The keys that shape a network, which are known in any case.
+const KEYS: [&str; 9] =
+    ["graph", "node", "edge", "directed", "id", "source", "target", "label", "name"];
+
 #[derive(PartialEq)]
 enum Token<'a> {
     Open,
@@ -76,7 +80,9 @@ pub(crate) fn parse(
     while let Some((token, line)) = tokens.next().transpose()? {
         meter.tick(8)?;
         let key = match token {
-            Token::Word(key) if key.starts_with(|c: char| c.is_alphabetic() || c == '_') => key,
+            Token::Word(key) if key.starts_with(|c: char| c.is_alphabetic() || c == '_') => {
+                KEYS.into_iter().find(|known| key.eq_ignore_ascii_case(known)).unwrap_or(key)
+            }
             Token::Close => {
                 let (closed, _) = path.pop().ok_or_else(|| Fault::at(line, "a `]` has no `[`"))?;
                 if matches!(path[..], [("graph", _)]) {
@@ -127,6 +133,9 @@ pub(crate) fn parse(
                 }
             }
             ([_, ("node", _)], "label") | ([_, ("edge", _)], "name") => {
+                item.facts.name = Some(value.into_owned())
+            }
+            ([_, ("node", _)], "name") if item.facts.name.is_none() => {
                 item.facts.name = Some(value.into_owned())
             }
             ([_, ("edge", _)], "directed") => item.is_directed = Some(truth(&value, line)?),

@@ -95,7 +95,7 @@ impl<'a> Keys<'a> {
 
     /// What the data of a node or an edge say. `naming` is the attribute that names it.
     fn facts(&self, item: Element<'_>, naming: &str) -> Result<Facts, ReadError> {
-        let mut facts = Facts { line: item.place().line as usize, ..Facts::default() };
+        let mut facts = Facts::new(item.place().line as usize, None, None);
         let note = |facts: &mut Facts, key, value: Element<'_>| {
             facts
                 .note(meaning(key), value.text(), value.place().line as usize)
@@ -110,7 +110,7 @@ impl<'a> Keys<'a> {
                 .declared
                 .get(id)
                 .ok_or_else(|| child.error(format!("the key {} is not declared", quoted(id))))?;
-            if meaning(key) == naming {
+            if meaning(key) == naming || meaning(key) == "name" && facts.name.is_none() {
                 facts.name = Some(child.text().to_owned()).filter(|name| !name.is_empty());
             }
             note(&mut facts, key, child)?;

@@ -14,7 +14,7 @@ use crate::{
     Format, ReadError, Warning,
     assemble::{Input, Strangers, and_others},
     error::{Fault, Place, quoted},
-    sheet::header::{Column, column_of},
+    sheet::headings::{Column, column_of},
     source::probability,
 };
 
@@ -28,6 +28,8 @@ pub(crate) struct Facts {
     /// A node's label, or a link's name.
     pub(crate) name: Option<String>,
     pub(crate) works: Option<Probability>,
+    /// An attribute that may have been meant for a probability.
+    unread: Option<String>,
 }
 
 /// The content of one file.
@@ -42,13 +44,27 @@ pub(crate) struct Listing {
 }
 
 impl Facts {
+    pub(crate) fn new(line: usize, name: Option<String>, works: Option<Probability>) -> Self {
+        Self { line, name, works, unread: None }
+    }
+
     /// Takes in an attribute if it is a probability.
     pub(crate) fn note(&mut self, key: &str, value: &str, line: usize) -> Result<(), Fault> {
+        let in_percent = key.contains('%') && !value.ends_with('%');
+        let given = || probability(&format!("{value}{}", if in_percent { "%" } else { "" }), line);
         let works = match column_of(key) {
-            _ if key.len() < 3 || key.contains('%') || value.is_empty() => return Ok(()),
-            Column::Probability | Column::Success => probability(value, line)?,
-            Column::Failure => !probability(value, line)?,
-            _ => return Ok(()),
+            _ if value.is_empty() => return Ok(()),
+            Column::Probability | Column::Success => given()?,
+            Column::Failure => !given()?,
+            column => {
+                let hints = column == Column::Value
+                    || ["prob", "reliab", "avail", "fail"]
+                        .iter()
+                        .any(|part| key.to_lowercase().contains(part));
+                self.unread =
+                    self.unread.take().or((hints && given().is_ok()).then(|| key.to_owned()));
+                return Ok(());
+            }
         };
         match self.works.replace(works) {
             Some(first) if first != works => Err(Fault::at(
@@ -89,7 +105,15 @@ impl Listing {
     }
 
     /// For the formats that declare their nodes: each once, and all that links use.
-    pub(crate) fn check_nodes(&self) -> Result<(), Fault> {
+    pub(crate) fn check_nodes(&mut self) -> Result<(), Fault> {
+        let mut facts = self
+            .nodes
+            .iter()
+            .map(|node| &node.1)
+            .chain(self.links.iter().map(|link| &link.2))
+            .filter(|facts| facts.works.is_none());
+        let unread = facts.find_map(|facts| Some((facts.line, quoted(facts.unread.as_ref()?))));
+        self.warnings.extend(unread.map(|(line, key)| (line, format!("the attribute {key} is not read; name it `reliability` or `unreliability` if it is one"))));
         let mut lines = HashMap::new();
         for (id, facts) in &self.nodes {
             if let Some(first) = lines.insert(id, facts.line) {
@@ -181,11 +205,20 @@ fn apply(
     meter: &mut Meter,
 ) -> Result<Option<Warning>, Fault> {
     let mut strangers = Strangers::default();
+    let has_plain_name = |link: &sop_net::Link| {
+        !link.is_directed
+            && network.names().find(&format!("{}-{}", link.from, link.to)) == Some(link.var)
+    };
+    let reversed: HashMap<String, Var> = network
+        .links()
+        .filter(has_plain_name)
+        .map(|link| (format!("{}-{}", link.to, link.from), link.var))
+        .collect();
     for (&own, &(given, line)) in &table.source.weights {
         meter.tick(16)?;
         let name = table.source.names.name(own).unwrap_or_default();
         let works = if table.source.is_of_failures { !given } else { given };
-        let weighed = match network.names().find(&name) {
+        let weighed = match network.names().find(&name).or_else(|| reversed.get(&*name).copied()) {
             Some(var) => weigh(network, var, works, table.overrides),
             None if network.has_node(&name) => weigh_node(network, &name, works, table.overrides),
             None => {

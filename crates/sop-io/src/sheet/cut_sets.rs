@@ -4,10 +4,7 @@ use std::ops::Range;
 
 use sop_core::{Lit, Meter};
 
-use super::{
-    ROWS_EXAMINED, Row, Rows, beginning,
-    header::{Column, Header},
-};
+use super::{ROWS_EXAMINED, Row, Rows, beginning, header::Header, headings::Column};
 use crate::{
     error::{Fault, quoted},
     lexer::split_quoted,
@@ -15,7 +12,7 @@ use crate::{
 };
 
 /// What may divide the events within a cell. Where no cell has one, spaces do.
-const SEPARATORS: [char; 7] = ['*', ',', ';', '&', '·', '∧', '\n'];
+const SEPARATORS: [char; 11] = ['*', ',', ';', '&', '·', '⋅', '×', '∩', '∧', '^', '\n'];
 
 /// Where the events of a row are.
 struct Layout {
@@ -26,6 +23,8 @@ struct Layout {
     order: Option<usize>,
     /// The columns that every cut set fills.
     figures: Vec<usize>,
+    /// The columns that tell one cut set from the next.
+    ids: Vec<usize>,
     splits_at_spaces: bool,
 }
 
@@ -37,26 +36,46 @@ impl Layout {
     fn of(header: &Header<'_>, warnings: &mut Vec<String>) -> Self {
         let (columns, all) = (&header.columns, 0..header.columns.len());
         let kinds = [Column::Member, Column::Events, Column::Name, Column::CutSet];
-        // A `name` beside a `cut set` is the cut set's, unless that column only numbers the rows.
-        let first = header.rest.clone().next().and_then(Result::ok);
-        let is_listed =
-            header.position(Column::CutSet).zip(first).is_some_and(|(at, row)| row.cell(at) != "1");
-        let is_eligible = |&kind: &Column| {
-            header.position(kind).is_some() && !(kind == Column::Name && is_listed)
+        // A `cut set` beside an `event` may only number the rows.
+        let is_id = |cell: &str| {
+            cell.is_empty()
+                || cell.ends_with(|c: char| c.is_ascii_digit())
+                    && !cell.contains(SEPARATORS)
+                    && !cell.contains(' ')
         };
-        let kind = kinds.into_iter().find(is_eligible);
+        let has_ids = header.position(Column::CutSet).is_none_or(|at| {
+            header
+                .rest
+                .clone()
+                .take(ROWS_EXAMINED)
+                .map_while(Result::ok)
+                .all(|row| is_id(row.cell(at)))
+        });
+        let names_events = |at: usize| {
+            has_ids
+                && (header.position(Column::CutSet).is_none()
+                    || !header.row.cell(at).eq_ignore_ascii_case("name"))
+        };
+        let kind = kinds.into_iter().find(|&kind| {
+            header.position(kind).is_some_and(|at| kind != Column::Name || names_events(at))
+        });
+        let ids = all
+            .clone()
+            .filter(|&at| {
+                columns[at] == Column::Rank
+                    || columns[at] == Column::CutSet && kind != Some(Column::CutSet)
+            })
+            .collect();
         let with_blanks = |at: usize| {
             at..(at + 1..columns.len())
                 .find(|&next| columns[next] != Column::Blank)
                 .unwrap_or(usize::MAX)
         };
-        for unknown in all.clone().filter(|&at| {
+        let could_be_events = |at: usize| {
             columns[at] == Column::Unknown
-                || kinds.contains(&columns[at])
-                    && Some(columns[at]) != kind
-                    && kind == Some(Column::Member)
-                    && columns[at] != Column::CutSet
-        }) {
+                || matches!(columns[at], Column::Name | Column::Events) && Some(columns[at]) != kind
+        };
+        for unknown in all.clone().filter(|&at| could_be_events(at)) {
             warnings.push(format!(
                 "the column {} is not read as events",
                 quoted(header.row.cell(unknown))
@@ -65,12 +84,16 @@ impl Layout {
         Self {
             events: all.clone().filter(|&at| Some(columns[at]) == kind).map(with_blanks).collect(),
             trailing: 0,
+            ids,
             order: header.position(Column::Order),
             figures: all
                 .filter(|&at| {
                     matches!(
                         columns[at],
-                        Column::Rank | Column::Order | Column::Probability | Column::Failure
+                        Column::Order
+                            | Column::Probability
+                            | Column::Failure
+                            | Column::Contribution
                     )
                 })
                 .collect(),
@@ -83,14 +106,14 @@ impl Layout {
     fn guessed(text: &str) -> Option<Self> {
         let rows = Rows::new(beginning(text)).take(ROWS_EXAMINED);
         let (mut runs, mut has_fraction, mut counts_rows, mut count) = (None, false, true, 0);
+        let mut first_rank = None;
         for row in rows {
             let cells = row.ok()?.cells;
             let leading = cells.iter().position(|cell| !is_number(cell))?;
             let trailing = cells.iter().rev().position(|cell| !is_number(cell))?;
             let figures = || cells[..leading].iter().chain(&cells[cells.len() - trailing..]);
             count += 1;
-            let is_explained =
-                |cell: &str| is_value(cell) || cell == count.to_string() || cell.len() <= 2;
+            let is_explained = |cell: &str| is_value(cell) || cell.len() <= 4;
             if *runs.get_or_insert((leading, trailing)) != (leading, trailing)
                 || leading + trailing == 0
                 || !figures().all(|cell| is_explained(cell))
@@ -99,7 +122,10 @@ impl Layout {
             }
             has_fraction |=
                 figures().any(|cell| cell.parse::<u64>().is_err() && !text_quotes(text, cell));
-            counts_rows &= leading > 0 && cells[0] == count.to_string();
+            let first = *first_rank.get_or_insert(usize::from(cells[0] != "0"));
+            counts_rows &= leading > 0
+                && cells[0] == (first + count - 1).to_string()
+                && !text_quotes(text, &cells[0]);
         }
         let (leading, trailing) = runs.filter(|_| has_fraction || counts_rows && count >= 3)?;
         Some(Self {
@@ -107,6 +133,7 @@ impl Layout {
             trailing,
             order: None,
             figures: Vec::new(),
+            ids: Vec::new(),
             splits_at_spaces: true,
         })
     }
@@ -169,13 +196,15 @@ pub(crate) fn parse(
         layout.splits_at_spaces &= row.delimiter == ' '
             || cells().count() < 2 && !cells().any(|cell| cell.contains(SEPARATORS));
     }
-    let (mut product, mut only_numbers_rows) = (Vec::new(), true);
+    let (mut product, mut last_ids, mut only_numbers_rows) = (Vec::new(), Vec::new(), true);
     for row in rows {
         let row = row?;
         source.account(2 * row.text.len(), meter)?;
         let first = row.cells.iter().find(|cell| !cell.is_empty()).map(|cell| cell.to_lowercase());
-        let is_sum = matches!(first.as_deref(), Some("total" | "sum" | "total:"))
-            && !layout.figures.is_empty();
+        let is_sum = matches!(
+            first.as_deref().map(|cell| cell.trim_end_matches(':')),
+            Some("total" | "totals" | "grand total" | "sum")
+        ) && layout.figures.len() + layout.ids.len() > 0;
         if is_sum && layout.cells(&row).all(|cell| Some(&cell.to_lowercase()) == first.as_ref()) {
             continue;
         }
@@ -183,6 +212,21 @@ pub(crate) fn parse(
             add_events(cell, layout.splits_at_spaces, row.line, &mut source, &mut product)?;
         }
         check(&row, &layout, header.as_ref(), product.len())?;
+        let own: Vec<String> =
+            layout.ids.iter().map(|&column| row.cell(column).to_owned()).collect();
+        if let Some(position) = (0..own.len()).find(|&position| {
+            own[position].is_empty() || last_ids.get(position) == Some(&own[position])
+        }) {
+            let heading =
+                quoted(header.as_ref().map_or("", |header| header.row.cell(layout.ids[position])));
+            return Err(Fault::at(
+                row.line,
+                format!(
+                    "{heading} is empty or as on the row before; each row must hold one whole cut set"
+                ),
+            ));
+        }
+        last_ids = own;
         only_numbers_rows &= layout.cells(&row).eq([&*(source.dnf.len() + 1).to_string()]);
         source.dnf.push(product.drain(..));
     }
@@ -221,9 +265,7 @@ fn check(
         let (cell, heading) = (row.cell(column), quoted(header.row.cell(column)));
         if cell.is_empty() {
             return refuse(format!("{heading} is empty; each row must hold one whole cut set"));
-        } else if header.columns[column] != Column::Rank
-            && !cell.starts_with(|c: char| c.is_ascii_digit() || c == '.')
-        {
+        } else if !cell.starts_with(|c: char| c.is_ascii_digit() || matches!(c, '.' | '<')) {
             return refuse(format!("{} under {heading} is no number", quoted(cell)));
         } else if matches!(header.columns[column], Column::Probability | Column::Failure) {
             super::header::refuse_split_number(row, column).or_else(|fault| {
@@ -250,9 +292,13 @@ fn add_events(
     source: &mut Source,
     product: &mut Vec<Lit>,
 ) -> Result<(), Fault> {
-    let unwrapped = [('{', '}'), ('[', ']')]
+    // Without a comma or a quote, square brackets are part of a common-cause event's name.
+    let brackets = [('{', '}'), ('(', ')'), ('[', ']')]
         .into_iter()
-        .find_map(|(open, close)| cell.strip_prefix(open)?.strip_suffix(close));
+        .take(if cell.contains([',', '\'']) { 3 } else { 2 });
+    let unwrapped = brackets.into_iter().find_map(|(open, close)| {
+        cell.strip_prefix(open)?.strip_suffix(close).filter(|inner| !inner.contains(close))
+    });
     let is_gap = |c: char| c.is_whitespace() || SEPARATORS.contains(&c);
     let (mut rest, mut is_negative) = (unwrapped.unwrap_or(cell).trim_start_matches(is_gap), false);
     let refuse =
@@ -268,16 +314,37 @@ fn add_events(
             .unwrap_or(rest.len());
         let (name, after) = if rest.starts_with('"') {
             split_quoted(rest, line)?
+        } else if let Some((name, after)) =
+            rest.strip_prefix('\'').and_then(|inner| inner.split_once('\''))
+        {
+            (name.into(), after)
+        } else if let Some(close) = rest.find(']').filter(|_| rest.starts_with('[')) {
+            (rest[..=close].into(), &rest[close + 1..])
         } else {
             (rest[..end].trim_end().into(), &rest[end..])
         };
         if name.is_empty() {
             break;
-        } else if !rest.starts_with('"') {
+        } else if !rest.starts_with(['"', '\'']) {
             if is_value(&name) && name.len() > 1 || is_value(cell) && cell.contains(',') {
                 return refuse(
                     if is_value(cell) { cell } else { &name },
                     "looks like a probability, but stands among the events",
+                );
+            } else if !name.contains(char::is_alphanumeric)
+                || ["na", "n/a", "#n/a", "nan", "null", "none"].contains(&&*name.to_lowercase())
+            {
+                return refuse(
+                    &name,
+                    "is no event's name; leave an unused cell empty, or put the name in double quotes",
+                );
+            } else if name.matches('(').count() != name.matches(')').count()
+                || name.starts_with('(')
+                || name.to_lowercase().starts_with("not(")
+            {
+                return refuse(
+                    &name,
+                    "has parentheses, but a cell holds only the events of one cut set; negate with `~`",
                 );
             } else if name.starts_with(['/', '-', '\\']) || name.ends_with('\'') {
                 return refuse(

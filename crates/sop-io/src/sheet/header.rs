@@ -1,11 +1,14 @@
-//! Finding a table's header, and what its columns hold.
+//! Finding a table's header.
 //!
 //! Only known headings make a header. Skipping any first row without a number would silently lose a
 //! mistyped first entry.
 
 use sop_core::Probability;
 
-use super::{Row, Rows, beginning};
+use super::{
+    Row, Rows, beginning,
+    headings::{Column, column_of, heads_cut_sets, is_telling, squeezed},
+};
 use crate::{
     Format,
     error::{Fault, quoted},
@@ -15,100 +18,14 @@ use crate::{
 /// The rows of a title, at most.
 const LONGEST_TITLE: usize = 30;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Column {
-    Name,
-    Probability,
-    /// The probability of working, and of failing.
-    Success,
-    Failure,
-    /// A heading that may or may not mean a probability.
-    Value,
-    Rank,
-    Order,
-    Contribution,
-    Remark,
-    /// A whole cut set, a cut set or its number, and one event of a cut set.
-    Events,
-    CutSet,
-    Member,
-    Source,
-    Target,
-    Directed,
-    Unknown,
-    Blank,
-}
-
-/// Headings in lower case, without spaces and punctuation.
-const HEADINGS: [(Column, &str); 14] = [
-    (
-        Column::Name,
-        "name event basicevent eventname basiceventname eventid be variable var component element link edge node",
-    ),
-    (Column::Probability, "probability prob pr p eventprobability meanprobability linkprobability"),
-    (Column::Success, "reliability availability"),
-    (Column::Failure, "unavailability unreliability q failureprobability probabilityoffailure pfd"),
-    (Column::Value, "value weight mean"),
-    (Column::Rank, "# rank no nr num number index id cutsetno cutsetnumber cutsetid cutset#"),
-    (Column::Order, "order size length cardinality cutsetorder numberofevents #events"),
-    (
-        Column::Contribution,
-        "contribution percent percentage % share total% cumulative cumulative% importance fv frequency freq probfreq cutsetprobability",
-    ),
-    (Column::Remark, "description desc comment comments note notes remark remarks label"),
-    (Column::Events, "events basicevents components elements members literals links inputs"),
-    (
-        Column::CutSet,
-        "cutset cutsets minimalcutset minimalcutsets mincutset mcs product products path paths minimalpath minimalpaths",
-    ),
-    (Column::Source, "source src from node1 nodea tail start u"),
-    (Column::Target, "target dst dest destination to node2 nodeb head end v"),
-    (Column::Directed, "directed"),
-];
-
 /// A header, and the rows below it.
 pub(crate) struct Header<'a> {
     pub(crate) format: Format,
     pub(crate) row: Row<'a>,
     pub(crate) columns: Vec<Column>,
     pub(crate) rest: Rows<'a>,
-}
-
-fn squeezed(text: &str) -> String {
-    text.chars()
-        .filter(|c| !c.is_whitespace() && !matches!(c, '_' | '-' | '.' | '/' | ':'))
-        .flat_map(char::to_lowercase)
-        .collect()
-}
-
-/// Whether a line of only this would be taken for the header of a list of cut sets.
-pub(crate) fn heads_cut_sets(text: &str) -> bool {
-    column_of(text) == Column::CutSet && squeezed(text).contains("cutset")
-}
-
-pub(crate) fn column_of(heading: &str) -> Column {
-    if heading.len() > 64 {
-        return Column::Unknown;
-    }
-    // Any other unit could scale the values.
-    let whole = squeezed(heading);
-    let word = ["(%)", "[%]", "()", "[]", "(mean)"]
-        .iter()
-        .find_map(|unit| whole.strip_suffix(unit))
-        .unwrap_or(&whole);
-    let known = |word: &str| {
-        HEADINGS
-            .iter()
-            .find(|(_, words)| words.split(' ').any(|own| own == word))
-            .map(|&(column, _)| column)
-    };
-    let stem = word.trim_end_matches(|c: char| c.is_ascii_digit());
-    match known(word).or_else(|| known(word.trim_matches('%'))) {
-        Some(column) => column,
-        None if heading.is_empty() => Column::Blank,
-        None if stem.len() < word.len() && known(stem) == Some(Column::Name) => Column::Member,
-        None => Column::Unknown,
-    }
+    /// A remark, if a row that was skipped could be data.
+    pub(crate) doubt: Option<String>,
 }
 
 impl<'a> Header<'a> {
@@ -117,35 +34,89 @@ impl<'a> Header<'a> {
     pub(crate) fn find(text: &'a str, expected: Option<Format>) -> Option<Self> {
         // A first line of megabytes is not split just to see that it is no header.
         let examined = beginning(text).lines().count();
-        let (mut rows, mut lone) = (Rows::new(text), None);
+        let (mut rows, mut lone, mut title) = (Rows::new(text), None, Vec::new());
         for position in 0..LONGEST_TITLE {
-            let Some(Ok(mut row)) = (rows.line <= examined).then(|| rows.next()).flatten() else {
+            let Some(Ok(row)) = (rows.line <= examined).then(|| rows.next()).flatten() else {
                 break;
             };
-            if row.delimiter == ' ' && !row.text.contains('"') {
-                join_words(&mut row);
-            }
-            let columns: Vec<Column> = row.cells.iter().map(|cell| column_of(cell)).collect();
-            let is_data = row.cells.len() > 1 && row.cells[1..].iter().any(|cell| is_value(cell));
-            let mut header =
-                Header { format: Format::CutSetTable, row, columns, rest: rows.clone() };
+            let (is_data, own) = (
+                row.cells.iter().skip(1).any(|cell| is_value(cell)),
+                (row.line, row.cells.len(), row.delimiter),
+            );
+            let mut header = Self::over(row, rows.clone());
             if let Some(format) = header.kind(position == 0, expected) {
-                header.format = format;
-                if header.row.delimiter != ' ' {
-                    header.rest = header.rest.divided_by(header.row.delimiter);
-                }
-                return Some(header);
+                let is_like_data = |&&(_, width, delimiter): &&(usize, usize, char)| {
+                    delimiter == header.row.delimiter
+                        && (width >= header.columns.len()
+                            || format == Format::CutSetTable && width > 1)
+                };
+                header.doubt = title.iter().find(is_like_data).map(|(line, ..)| {
+                    format!("line {line} is above the header, so it is skipped as a title")
+                });
+                return Some(Self { format, ..header });
             } else if is_data {
                 break;
-            } else if position == 0
-                && header.columns.len() == 1
-                && heads_cut_sets(header.row.cell(0))
-            {
+            } else if position == 0 && expected.is_none_or(|format| format == Format::CutSetTable) {
                 // It may yet turn out to be a title.
-                lone = Some(header);
+                lone = header.alone();
             }
+            title.push(own);
         }
-        lone
+        lone.or_else(|| Self::in_comment(text, expected))
+    }
+
+    fn over(mut row: Row<'a>, mut rest: Rows<'a>) -> Self {
+        if row.delimiter != ' ' {
+            rest = rest.divided_by(row.delimiter);
+        } else if !row.text.contains('"') {
+            join_words(&mut row);
+        }
+        rest.repeated =
+            if row.cells.iter().any(|cell| is_telling(cell)) { row.text.trim() } else { "" };
+        Self {
+            format: Format::CutSetTable,
+            columns: row.cells.iter().map(|cell| column_of(cell)).collect(),
+            row,
+            rest,
+            doubt: None,
+        }
+    }
+
+    /// This row as the only heading of a list, such as `MCS` or `Cut sets of the pump`.
+    fn alone(self) -> Option<Self> {
+        let position = self
+            .row
+            .cells
+            .iter()
+            .position(|cell| heads_cut_sets(cell))
+            .filter(|_| self.row.delimiter == ' ' || self.columns.len() == 1)?;
+        let is_plain = squeezed(self.row.cell(position)).contains("cutset");
+        let is_header = if self.columns.len() == 1 {
+            is_plain || !self.row.text.contains('"')
+        } else {
+            self.row.cell(position).contains(' ') && is_plain
+        };
+        let doubt = (!is_plain).then(|| {
+            format!("{} is taken for a header, and not for a product", quoted(self.row.cell(0)))
+        });
+        is_header.then(|| Self { columns: vec![Column::CutSet], doubt, ..self })
+    }
+
+    /// The header that NumPy writes: the last comment before the rows, if it has only known headings.
+    fn in_comment(text: &'a str, expected: Option<Format>) -> Option<Self> {
+        let comments = (1..)
+            .zip(beginning(text).lines())
+            .take_while(|(_, line)| line.starts_with('#') || line.trim().is_empty());
+        let (line, last) = comments.filter(|(_, line)| line.starts_with('#')).last()?;
+        let start = last.as_ptr().addr() - text.as_ptr().addr();
+        let mut rows = Rows { line, ..Rows::new(&text[start + 1..]) };
+        let header = Self::over(rows.next()?.ok().filter(|row| row.line == line)?, rows);
+        let format = header.kind(false, expected).filter(|&format| {
+            format != Format::CutSetTable && header.count(&[Column::Unknown]) == 0
+        })?;
+        let is_alike =
+            header.rest.clone().next()?.is_ok_and(|row| row.cells.len() == header.columns.len());
+        is_alike.then_some(Self { format, ..header })
     }
 
     pub(crate) fn position(&self, wanted: Column) -> Option<usize> {
@@ -156,54 +127,33 @@ impl<'a> Header<'a> {
         self.columns.iter().filter(|column| wanted.contains(column)).count()
     }
 
-    /// The format that this row is the header of. A product of a list may have any one of the words.
+    /// The format that this row is the header of. A product or a link may have any one of the words, so a
+    /// row that is not the first needs telling ones.
     fn kind(&self, is_first: bool, expected: Option<Format>) -> Option<Format> {
-        use Column::{
-            Blank, Contribution, CutSet, Events, Failure, Member, Name, Order, Probability, Rank,
-            Source, Success, Target, Unknown, Value,
-        };
-        let (row, has) = (&self.row, |column| self.position(column).is_some());
-        let known = self.columns.len() - self.count(&[Unknown, Blank]);
-        let (is_delimited, is_bare) = (row.delimiter != ' ', !row.text.contains('"'));
-        let says_probability =
-            is_bare && row.cells.iter().any(|cell| cell.eq_ignore_ascii_case("probability"));
-        let below = || self.rest.clone().take(LONGEST_TITLE).map_while(Result::ok);
+        use Column::{Blank, Failure, Probability, Source, Success, Target, Unknown, Value};
+        let row = &self.row;
+        let (known, telling) = (
+            self.columns.len() - self.count(&[Unknown, Blank]),
+            row.cells.iter().filter(|cell| is_telling(cell)).count(),
+        );
+        let is_delimited = row.delimiter != ' ';
+        let says_probability = !row.text.contains('"')
+            && row.cells.iter().any(|cell| cell.eq_ignore_ascii_case("probability"));
         if self.columns.len() < 2 || !(is_delimited || says_probability || expected.is_some()) {
             return None;
         }
-        if has(Source) && has(Target) {
-            let is_plain = [Source, Target]
-                .iter()
-                .all(|&end| self.position(end).is_some_and(|at| row.cell(at).len() > 1));
-            let is_unique = !below().any(|next| {
-                next.cells.iter().any(|cell| row.cells.contains(cell) && !cell.is_empty())
-            });
-            return (is_unique && (is_plain || expected == Some(Format::EdgeList)))
-                .then_some(Format::EdgeList);
-        }
-        // Events may be called `event1` and `event2` themselves.
-        let has_members = has(Member)
-            && !below().any(|next| {
-                next.cells.iter().any(|cell| row.cells.contains(cell) && column_of(cell) == Member)
-            });
-        let has_value =
-            |column: usize| below().next().is_some_and(|next| is_value(next.cell(column)));
-        let has_figures = self.count(&[Rank, Order, Contribution]) > 0
-            || self.probability_column().ok().flatten().is_some_and(has_value);
-        let is_list = has_members
-            && (has_figures
-                || !below().any(|next| next.cells.iter().any(|cell| column_of(cell) == Member))
-                    && below().next().is_some())
-            || (has(CutSet) || has(Events) && (has(Order) || has(Rank) || has(Contribution)))
-                && known > 1
-                && has_figures
-            || has(Name)
-                && (has(Order)
-                    || self.count(&[Name]) > 1
-                        && row.cell(self.columns.len() - 1) == row.cell(self.columns.len() - 2))
-            || row.cells.iter().any(|cell| heads_cut_sets(cell));
-        if is_list && expected != Some(Format::Table)
-            || expected == Some(Format::CutSetTable) && (has(Name) || has(Events) || has(CutSet))
+        if let [Some(source), Some(target)] = [Source, Target].map(|end| self.position(end)) {
+            let ends = [row.cell(source), row.cell(target)];
+            let are_nodes = known == 2
+                && self.below().any(|next| {
+                    ends.contains(&next.cell(source)) || ends.contains(&next.cell(target))
+                });
+            let is_plain = ends.into_iter().all(is_telling)
+                || is_first && (telling > 0 || expected == Some(Format::EdgeList));
+            return (is_plain && !are_nodes).then_some(Format::EdgeList);
+        } else if expected != Some(Format::Table)
+            && (is_first || telling > 0)
+            && self.lists_cut_sets(expected)
         {
             return Some(Format::CutSetTable);
         }
@@ -211,11 +161,65 @@ impl<'a> Header<'a> {
             .columns
             .iter()
             .position(|column| matches!(column, Probability | Success | Failure | Value))?;
+        let has_values = (first..self.columns.len()).any(|column| self.has_value(column));
         let is_clear = says_probability
             || expected == Some(Format::Table)
-            || is_delimited && (first..self.columns.len()).any(has_value);
-        (is_clear && (is_first || known > 1 || row.cell(first).len() > 1 && has_value(first)))
+            || has_values && (is_delimited || known == self.columns.len());
+        (is_clear && (is_first || has_values && (telling > 0 || known > 1)))
             .then_some(Format::Table)
+    }
+
+    fn below(&self) -> impl Iterator<Item = Row<'a>> {
+        self.rest.clone().take(LONGEST_TITLE).map_while(Result::ok)
+    }
+
+    fn has_value(&self, column: usize) -> bool {
+        self.below().next().is_some_and(|next| is_value(next.cell(column)))
+    }
+
+    fn lists_cut_sets(&self, expected: Option<Format>) -> bool {
+        use Column::{Contribution, CutSet, Events, Member, Name, Order, Rank};
+        let (cells, has) = (&self.row.cells, |column| self.position(column).is_some());
+        let is_figure = |at: usize| {
+            let has_number = self
+                .below()
+                .take(3)
+                .any(|next| next.cell(at).starts_with(|c: char| c.is_ascii_digit() || c == '.'));
+            has_number
+                && (matches!(self.columns[at], Rank | Order | Contribution)
+                    || self.probability_column().is_ok_and(|own| own == Some(at)))
+        };
+        let has_figures = (0..cells.len()).any(is_figure);
+        // Events may be called `event1` and `event2` themselves.
+        let members = || {
+            cells
+                .iter()
+                .zip(&self.columns)
+                .filter(|(_, column)| **column == Member)
+                .map(|(cell, _)| cell)
+        };
+        let are_names = self
+            .below()
+            .any(|next| next.cells.iter().any(|cell| members().any(|member| member == cell)));
+        let are_headings = members()
+            .all(|cell| is_telling(cell) || squeezed(cell).starts_with("event"))
+            && members().count() == cells.len();
+        let has_order = cells.iter().any(|cell| cell.eq_ignore_ascii_case("order"));
+        has(Member)
+            && !are_names
+            && (has_figures || are_headings || members().all(|cell| is_telling(cell)))
+            || has_figures
+                && (has(CutSet) || has(Events) && self.count(&[Rank, Order, Contribution]) > 0)
+            || has(Name)
+                && (has_order && has_figures
+                    || self.count(&[Name]) > 1 && cells[cells.len() - 1] == cells[cells.len() - 2])
+            || cells.iter().any(|cell| {
+                heads_cut_sets(cell)
+                    && column_of(cell) == CutSet
+                    && (self.row.delimiter != ' ' || has_figures)
+            })
+            || expected == Some(Format::CutSetTable)
+                && self.count(&[Name, Events, CutSet, Member]) > 0
     }
 
     /// The one column of probabilities.
@@ -242,7 +246,8 @@ impl<'a> Header<'a> {
     /// Refuses a row that a stray delimiter has shifted.
     pub(crate) fn check_width(&self, row: &Row<'_>) -> Result<(), Fault> {
         let (width, count) = (self.columns.len(), row.cells.len());
-        let has_free_text = self.columns[width - 1] == Column::Remark;
+        let has_free_text =
+            self.columns[width - 1] == Column::Remark && self.format != Format::CutSetTable;
         if count > width && !has_free_text {
             return Err(Fault::at(
                 row.line,

@@ -2,6 +2,7 @@
 
 pub(crate) mod cut_sets;
 pub(crate) mod header;
+pub(crate) mod headings;
 pub(crate) mod table;
 
 use std::borrow::Cow;
@@ -36,6 +37,8 @@ pub(crate) struct Rows<'a> {
     delimiter: Option<char>,
     is_fixed: bool,
     has_comments: bool,
+    /// The header, which an export by pages has on each.
+    repeated: &'a str,
 }
 
 impl<'a> Row<'a> {
@@ -79,8 +82,14 @@ fn has_only_decimal_comma(line: &str) -> bool {
 
 impl<'a> Rows<'a> {
     pub(crate) fn new(text: &'a str) -> Self {
-        let mut rows =
-            Self { rest: text, line: 1, delimiter: None, is_fixed: false, has_comments: true };
+        let mut rows = Self {
+            rest: text,
+            line: 1,
+            delimiter: None,
+            is_fixed: false,
+            has_comments: true,
+            repeated: "",
+        };
         let first = text.lines().next().unwrap_or_default();
         if let Some(declared) =
             first.trim_matches('"').strip_prefix("sep=").and_then(|sign| sign.parse().ok())
@@ -187,8 +196,10 @@ impl<'a> Iterator for Rows<'a> {
     type Item = Result<Row<'a>, Fault>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        std::iter::from_fn(|| (!self.rest.is_empty()).then(|| self.take_row()))
-            .find(|row| !matches!(row, Ok(row) if row.cells.is_empty()))
+        let repeated = self.repeated;
+        std::iter::from_fn(|| (!self.rest.is_empty()).then(|| self.take_row())).find(
+            |row| !matches!(row, Ok(row) if row.cells.is_empty() || row.text.trim() == repeated),
+        )
     }
 }
 

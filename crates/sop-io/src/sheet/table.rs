@@ -4,7 +4,8 @@ use sop_core::Meter;
 
 use super::{
     ROWS_EXAMINED, Row, Rows, beginning,
-    header::{Column, Header, refuse_split_number},
+    header::{Header, refuse_split_number},
+    headings::Column,
 };
 use crate::{
     error::{Fault, quoted},

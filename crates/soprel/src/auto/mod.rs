@@ -79,7 +79,7 @@ impl Auto {
     ///
     /// # Errors
     /// The limit that ended the work.
-    pub fn compile(&self, dnf: &Dnf, budget: &Budget) -> Result<Circuit, Stop> {
+    pub fn compile(&self, dnf: &Dnf, budget: &Budget) -> Result<Circuit, Error> {
         let (meter, mut builder, engine) =
             (&mut Meter::start(budget), CircuitBuilder::new(), BddEngine::new());
         let dense = Dense::new(dnf, meter)?;
@@ -107,7 +107,7 @@ impl Auto {
             lease.resize(builder.memory_size())?;
         }
         let root = builder.or(parts);
-        builder.finish_unchecked(root, meter)
+        Ok(builder.finish_unchecked(root, meter)?)
     }
 }
 

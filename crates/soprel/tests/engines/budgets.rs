@@ -91,7 +91,7 @@ fn disjoint_products_and_analyses_stop_at_every_limit() {
             assert_eq!(solution.exact(), Err(stop), "{}", engine.name());
             assert!(solution.bounds().lower().value() > 0.0);
         }
-        assert_eq!(ida.compile(&dnf, &budget), Err(stop));
+        assert_eq!(ida.compile(&dnf, &budget), Err(stop.into()));
         assert_eq!(sums[2].disjoint_sum(&dnf, &budget), Err(stop));
         let last = sums[1].terms(&dnf, &budget).and_then(|terms| terms.last().unwrap());
         assert_eq!(last, Err(stop));

@@ -1,0 +1,107 @@
+//! The headings that are known, and what their columns hold.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Column {
+    Name,
+    Probability,
+    /// The probability of working, and of failing.
+    Success,
+    Failure,
+    /// A heading that may or may not mean a probability.
+    Value,
+    Rank,
+    Order,
+    Contribution,
+    Remark,
+    /// A whole cut set, a cut set or its number, and one event of a cut set.
+    Events,
+    CutSet,
+    Member,
+    Source,
+    Target,
+    Directed,
+    Unknown,
+    Blank,
+}
+
+/// Headings in lower case, without spaces and punctuation.
+const HEADINGS: [(Column, &str); 14] = [
+    (
+        Column::Name,
+        "name event basicevent eventname basiceventname eventid be variable var component element link edge node",
+    ),
+    (Column::Probability, "probability prob pr p eventprobability meanprobability linkprobability"),
+    (Column::Success, "reliability availability"),
+    (Column::Failure, "unavailability unreliability q failureprobability probabilityoffailure pfd"),
+    (Column::Value, "value weight mean"),
+    (Column::Rank, "# rank no nr num number index id cutsetno cutsetnumber cutsetid cutset#"),
+    (Column::Order, "order size length cardinality cutsetorder numberofevents #events"),
+    (
+        Column::Contribution,
+        "contribution percent percentage % share total% cumulative cumulative% importance fv frequency freq probfreq cutsetprobability",
+    ),
+    (Column::Remark, "description desc comment comments note notes remark remarks label"),
+    (Column::Events, "events basicevents components elements members literals links inputs"),
+    (
+        Column::CutSet,
+        "cutset cutsets minimalcutset minimalcutsets mincutset mcs product products path paths minimalpath minimalpaths",
+    ),
+    (Column::Source, "source src from fromnode sourcenode node1 nodea tail start u"),
+    (Column::Target, "target dst dest destination to tonode targetnode node2 nodeb head end v"),
+    (Column::Directed, "directed"),
+];
+
+pub(super) fn squeezed(text: &str) -> String {
+    text.chars()
+        .filter(|c| !c.is_whitespace() && !matches!(c, '_' | '-' | '.' | '/' | ':'))
+        .flat_map(char::to_lowercase)
+        .collect()
+}
+
+/// Whether a line of only this would be taken for the header of a list of cut sets.
+pub(crate) fn heads_cut_sets(text: &str) -> bool {
+    let word = squeezed(text);
+    column_of(text) == Column::CutSet && word.contains("cutset")
+        || matches!(&*word, "mcs" | "minimalpaths" | "events" | "basicevents")
+}
+
+pub(crate) fn column_of(heading: &str) -> Column {
+    if heading.len() > 64 {
+        return Column::Unknown;
+    }
+    // Any other unit could scale the values.
+    let whole = squeezed(heading);
+    let word = ["(%)", "[%]", "()", "[]", "(mean)"]
+        .iter()
+        .find_map(|unit| whole.strip_suffix(unit))
+        .unwrap_or(&whole);
+    let known = |word: &str| {
+        HEADINGS
+            .iter()
+            .find(|(_, words)| words.split(' ').any(|own| own == word))
+            .map(|&(column, _)| column)
+    };
+    let stem = word.trim_end_matches(|c: char| c.is_ascii_digit());
+    match known(word).or_else(|| known(word.trim_matches('%'))) {
+        Some(column) => column,
+        None if heading.is_empty() => Column::Blank,
+        None if stem.len() < word.len() && known(stem) == Some(Column::Name) => Column::Member,
+        None => Column::Unknown,
+    }
+}
+
+/// Whether hardly any event or node is called so.
+pub(super) fn is_telling(heading: &str) -> bool {
+    let word = squeezed(heading);
+    match column_of(heading) {
+        Column::Probability | Column::Success | Column::Failure => word.len() > 3,
+        Column::Source | Column::Target => {
+            ["source", "target", "from", "to", "src", "dst"].iter().any(|own| word.starts_with(own))
+        }
+        Column::Member => heading.contains(' '),
+        Column::Rank | Column::Order | Column::Contribution => {
+            matches!(&*word, "#" | "rank" | "order" | "contribution")
+        }
+        _ => heads_cut_sets(heading),
+    }
+}
