@@ -1,4 +1,4 @@
-//! Times soprel and OxiDD on one DIMACS file, and prints the figures as JSON for `run.py`.
+//! Times soprel and OxiDD on one DIMACS file, and prints the figures as JSON for `compare_lists.py`.
 
 mod kernels;
 mod script;

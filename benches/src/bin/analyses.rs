@@ -29,7 +29,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         let (name, ratios) =
             (soprel_benches::stem(&path), [precise, single].map(|unit| importance / unit));
         println!(
-            "| {name} | {} | {:.0} | {:.0} | {:.1} | {:.0} | {batch:.1} | {alone:.1} |",
+            "| {name} | {} | {:.0} | {:.0} | {:.1} | {:.1} | {batch:.1} | {alone:.1} |",
             circuit.size(),
             1e6 * precise,
             1e6 * single,

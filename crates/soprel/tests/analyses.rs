@@ -7,8 +7,8 @@ use num_rational::BigRational;
 use num_traits::{One, ToPrimitive, Zero};
 use proptest::{collection::vec, prelude::*, test_runner::RngSeed};
 use soprel::{
-    Budget, Circuit, Dnf, Error, Evaluator, Formula, Fraction, IdaEngine, Names, Probabilities,
-    Probability, SdpEngine, Var,
+    Budget, Circuit, CircuitBuilder, Dnf, Error, Evaluator, Formula, Fraction, IdaEngine, Names,
+    Probabilities, Probability, SdpEngine, Var, Wire,
     tree::{BuildOptions, CommonCause, Expression, FaultTree, Logic, Method, Model, Operation},
 };
 
@@ -113,13 +113,53 @@ proptest! {
         }
         for own in measures {
             let [without, with] = &conditional[own.var().index()];
-            assert_close(own.given(false), without, 1e-10);
-            assert_close(own.given(true), with, 1e-10);
+            assert_close(own.given(false), without, 1e-9);
+            assert_close(own.given(true), with, 1e-9);
             let (birnbaum, smaller) = ((with - without).to_f64().unwrap(), own.top().value().min(own.top().complement()));
-            prop_assert!((own.birnbaum() - birnbaum).abs() <= 1e-12 * birnbaum.abs() + 1e-28 * smaller, "{:e}, not {birnbaum:e}", own.birnbaum());
+            prop_assert!((own.birnbaum() - birnbaum).abs() <= 1e-9 * birnbaum.abs() + 1e-22 * smaller, "{:e}, not {birnbaum:e}", own.birnbaum());
             prop_assert_eq!(own.risk_reduction_worth() == f64::INFINITY, without.is_zero() && !top.is_zero());
         }
     }
+
+    #[test]
+    fn importance_in_a_wide_diagram_agrees_with_evaluating_again(
+        levels in vec((1e-6..0.6_f64, vec((0..8_usize, 0..8_usize, prop::bool::weighted(0.2)), 8)), 30),
+    ) {
+        let (mut builder, budget, mut inputs) = (CircuitBuilder::new(), &Budget::new(), Vec::new());
+        let mut below = [Wire::TRUE, Wire::FALSE, Wire::FALSE, Wire::FALSE].repeat(2);
+        for (index, (chance, nodes)) in levels.iter().enumerate() {
+            let condition = builder.literal(Var::new(index)?);
+            let decide = |&(then, otherwise, is_negated): &(usize, usize, bool)| {
+                builder.decision(condition, if is_negated { !below[then] } else { below[then] }, below[otherwise])
+            };
+            below = nodes.iter().map(decide).collect();
+            inputs.push(Probability::new(*chance)?);
+        }
+        let (circuit, probabilities) = (builder.finish(below[0], budget)?, Probabilities::from_values(inputs)?);
+        for own in Evaluator::new(&circuit, budget)?.importance(&probabilities, budget)? {
+            for (value, literal) in [(false, own.var().negative()), (true, own.var().positive())] {
+                let (found, expected) = (own.given(value), circuit.probability(&probabilities.given([literal])?)?);
+                for (found, expected) in [(found, expected), (!found, !expected)] {
+                    prop_assert!((found.value() - expected.value()).abs() <= 1e-9 * expected.value());
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_minor_variable_keeps_its_birnbaum_where_both_branches_agree_in_18_digits() {
+    let (mut builder, budget) = (CircuitBuilder::new(), &Budget::new());
+    let events: Vec<Wire> =
+        (0..13).map(|index| builder.literal(Var::new(index).unwrap())).collect();
+    let (major, minor) =
+        (builder.or([events[1], events[2]]), builder.and(events[3..].iter().copied()));
+    let either = builder.or([major, minor]);
+    let top = builder.decision(events[0], either, major);
+    let evaluator = Evaluator::new(&builder.finish(top, budget).unwrap(), budget).unwrap();
+    let each = Probabilities::uniform("0.01".parse().unwrap());
+    let birnbaum = evaluator.importance(&each, budget).unwrap()[0].birnbaum();
+    assert!((birnbaum / 0.9801e-20 - 1.0).abs() < 1e-9, "{birnbaum:e}");
 }
 
 #[test]

@@ -62,7 +62,15 @@ fn what_is_stored_now_and_what_the_first_release_stored_open_whole() {
             again.solutions[1].exact().is_err()
                 && again.solutions[1].bounds().lower().value() > 0.49
         );
-        assert_eq!(soprel::importance(&again.network, &Budget::new()).unwrap(), again.importance);
+        let measures = soprel::importance(&again.network, &Budget::new()).unwrap();
+        assert_eq!(measures.len(), again.importance.len());
+        for (own, stored) in measures.iter().zip(&again.importance) {
+            let figures = |own: &soprel::Importance| {
+                [own.birnbaum(), own.diagnostic(), own.risk_reduction_worth().recip()]
+            };
+            assert_eq!(own.var(), stored.var());
+            assert!(figures(own).iter().zip(figures(stored)).all(|(a, b)| (a - b).abs() < 1e-12));
+        }
         let tree = again.model.build().unwrap();
         assert_eq!(
             soprel::probability(tree.top("top").unwrap()),

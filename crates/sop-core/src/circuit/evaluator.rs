@@ -5,7 +5,7 @@
 
 use std::array;
 
-use super::{Circuit, evaluate::rounded, tape::Tape};
+use super::{Circuit, evaluate::rounded, slopes::Differentiator, tape::Tape};
 use crate::{
     Budget, Error, Meter, Probability, Stop, Var,
     support::{Mass, Sides, map_in_order},
@@ -14,7 +14,7 @@ use crate::{
 /// Just under 1e-12, in units of 2^-53.
 const MOST_ROUNDINGS: u32 = 8000;
 /// Above this, what underflowed on the way is too little to matter.
-const LEAST_IN_F64: f64 = 1e-250;
+pub(super) const LEAST_IN_F64: f64 = 1e-250;
 const LANES: usize = 16;
 
 /// Evaluates a [`Circuit`] again and again, as accurately as [`Circuit::probability`].
@@ -37,6 +37,7 @@ const LANES: usize = 16;
 #[derive(Debug)]
 pub struct Evaluator {
     pub(super) tape: Tape,
+    pub(super) differentiator: Option<Differentiator>,
     is_shallow: bool,
     plain: Vec<f64>,
     precise: Vec<Mass>,
@@ -60,12 +61,16 @@ impl Evaluator {
         let _lease = meter.lease(tape.slot_count() * (size_of::<f64>() + size_of::<Mass>()))?;
         let (plain, precise) =
             (Vec::with_capacity(tape.slot_count()), Vec::with_capacity(tape.slot_count()));
-        Ok(Self { is_shallow: tape.roundings(meter)? <= MOST_ROUNDINGS, tape, plain, precise })
+        let is_shallow = tape.roundings(meter)? <= MOST_ROUNDINGS;
+        let differentiator =
+            if is_shallow { Differentiator::new(circuit, &tape.variables, meter)? } else { None };
+        Ok(Self { tape, differentiator, is_shallow, plain, precise })
     }
 
     /// About how much memory the evaluator takes, in bytes.
     pub fn memory_size(&self) -> usize {
         48 * self.tape.slot_count()
+            + self.differentiator.as_ref().map_or(0, Differentiator::memory_size)
     }
 
     fn check(&self, inputs: &[Probability]) -> Result<(), Error> {
@@ -97,7 +102,7 @@ impl Evaluator {
                 return Ok(found);
             }
         }
-        tape.load(|var| inputs[var.index()], precise);
+        Tape::load(tape.variables.iter().map(|var| inputs[var.index()]), precise);
         tape.run(0..tape.steps.len(), precise);
         rounded(tape.sides(precise))
     }
@@ -178,7 +183,10 @@ impl Evaluator {
                 {
                     Some(found) => Ok(Ok(found)),
                     None => {
-                        tape.load(|var| inputs[lane][var.index()], precise);
+                        Tape::load(
+                            tape.variables.iter().map(|var| inputs[lane][var.index()]),
+                            precise,
+                        );
                         tape.run_all(precise, meter).map(|()| rounded(tape.sides(precise)))
                     }
                 };
@@ -199,13 +207,10 @@ impl Tape {
     }
 
     /// Leaves only the constants and the variables in `values`.
-    pub(super) fn load(&self, probability: impl Fn(Var) -> Probability, values: &mut Vec<Mass>) {
+    pub(super) fn load(inputs: impl Iterator<Item = Probability>, values: &mut Vec<Mass>) {
         values.clear();
         values.extend([Mass::ZERO, Mass::ONE]);
-        self.variables
-            .iter()
-            .map(|&var| Sides::from(probability(var)))
-            .for_each(|own| values.extend([(!own).value(), own.value()]));
+        inputs.map(Sides::from).for_each(|own| values.extend([(!own).value(), own.value()]));
     }
 
     pub(super) fn sides(&self, values: &[Mass]) -> Sides {

@@ -1,13 +1,18 @@
 //! What each variable means to a function, from one forward and one backward pass.
 //!
-//! The smaller side S is linear in a variable's p and q = 1 - p: S = a p + b q + r, where the backward
-//! pass gives a and b as sums of products. Given the variable, S is then a + r or b + r. Only r takes a
-//! subtraction, in double length. Where even that leaves too few digits, the variable dominates, and
-//! the function is evaluated again.
+//! Most circuits take the quick passes of [`Differentiator`], where P1 = P + q B and P0 = P - p B. The
+//! others, and those whose error bound is too wide there, take passes in double length.
+//!
+//! In those, the smaller side S is linear in a variable's p and q = 1 - p: S = a p + b q + r, where the
+//! backward pass gives a and b as sums of products. Given the variable, S is then a + r or b + r. Only r
+//! takes a subtraction. Where that leaves too few digits, the variable dominates, and the function is
+//! evaluated again.
 
-use std::ops::{Add, Mul, Not};
+use std::ops::Not;
 
-use super::{Evaluator, evaluate::rounded, tape::Tape};
+use super::{
+    Evaluator, evaluate::rounded, evaluator::LEAST_IN_F64, slopes::Differentiator, tape::Tape,
+};
 use crate::{
     Budget, Error, Meter, Probabilities, Probability, Stop, Var,
     support::{Mass, Sides},
@@ -15,6 +20,10 @@ use crate::{
 
 /// Of 30 digits, this may be lost to a subtraction.
 const LEAST_SHARE: f64 = 1e-16;
+/// Half of what is promised.
+const MOST_ERROR: f64 = 5e-10;
+/// The share of P below which the quick forward pass leaves a difference uncertain anyway.
+const NEGLIGIBLE_SLOPE: f64 = 1e-23;
 
 /// The importance of one variable x to a function f. Below, p is P(x), P is P(f), P1 is P(f | x) and P0
 /// is P(f | not x).
@@ -121,28 +130,6 @@ impl Not for Importance {
     }
 }
 
-/// For each of 64 cases, whether a value is above 0.
-#[derive(Clone, Copy)]
-struct Positive(u64);
-
-#[allow(clippy::suspicious_arithmetic_impl)]
-impl Add for Positive {
-    type Output = Self;
-
-    fn add(self, other: Self) -> Self {
-        Self(self.0 | other.0)
-    }
-}
-
-#[allow(clippy::suspicious_arithmetic_impl)]
-impl Mul for Positive {
-    type Output = Self;
-
-    fn mul(self, other: Self) -> Self {
-        Self(self.0 & other.0)
-    }
-}
-
 impl Evaluator {
     /// The importance of each variable of the circuit, by index. Both sides of each conditional
     /// probability are right to a relative 1e-9, also for variables of probability 0 or 1.
@@ -156,23 +143,86 @@ impl Evaluator {
     ) -> Result<Vec<Importance>, Error> {
         let (tape, meter) = (&self.tape, &mut Meter::start(budget));
         meter.enter("measuring importance");
-        let _lease = meter.lease(tape.slot_count() * (2 * size_of::<Mass>() + 8))?;
         let inputs = tape
             .variables
             .iter()
             .map(|&var| probabilities.require(var))
             .collect::<Result<Vec<_>, _>>()?;
-        let mut values = Vec::with_capacity(tape.slot_count());
-        tape.load(|var| probabilities.get(var).unwrap_or(Probability::ZERO), &mut values);
-        tape.run_all(&mut values, meter)?;
-        let top = rounded(tape.sides(&values))?;
-        let failing = tape.outputs.0.filter(|_| top.complement() < top.value());
-        let output = failing.unwrap_or(tape.outputs.1) as usize;
-        let (slopes, smaller) = (tape.slopes(output, &values, meter)?, values[output]);
+        if let Some(differentiator) = &self.differentiator
+            && let Some(measures) = tape.quick_importance(differentiator, &inputs, meter)?
+        {
+            return Ok(measures);
+        }
+        tape.precise_importance(&inputs, meter)
+    }
+}
+
+impl Tape {
+    /// None unless the bounds on the errors show every measure to be right.
+    fn quick_importance(
+        &self,
+        differentiator: &Differentiator,
+        inputs: &[Probability],
+        meter: &mut Meter,
+    ) -> Result<Option<Vec<Importance>>, Stop> {
+        let (top, slopes) = differentiator.run(inputs, meter)?;
+        let smaller = top.value().min(top.complement());
+        if smaller <= LEAST_IN_F64 {
+            return Ok(None);
+        }
+        meter.tick(2 * inputs.len())?;
+        let (mut measures, mut doubtful) = (Vec::with_capacity(inputs.len()), Vec::new());
+        for (position, (&probability, slope)) in inputs.iter().zip(slopes).enumerate() {
+            if slope.error > MOST_ERROR * slope.value.abs() + NEGLIGIBLE_SLOPE * smaller {
+                return Ok(None);
+            }
+            let mut given = [top; 2];
+            for (value, weight) in [(0, -probability.value()), (1, probability.complement())] {
+                let change = weight * slope.value;
+                let error = weight.abs() * slope.error + 2.0 * f64::EPSILON * change.abs();
+                let (holds, fails) = (top.value() + change, top.complement() - change);
+                if holds.min(fails) * MOST_ERROR <= error {
+                    doubtful.push((position, value));
+                }
+                given[value] = Probability::unchecked(holds.min(1.0), fails.min(1.0));
+            }
+            let var = self.variables[position];
+            measures.push(Importance {
+                var,
+                probability,
+                top,
+                given,
+                birnbaum: slope.value,
+                ratios: None,
+            });
+        }
+        for (&(position, value), settled) in
+            doubtful.iter().zip(self.settled(&doubtful, inputs, meter)?)
+        {
+            let Some(holds) = settled else { return Ok(None) };
+            measures[position].given[value] =
+                if holds { Probability::ONE } else { Probability::ZERO };
+        }
+        Ok(Some(measures))
+    }
+
+    fn precise_importance(
+        &self,
+        inputs: &[Probability],
+        meter: &mut Meter,
+    ) -> Result<Vec<Importance>, Error> {
+        let _lease = meter.lease(self.slot_count() * 2 * size_of::<Mass>())?;
+        let mut values = Vec::with_capacity(self.slot_count());
+        Self::load(inputs.iter().copied(), &mut values);
+        self.run_all(&mut values, meter)?;
+        let top = rounded(self.sides(&values))?;
+        let failing = self.outputs.0.filter(|_| top.complement() < top.value());
+        let output = failing.unwrap_or(self.outputs.1) as usize;
+        let (slopes, smaller) = (self.slopes(output, &values, meter)?, values[output]);
 
         let ratio = |own: Sides| if failing.is_some() { !own } else { own }.value().over(smaller);
         let (mut measures, mut doubtful) = (Vec::with_capacity(inputs.len()), Vec::new());
-        for (position, (&var, probability)) in tape.variables.iter().zip(inputs).enumerate() {
+        for (position, (&var, &probability)) in self.variables.iter().zip(inputs).enumerate() {
             meter.tick(8)?;
             let [(b, q), (a, p)] =
                 [2, 3].map(|side| (slopes[2 * position + side], values[2 * position + side]));
@@ -202,22 +252,19 @@ impl Evaluator {
                 ratios,
             });
         }
-        for cases in doubtful.chunks(64) {
-            for (&(position, value), found) in
-                cases.iter().zip(tape.given_each(cases, &mut values, meter)?)
-            {
-                measures[position].given[value] = found.rounded();
-                measures[position]
-                    .ratios
-                    .iter_mut()
-                    .for_each(|ratios| ratios[value] = ratio(found));
-            }
+        drop(slopes);
+        for (&case, settled) in doubtful.iter().zip(self.settled(&doubtful, inputs, meter)?) {
+            let found = match settled {
+                Some(holds) => Sides::constant(holds),
+                None => self.given(case, &mut values, meter)?,
+            };
+            let (own, value) = (&mut measures[case.0], case.1);
+            own.given[value] = found.rounded();
+            own.ratios.iter_mut().for_each(|ratios| ratios[value] = ratio(found));
         }
         Ok(measures)
     }
-}
 
-impl Tape {
     /// The derivative of one slot by each other.
     fn slopes(&self, output: usize, values: &[Mass], meter: &mut Meter) -> Result<Vec<Mass>, Stop> {
         let mut slopes = vec![Mass::ZERO; values.len()];
@@ -234,38 +281,5 @@ impl Tape {
             }
         }
         Ok(slopes)
-    }
-
-    /// The probability when one variable has one value, for up to 64 such cases. Most are 0 or 1, which
-    /// one pass over bits finds for all together.
-    fn given_each(
-        &self,
-        cases: &[(usize, usize)],
-        values: &mut Vec<Mass>,
-        meter: &mut Meter,
-    ) -> Result<Vec<Sides>, Stop> {
-        meter.tick(self.first())?;
-        let mut bits: Vec<Positive> = values[..self.first()]
-            .iter()
-            .map(|value| Positive(if value.is_zero() { 0 } else { u64::MAX }))
-            .collect();
-        for (case, &(position, value)) in cases.iter().enumerate() {
-            bits[2 + 2 * position + value].0 |= 1 << case;
-            bits[3 + 2 * position - value].0 &= !(1 << case);
-        }
-        self.run_all(&mut bits, meter)?;
-        let solve = |(case, &(position, value)): (usize, &(usize, usize))| {
-            let is_zero = |slot: u32| bits[slot as usize].0 >> case & 1 == 0;
-            if is_zero(self.outputs.1) || self.outputs.0.is_some_and(is_zero) {
-                return Ok(Sides::constant(!is_zero(self.outputs.1)));
-            }
-            let (slots, forced) = (2 + 2 * position..4 + 2 * position, Sides::constant(value == 1));
-            let before: Vec<Mass> =
-                values.splice(slots.clone(), [(!forced).value(), forced.value()]).collect();
-            self.run_all(values, meter)?;
-            values[slots].copy_from_slice(&before);
-            Ok(self.sides(values))
-        };
-        cases.iter().enumerate().map(solve).collect()
     }
 }

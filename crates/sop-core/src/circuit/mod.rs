@@ -6,12 +6,15 @@
 
 mod builder;
 mod check;
+mod choices;
+mod conditioning;
 mod dot;
 mod evaluate;
 mod evaluator;
 mod importance;
 #[cfg(feature = "rational")]
 mod rational;
+mod slopes;
 mod tape;
 mod text;
 

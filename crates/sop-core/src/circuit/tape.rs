@@ -3,7 +3,10 @@
 
 use std::ops::{Add, Mul};
 
-use super::{Circuit, Kind, Wire};
+use super::{
+    Circuit, Kind, Wire,
+    choices::{Chooser, by_halves, most_choices},
+};
 use crate::{Lease, Meter, Stop, Var};
 
 /// Slots 0 and 1 hold those constants. Then come two for each variable, for false and for true, and
@@ -37,35 +40,16 @@ impl Tape {
             let [fails, holds] = sides[wire.node()];
             if wire.is_negated() { [holds, fails] } else { [fails, holds] }
         };
-        let (never, always) = ([ONE, ZERO], [ZERO, ONE]);
         for (kind, parts) in circuit.nodes.iter() {
-            let width = if let Kind::AtLeast(count) = kind { count as usize } else { 1 };
-            meter.tick(1 + parts.len() * width)?;
-            tape.reserve(2 * parts.len() * width)?;
+            meter.tick(1 + parts.len() + most_choices(kind, parts))?;
+            tape.reserve(2 * most_choices(kind, parts))?;
             let of = |position: usize| read(&sides, parts[position]);
-            let each = (0..parts.len()).map(of);
-            sides.push(match kind {
-                Kind::True => always,
-                Kind::Variable(var) => [0, 1].map(|side| {
+            sides.push(match (tape.lower(kind, (0..parts.len()).map(of)), kind) {
+                (Some(lowered), _) => lowered,
+                (None, Kind::Variable(var)) => [0, 1].map(|side| {
                     2 + 2 * tape.variables.partition_point(|&own| own < var) as Slot + side
                 }),
-                Kind::And => by_halves(each.collect(), always, |a, b| tape.choose(a, b, never)),
-                Kind::Or => by_halves(each.collect(), never, |a, b| tape.choose(a, always, b)),
-                Kind::Xor => tape.choose(of(0), [of(1)[1], of(1)[0]], of(1)),
-                Kind::Decision => tape.choose(of(0), of(1), of(2)),
-                Kind::AtLeast(_) => {
-                    let mut reached: Vec<_> = (0..=width)
-                        .map(|needed| if needed == 0 { always } else { never })
-                        .collect();
-                    for part in each {
-                        (1..=width).rev().for_each(|needed| {
-                            reached[needed] =
-                                tape.choose(part, reached[needed - 1], reached[needed])
-                        });
-                    }
-                    reached[width]
-                }
-                Kind::Partition(_) | Kind::Disjoint => {
+                (None, _) => {
                     let count = if let Kind::Partition(count) = kind {
                         count as usize
                     } else {
@@ -121,10 +105,6 @@ impl Tape {
                 self.slot_count() as Slot - 1
             }
         }
-    }
-
-    fn choose(&mut self, condition: [Slot; 2], then: [Slot; 2], otherwise: [Slot; 2]) -> [Slot; 2] {
-        [0, 1].map(|side| self.step([condition[1], then[side], condition[0], otherwise[side]]))
     }
 
     pub(super) fn drop_unused(&mut self, meter: &mut Meter) -> Result<(), Stop> {
@@ -193,13 +173,15 @@ impl Tape {
     }
 }
 
-/// Joining in pairs keeps a long sum shallow.
-fn by_halves<T: Copy>(mut items: Vec<T>, neutral: T, mut join: impl FnMut(T, T) -> T) -> T {
-    while items.len() > 1 {
-        items = items
-            .chunks(2)
-            .map(|pair| pair.get(1).map_or(pair[0], |&second| join(pair[0], second)))
-            .collect();
+impl Chooser for Tape {
+    type Function = [Slot; 2];
+    const ALWAYS: [Slot; 2] = [ZERO, ONE];
+
+    fn not([fails, holds]: [Slot; 2]) -> [Slot; 2] {
+        [holds, fails]
     }
-    items.pop().unwrap_or(neutral)
+
+    fn choose(&mut self, [condition, then, otherwise]: [[Slot; 2]; 3]) -> [Slot; 2] {
+        [0, 1].map(|side| self.step([condition[1], then[side], condition[0], otherwise[side]]))
+    }
 }
