@@ -7,6 +7,7 @@ use std::borrow::Cow;
 
 use sop_core::support::{begins_name, continues_name, is_ascii_name_part, is_bare, quoted_name};
 
+use crate::sheet::headings::{heads_cut_sets, squeezed};
 use crate::{
     dimacs::is_problem_kind,
     error::{Fault, quoted},
@@ -87,10 +88,9 @@ pub(crate) fn spelled(name: &str) -> Cow<'_, str> {
     // Bare, these could make a list look like DIMACS, a table or an expression in words.
     let is_keyword = is_problem_kind(name)
         || ["probability", "set", "sets", "cutset", "cutsets", "events", "paths"]
-            .iter()
-            .any(|word| name.eq_ignore_ascii_case(word));
+            .contains(&&*squeezed(name));
     let misleads = is_keyword
-        || name.len() > 2 && crate::sheet::headings::heads_cut_sets(name)
+        || name.len() > 2 && heads_cut_sets(name)
         || is_fractional(name)
         || is_operator_word(name);
     if is_bare(name) && !misleads { name.into() } else { quoted_name(name).into() }

@@ -13,9 +13,10 @@ use sop_tree::Model;
 use crate::{
     Format, WriteError,
     error::quoted,
+    format::recognise,
     lexer::spelled,
     mef, network,
-    sheet::{cell_text, headings::heads_cut_sets},
+    sheet::{ROWS_EXAMINED, cell_text},
     text::RARE_LINE_ENDS,
 };
 
@@ -27,8 +28,8 @@ use crate::{
 ///
 /// # Errors
 /// [`WriteError::Unrepresentable`] for what would not read back the same: in DIMACS, a variable
-/// without a probability in a formula that has some; in a list or an expression, the empty sum and
-/// the empty product; in those and in a table, a name that is empty or has a line break.
+/// without a probability in a formula that has some; in a list or an expression, the empty sum,
+/// the empty product and names that would pass for a header; in those and in a table, a name that is empty or has a line break.
 pub fn write(formula: &Formula, format: Format, output: impl Write) -> Result<(), WriteError> {
     if matches!(format, Format::Mef | Format::Dot) {
         return write_model(&Model::from(formula), format, output);
@@ -61,8 +62,17 @@ pub fn write(formula: &Formula, format: Format, output: impl Write) -> Result<()
     }
     match format {
         Format::Dimacs => dimacs(formula, &names, &mut output)?,
-        Format::List => products(formula, &names, ["", " "], &mut output)?,
-        Format::Expression => products(formula, &names, ["+ ", "*"], &mut output)?,
+        Format::List | Format::Expression => {
+            let signs = if format == Format::List { ["", " "] } else { ["+ ", "*"] };
+            let mut beginning = Vec::new();
+            products(formula.dnf().products().take(ROWS_EXAMINED), &names, signs, &mut beginning)?;
+            let (seen, _) = recognise(&String::from_utf8_lossy(&beginning), None, false);
+            if !matches!(seen, Format::List | Format::Expression) {
+                let what = format!("these names, which would make it look like the {seen} format");
+                return Err(WriteError::Unrepresentable { format, what });
+            }
+            products(formula.dnf().products(), &names, signs, &mut output)?;
+        }
         _ => table(formula, &names, &mut output)?,
     }
     Ok(output.flush()?)
@@ -149,15 +159,7 @@ fn obstacle(formula: &Formula, format: Format, names: &Spellings) -> Option<Stri
             Some("the empty product".to_owned())
         }
         Format::List | Format::Expression | Format::Table => {
-            let is_heading = |name: &&String| {
-                format == Format::List
-                    && heads_cut_sets(name)
-                    && name.to_lowercase().contains("cut")
-            };
-            names
-                .values()
-                .find(|name| is_unwritable(name) || is_heading(name))
-                .map(|name| format!("the name {}", quoted(name)))
+            names.values().find(is_unwritable).map(|name| format!("the name {}", quoted(name)))
         }
         Format::CutSetTable | Format::ScramReport => {
             Some("anything, since it is only read".to_owned())
@@ -183,13 +185,13 @@ fn dimacs(formula: &Formula, names: &Spellings, output: &mut impl Write) -> io::
     Ok(())
 }
 
-fn products(
-    formula: &Formula,
+fn products<'a>(
+    products: impl Iterator<Item = &'a [Lit]>,
     names: &Spellings,
     [or, and]: [&str; 2],
     output: &mut impl Write,
 ) -> io::Result<()> {
-    for (row, product) in formula.dnf().products().enumerate() {
+    for (row, product) in products.enumerate() {
         for (column, lit) in product.iter().enumerate() {
             let before = if column > 0 {
                 and

@@ -80,9 +80,14 @@ fn lists_that_resemble_headers_keep_their_first_product() {
 
 #[test]
 fn a_written_list_is_never_taken_for_a_header() {
-    let (formula, mut text) = (sop_io::parse("cut*set + other").unwrap(), Vec::new());
-    sop_io::write(&formula, Format::List, &mut text).unwrap();
-    assert_eq!(products(&read(lenient(), &[&text]).unwrap().0), products(&formula));
+    for first in ["cut*set", "a*cut*\"set:\"", "a*\"Cu/t set\"", "a*\"cut set\"", "cu*tset*a"] {
+        let (formula, mut text) = (sop_io::parse(&format!("{first} + other")).unwrap(), Vec::new());
+        sop_io::write(&formula, Format::List, &mut text).unwrap();
+        assert_eq!(products(&read(lenient(), &[&text]).unwrap().0), products(&formula), "{first}");
+    }
+    let heading = sop_io::parse("\"cut set\" + other").unwrap();
+    let refusal = sop_io::write(&heading, Format::List, Vec::new()).unwrap_err().to_string();
+    assert!(refusal.contains("look like the cut-set table format"), "{refusal}");
 }
 
 #[test]

@@ -94,7 +94,12 @@ impl<'a> Header<'a> {
         let is_header = if self.columns.len() == 1 {
             is_plain || !self.row.text.contains('"')
         } else {
-            self.row.cell(position).contains(' ') && is_plain
+            // Only bare words make a title; in quotes, they are one name of a product.
+            let last_word =
+                self.row.cell(position).rsplit_once(' ').map(|(_, last)| squeezed(last));
+            let is_title =
+                matches!(last_word.as_deref(), Some("set" | "sets" | "cutset" | "cutsets"));
+            is_plain && is_title && !self.row.text.contains('"')
         };
         let doubt = (!is_plain).then(|| {
             format!("{} is taken for a header, and not for a product", quoted(self.row.cell(0)))

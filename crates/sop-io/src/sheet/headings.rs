@@ -51,7 +51,7 @@ const HEADINGS: [(Column, &str); 14] = [
     (Column::Directed, "directed"),
 ];
 
-pub(super) fn squeezed(text: &str) -> String {
+pub(crate) fn squeezed(text: &str) -> String {
     text.chars()
         .filter(|c| !c.is_whitespace() && !matches!(c, '_' | '-' | '.' | '/' | ':'))
         .flat_map(char::to_lowercase)
