@@ -11,7 +11,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let (budget, one_thread) =
         (&Budget::new(), &Budget::new().with_threads(std::num::NonZeroUsize::MIN));
     println!(
-        "| tree | nodes | 30 digits, µs | `Evaluator`, µs | importance over 30 digits | over `Evaluator` | batch, times faster | on one thread |"
+        "| tree | nodes | 30 digits, µs | `Evaluator`, µs | importance, µs | in evaluations | batch, times faster | on one thread |"
     );
     println!("|---|--:|--:|--:|--:|--:|--:|--:|");
     for path in std::env::args().skip(1) {
@@ -26,15 +26,12 @@ fn main() -> Result<(), Box<dyn Error>> {
         let many = vec![&inputs[..]; BATCH];
         let [batch, alone] = [budget, one_thread]
             .map(|budget| single * BATCH as f64 / best_seconds(|| evaluator.batch(&many, budget)));
-        let (name, ratios) =
-            (soprel_benches::stem(&path), [precise, single].map(|unit| importance / unit));
+        let [precise, single, importance] = [precise, single, importance].map(|own| 1e6 * own);
         println!(
-            "| {name} | {} | {:.0} | {:.0} | {:.1} | {:.1} | {batch:.1} | {alone:.1} |",
+            "| {} | {} | {precise:.0} | {single:.1} | {importance:.0} | {:.1} | {batch:.1} | {alone:.1} |",
+            soprel_benches::stem(&path),
             circuit.size(),
-            1e6 * precise,
-            1e6 * single,
-            ratios[0],
-            ratios[1]
+            importance / single
         );
     }
     Ok(())

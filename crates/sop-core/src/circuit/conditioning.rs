@@ -14,14 +14,12 @@ use crate::{
 /// A variable's position on the tape, and its value as 0 or 1.
 pub(super) type Case = (usize, usize);
 
-const WORDS: usize = 2;
-
 /// For each of many cases, whether a value is above 0.
 #[derive(Clone, Copy)]
-struct Positive([u64; WORDS]);
+struct Positive<const WORDS: usize>([u64; WORDS]);
 
 #[allow(clippy::suspicious_arithmetic_impl)]
-impl Add for Positive {
+impl<const WORDS: usize> Add for Positive<WORDS> {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
@@ -30,7 +28,7 @@ impl Add for Positive {
 }
 
 #[allow(clippy::suspicious_arithmetic_impl)]
-impl Mul for Positive {
+impl<const WORDS: usize> Mul for Positive<WORDS> {
     type Output = Self;
 
     fn mul(self, other: Self) -> Self {
@@ -46,7 +44,20 @@ impl Tape {
         inputs: &[Probability],
         meter: &mut Meter,
     ) -> Result<Vec<Option<bool>>, Stop> {
-        let _lease = meter.lease(self.slot_count() * size_of::<Positive>())?;
+        if cases.len() <= 64 {
+            self.settled_by::<1>(cases, inputs, meter)
+        } else {
+            self.settled_by::<2>(cases, inputs, meter)
+        }
+    }
+
+    fn settled_by<const WORDS: usize>(
+        &self,
+        cases: &[Case],
+        inputs: &[Probability],
+        meter: &mut Meter,
+    ) -> Result<Vec<Option<bool>>, Stop> {
+        let _lease = meter.lease(self.slot_count() * size_of::<Positive<WORDS>>())?;
         let (mut bits, mut settled) = (Vec::new(), Vec::with_capacity(cases.len()));
         let place = |case: usize| (case / 64, 1 << (case % 64));
         for cases in cases.chunks(64 * WORDS) {

@@ -1,13 +1,20 @@
 //! Evaluating one circuit many times.
 //!
 //! Plain `f64` is used where a count of the roundings proves it accurate enough, and no side is near
-//! underflow. Otherwise the evaluation is in double length, which is about five times slower.
+//! underflow. Otherwise the evaluation is in double length, which is about twenty times slower.
 
-use std::array;
+use std::{array, ops::Range};
 
-use super::{Circuit, evaluate::rounded, slopes::Differentiator, tape::Tape};
+use super::{
+    Circuit,
+    evaluate::rounded,
+    lanes::{LANES, Packed},
+    slopes::Differentiator,
+    tape::Tape,
+    vectors::Vectors,
+};
 use crate::{
-    Budget, Error, Meter, Probability, Stop, Var,
+    Budget, Error, Meter, Probability,
     support::{Mass, Sides, map_in_order},
 };
 
@@ -15,7 +22,8 @@ use crate::{
 const MOST_ROUNDINGS: u32 = 8000;
 /// Above this, what underflowed on the way is too little to matter.
 pub(super) const LEAST_IN_F64: f64 = 1e-250;
-const LANES: usize = 16;
+
+type Results = Result<Vec<Probability>, Error>;
 
 /// Evaluates a [`Circuit`] again and again, as accurately as [`Circuit::probability`].
 ///
@@ -38,16 +46,10 @@ const LANES: usize = 16;
 pub struct Evaluator {
     pub(super) tape: Tape,
     pub(super) differentiator: Option<Differentiator>,
+    pub(super) vectors: Vectors,
     is_shallow: bool,
     plain: Vec<f64>,
     precise: Vec<Mass>,
-}
-
-/// The steps with a fifth slot for their result, which is used again once that is not needed.
-struct Packed {
-    steps: Vec<[u32; 5]>,
-    outputs: [usize; 2],
-    slot_count: usize,
 }
 
 impl Evaluator {
@@ -60,11 +62,11 @@ impl Evaluator {
         let tape = Tape::new(circuit, meter)?;
         let _lease = meter.lease(tape.slot_count() * (size_of::<f64>() + size_of::<Mass>()))?;
         let (plain, precise) =
-            (Vec::with_capacity(tape.slot_count()), Vec::with_capacity(tape.slot_count()));
+            (vec![0.0; tape.slot_count()], Vec::with_capacity(tape.slot_count()));
         let is_shallow = tape.roundings(meter)? <= MOST_ROUNDINGS;
         let differentiator =
             if is_shallow { Differentiator::new(circuit, &tape.variables, meter)? } else { None };
-        Ok(Self { tape, differentiator, is_shallow, plain, precise })
+        Ok(Self { tape, differentiator, vectors: Vectors::widest(), is_shallow, plain, precise })
     }
 
     /// About how much memory the evaluator takes, in bytes.
@@ -88,12 +90,11 @@ impl Evaluator {
         self.check(inputs)?;
         let Self { tape, plain, precise, .. } = self;
         if self.is_shallow {
-            plain.clear();
-            plain.extend([0.0, 1.0]);
-            tape.variables
-                .iter()
-                .map(|var| inputs[var.index()])
-                .for_each(|own| plain.extend([own.complement(), own.value()]));
+            plain[1] = 1.0;
+            for (sides, var) in plain[2..].chunks_exact_mut(2).zip(&tape.variables) {
+                (sides[0], sides[1]) =
+                    (inputs[var.index()].complement(), inputs[var.index()].value());
+            }
             tape.run(0..tape.steps.len(), plain);
             if let Some(found) = tape.if_accurate(
                 tape.outputs.0.map_or(0.0, |slot| plain[slot as usize]),
@@ -103,6 +104,7 @@ impl Evaluator {
             }
         }
         Tape::load(tape.variables.iter().map(|var| inputs[var.index()]), precise);
+        precise.resize(tape.slot_count(), Mass::ZERO);
         tape.run(0..tape.steps.len(), precise);
         rounded(tape.sides(precise))
     }
@@ -118,16 +120,17 @@ impl Evaluator {
         budget: &Budget,
     ) -> Result<Vec<Probability>, Error> {
         inputs.iter().try_for_each(|own| self.check(own.as_ref()))?;
-        let fill = |(): &mut (), number: usize, own: &mut [Probability]| {
-            own.copy_from_slice(&inputs[number].as_ref()[..own.len()]);
-            Ok(())
-        };
-        self.batch_with(
+        let meter = &mut Meter::start(budget);
+        self.in_groups(
             inputs.len(),
-            &vec![Probability::ZERO; self.tape.variables.last().map_or(0, |last| last.index() + 1)],
+            0,
+            meter,
             || (),
-            fill,
-            &mut Meter::start(budget),
+            |(), numbers, evaluate| {
+                evaluate(array::from_fn(|lane| {
+                    inputs[numbers.clone().nth(lane).unwrap_or(numbers.start)].as_ref()
+                }))
+            },
         )
     }
 
@@ -143,54 +146,68 @@ impl Evaluator {
         meter: &mut Meter,
     ) -> Result<Vec<Probability>, Error> {
         self.check(base)?;
+        let workspace = || (state(), vec![base.to_vec(); LANES]);
+        self.in_groups(count, base.len(), meter, workspace, |(state, inputs), numbers, evaluate| {
+            numbers.zip(&mut *inputs).try_for_each(|(number, own)| fill(state, number, own))?;
+            evaluate(array::from_fn(|lane| &inputs[lane][..]))
+        })
+    }
+
+    /// `supply` passes on the inputs with a range of numbers, and any in the lanes beyond those. It
+    /// makes `made` probabilities for each.
+    fn in_groups<S>(
+        &self,
+        count: usize,
+        made: usize,
+        meter: &mut Meter,
+        state: impl Fn() -> S + Sync,
+        supply: impl Fn(
+            &mut S,
+            Range<usize>,
+            &mut dyn FnMut([&[Probability]; LANES]) -> Results,
+        ) -> Results
+        + Sync,
+    ) -> Results {
         meter.enter("evaluating");
-        let (tape, packed) = (&self.tape, self.tape.packed(meter)?);
+        let (tape, packed) = (&self.tape, Packed::new(&self.tape, meter)?);
         let _lease = meter.lease(
-            count
-                .saturating_mul(2 * size_of::<Probability>())
-                .saturating_add(20 * packed.steps.len()),
+            count.saturating_mul(2 * size_of::<Probability>()).saturating_add(packed.memory_size()),
         )?;
-        let workspace =
-            |meter: &Meter| (state(), Vec::new(), Vec::new(), Vec::new(), meter.empty_lease());
+        let workspace = |meter: &Meter| (state(), Vec::new(), Vec::new(), meter.empty_lease());
         let (groups, stop) = map_in_order(
             count.div_ceil(LANES),
             meter,
             workspace,
-            |(state, inputs, lanes, precise, lease), group, meter| {
+            |(state, slots, precise, lease), group, meter| {
                 let used = LANES.min(count - LANES * group);
-                lease.resize(
-                    LANES * (8 * packed.slot_count + size_of_val(base)) + size_of_val(&precise[..]),
-                )?;
-                inputs.resize_with(LANES, || base.to_vec());
-                meter.tick(used * (1 + base.len() / 4))?;
-                if let Err(error) = (0..used)
-                    .try_for_each(|lane| fill(state, LANES * group + lane, &mut inputs[lane]))
-                {
-                    return Ok(Err(error));
-                }
-                if self.is_shallow {
-                    packed.run(&tape.variables, inputs, lanes, meter)?;
-                }
-                let result = |lane: usize| match self
-                    .is_shallow
-                    .then(|| {
-                        tape.if_accurate(
-                            lanes[packed.outputs[0]][lane],
-                            lanes[packed.outputs[1]][lane],
+                let inputs_size = LANES * made * size_of::<Probability>();
+                lease.resize(packed.slots_size() + inputs_size + size_of_val(&precise[..]))?;
+                meter.tick(used * (1 + made.max(tape.variables.len()) / 4))?;
+                let found = supply(state, LANES * group..LANES * group + used, &mut |inputs| {
+                    let [fails, holds] = if self.is_shallow {
+                        packed.run(&tape.variables, inputs, slots, self.vectors, meter)?
+                    } else {
+                        [[0.0; LANES]; 2]
+                    };
+                    let result = |lane: usize| {
+                        tape.if_accurate(fails[lane], holds[lane]).map_or_else(
+                            || {
+                                Tape::load(
+                                    tape.variables.iter().map(|var| inputs[lane][var.index()]),
+                                    precise,
+                                );
+                                tape.run_all(precise, meter)?;
+                                rounded(tape.sides(precise))
+                            },
+                            Ok,
                         )
-                    })
-                    .flatten()
-                {
-                    Some(found) => Ok(Ok(found)),
-                    None => {
-                        Tape::load(
-                            tape.variables.iter().map(|var| inputs[lane][var.index()]),
-                            precise,
-                        );
-                        tape.run_all(precise, meter).map(|()| rounded(tape.sides(precise)))
-                    }
-                };
-                (0..used).map(result).collect::<Result<Result<Vec<_>, Error>, Stop>>()
+                    };
+                    (0..used).map(result).collect()
+                });
+                match found {
+                    Err(Error::Stopped(stop)) => Err(stop),
+                    found => Ok(found),
+                }
             },
         );
         let groups = groups.into_iter().collect::<Result<Vec<_>, Error>>()?;
@@ -219,67 +236,5 @@ impl Tape {
             holds,
             self.outputs.0.map_or(holds.remainder(), |slot| values[slot as usize]),
         )
-    }
-
-    /// Few slots keep all lanes within the processor's caches.
-    fn packed(&self, meter: &mut Meter) -> Result<Packed, Stop> {
-        const UNPLACED: u32 = u32::MAX;
-        let (first, _lease) = (self.first(), meter.lease(24 * self.slot_count())?);
-        let mut places: Vec<u32> = (0..self.slot_count())
-            .map(|slot| if slot < first { slot as u32 } else { UNPLACED })
-            .collect();
-        let (mut free, mut slot_count, mut steps) =
-            (Vec::new(), first, vec![[0; 5]; self.steps.len()]);
-        // Backward, a value is placed at its last use and its place is free before it is made.
-        let mut place = |slot: usize, free: &mut Vec<u32>| {
-            if places[slot] == UNPLACED {
-                places[slot] = free.pop().unwrap_or(slot_count as u32);
-                slot_count = slot_count.max(places[slot] as usize + 1);
-            }
-            places[slot]
-        };
-        let outputs = [self.outputs.0.unwrap_or(0), self.outputs.1]
-            .map(|slot| place(slot as usize, &mut free) as usize);
-        for (position, step) in self.steps.iter().enumerate().rev() {
-            meter.tick(1)?;
-            let result = place(first + position, &mut free);
-            free.push(result);
-            let [a, b, c, d] = step.map(|slot| place(slot as usize, &mut free));
-            steps[position] = [a, b, c, d, result];
-        }
-        Ok(Packed { steps, outputs, slot_count })
-    }
-}
-
-impl Packed {
-    fn run(
-        &self,
-        variables: &[Var],
-        inputs: &[Vec<Probability>],
-        lanes: &mut Vec<[f64; LANES]>,
-        meter: &mut Meter,
-    ) -> Result<(), Stop> {
-        lanes.resize(self.slot_count, [0.0; LANES]);
-        lanes[1] = [1.0; LANES];
-        for (lane, own) in inputs.iter().enumerate().take(LANES) {
-            for (sides, var) in lanes[2..].chunks_exact_mut(2).zip(variables) {
-                (sides[0][lane], sides[1][lane]) =
-                    (own[var.index()].complement(), own[var.index()].value());
-            }
-        }
-        for steps in self.steps.chunks(1024) {
-            meter.tick(steps.len() / 4)?;
-            for step in steps {
-                let [a, b, c, d] = [
-                    &lanes[step[0] as usize],
-                    &lanes[step[1] as usize],
-                    &lanes[step[2] as usize],
-                    &lanes[step[3] as usize],
-                ];
-                lanes[step[4] as usize] =
-                    array::from_fn(|lane| a[lane] * b[lane] + c[lane] * d[lane]);
-            }
-        }
-        Ok(())
     }
 }

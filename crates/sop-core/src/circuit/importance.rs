@@ -1,6 +1,6 @@
 //! What each variable means to a function, from one forward and one backward pass.
 //!
-//! Most circuits take the quick passes of [`Differentiator`], where P1 = P + q B and P0 = P - p B. The
+//! Most circuits take the quick passes of `Differentiator`, where P1 = P + q B and P0 = P - p B. The
 //! others, and those whose error bound is too wide there, take passes in double length.
 //!
 //! In those, the smaller side S is linear in a variable's p and q = 1 - p: S = a p + b q + r, where the
@@ -10,9 +10,7 @@
 
 use std::ops::Not;
 
-use super::{
-    Evaluator, evaluate::rounded, evaluator::LEAST_IN_F64, slopes::Differentiator, tape::Tape,
-};
+use super::{Evaluator, evaluate::rounded, evaluator::LEAST_IN_F64, slopes::Slope, tape::Tape};
 use crate::{
     Budget, Error, Meter, Probabilities, Probability, Stop, Var,
     support::{Mass, Sides},
@@ -149,7 +147,11 @@ impl Evaluator {
             .map(|&var| probabilities.require(var))
             .collect::<Result<Vec<_>, _>>()?;
         if let Some(differentiator) = &self.differentiator
-            && let Some(measures) = tape.quick_importance(differentiator, &inputs, meter)?
+            && let Some(measures) = tape.quick_importance(
+                differentiator.run(&inputs, self.vectors, meter)?,
+                &inputs,
+                meter,
+            )?
         {
             return Ok(measures);
         }
@@ -161,11 +163,10 @@ impl Tape {
     /// None unless the bounds on the errors show every measure to be right.
     fn quick_importance(
         &self,
-        differentiator: &Differentiator,
+        (top, slopes): (Probability, Vec<Slope>),
         inputs: &[Probability],
         meter: &mut Meter,
     ) -> Result<Option<Vec<Importance>>, Stop> {
-        let (top, slopes) = differentiator.run(inputs, meter)?;
         let smaller = top.value().min(top.complement());
         if smaller <= LEAST_IN_F64 {
             return Ok(None);

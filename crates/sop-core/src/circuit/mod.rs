@@ -12,11 +12,13 @@ mod dot;
 mod evaluate;
 mod evaluator;
 mod importance;
+mod lanes;
 #[cfg(feature = "rational")]
 mod rational;
 mod slopes;
 mod tape;
 mod text;
+mod vectors;
 
 use std::ops::Not;
 

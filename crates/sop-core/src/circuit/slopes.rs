@@ -9,6 +9,7 @@ use std::array;
 use super::{
     Circuit, Kind, Wire,
     choices::{Chooser, most_choices},
+    vectors::Vectors,
 };
 use crate::{Lease, Meter, Probability, Stop, Var};
 
@@ -129,44 +130,38 @@ impl Differentiator {
     pub(super) fn run(
         &self,
         inputs: &[Probability],
+        vectors: Vectors,
         meter: &mut Meter,
     ) -> Result<(Probability, Vec<Slope>), Stop> {
         let _lease = meter.lease(self.node_count() * (size_of::<Carried>() + 40))?;
         let mut values = Vec::with_capacity(self.node_count());
-        values.push(Carried::from(Probability::ONE));
-        values.extend(inputs.iter().map(|&input| Carried::from(input)));
-        // For each choice, its derivative by each of its parts.
-        let mut weights: Vec<[f64; 3]> = Vec::with_capacity(self.choices.len());
+        values.extend([Probability::ONE].iter().chain(inputs).map(|&input| Carried::from(input)));
+        let mut weights = Vec::with_capacity(self.choices.len());
         for choices in self.choices.chunks(BETWEEN_TICKS) {
             meter.tick(choices.len())?;
-            for &[condition, then, otherwise] in choices {
-                let read = |wire: Wire| values[wire.node()].negated_if(wire.is_negated());
-                let (condition, then, otherwise) = (read(condition), read(then), read(otherwise));
-                let [holds, fails] = condition.corrected();
-                weights.push([then.minus(otherwise), holds, fails]);
-                values.push(condition.choose(then, otherwise));
-            }
+            let done = weights.len();
+            values.resize(values.len() + choices.len(), values[0]);
+            weights.resize(done + choices.len(), [0.0; 3]);
+            vectors.run(
+                #[inline(always)]
+                |is_fused| forward(choices, &mut values, &mut weights[done..], is_fused),
+            );
         }
-        let [holds, fails] =
-            values[self.root.node()].negated_if(self.root.is_negated()).corrected();
+        let root = values[self.root.node()].negated_if(self.root.is_negated());
+        let [holds, fails] = root.corrected();
 
-        // For each node, the sum of its derivative's terms and that of their magnitudes.
-        let mut sums = vec![[0.0; 2]; self.node_count()];
+        // The values are done with, and their memory is in the processor's caches.
+        let mut sums: Vec<[f64; 2]> = values.into_iter().map(|_| [0.0; 2]).collect();
         sums[self.root.node()] = [signed(1.0, self.root), 1.0];
-        let mut node = self.node_count();
         for (choices, weights) in
             self.choices.rchunks(BETWEEN_TICKS).zip(weights.rchunks(BETWEEN_TICKS))
         {
             meter.tick(choices.len())?;
-            for (parts, weights) in choices.iter().zip(weights).rev() {
-                node -= 1;
-                let own = sums[node];
-                for (&part, &weight) in parts.iter().zip(weights) {
-                    let (sum, factor) =
-                        (&mut sums[part.node()], [signed(weight, part), weight.abs()]);
-                    *sum = array::from_fn(|lane| sum[lane] + own[lane] * factor[lane]);
-                }
-            }
+            vectors.run(
+                #[inline(always)]
+                |_| backward(choices, weights, &mut sums),
+            );
+            sums.truncate(sums.len() - choices.len());
         }
         let slopes = sums[1..].iter().zip(&self.roundings).map(|(&[value, magnitude], &count)| {
             Slope { value, error: magnitude * f64::from(count) * f64::EPSILON / 2.0 }
@@ -175,19 +170,56 @@ impl Differentiator {
     }
 }
 
+/// Fills in the last values, which are those of `choices`, and each one's derivative by its parts.
+#[inline(always)]
+fn forward(
+    choices: &[[Wire; 3]],
+    values: &mut [Carried],
+    weights: &mut [[f64; 3]],
+    is_fused: bool,
+) {
+    let (first, weights) = (values.len() - choices.len(), &mut weights[..choices.len()]);
+    for (position, &[condition, then, otherwise]) in choices.iter().enumerate() {
+        let read = |wire: Wire| values[wire.node()].negated_if(wire.is_negated());
+        let (condition, then, otherwise) = (read(condition), read(then), read(otherwise));
+        let [holds, fails] = condition.corrected();
+        weights[position] = [then.minus(otherwise), holds, fails];
+        values[first + position] = condition.choose(then, otherwise, is_fused);
+    }
+}
+
+/// Passes the last sums, which are those of `choices`, on to their parts. Each node has the sum of its
+/// derivative's terms, and that of their magnitudes.
+#[inline(always)]
+fn backward(choices: &[[Wire; 3]], weights: &[[f64; 3]], sums: &mut [[f64; 2]]) {
+    let (first, weights) = (sums.len() - choices.len(), &weights[..choices.len()]);
+    for position in (0..choices.len()).rev() {
+        let own = sums[first + position];
+        for (&part, &weight) in choices[position].iter().zip(&weights[position]) {
+            let (sum, factor) = (&mut sums[part.node()], [signed(weight, part), weight.abs()]);
+            *sum = [sum[0] + own[0] * factor[0], sum[1] + own[1] * factor[1]];
+        }
+    }
+}
+
 #[inline]
 fn signed(value: f64, wire: Wire) -> f64 {
     f64::from_bits(value.to_bits() ^ (u64::from(wire.is_negated()) << 63))
 }
 
-/// A product and its rounding error. `mul_add` would be a slow call on the baseline processor.
-#[inline]
-fn product(a: f64, b: f64) -> (f64, f64) {
+/// A product and its rounding error, which is exact either way. Where `mul_add` is no instruction, it
+/// is a slow call.
+#[inline(always)]
+fn product(a: f64, b: f64, is_fused: bool) -> (f64, f64) {
+    let rounded = a * b;
+    if is_fused {
+        return (rounded, a.mul_add(b, -rounded));
+    }
     let halves = |own: f64| {
-        let head = f64::from_bits(own.to_bits() & (u64::MAX << 27));
+        let head = f64::from_bits((own.to_bits() + (1 << 26)) & (u64::MAX << 27));
         (head, own - head)
     };
-    let ((a_head, a_tail), (b_head, b_tail), rounded) = (halves(a), halves(b), a * b);
+    let ((a_head, a_tail), (b_head, b_tail)) = (halves(a), halves(b));
     (rounded, a_head * b_head - rounded + a_head * b_tail + a_tail * b_head + a_tail * b_tail)
 }
 
@@ -224,13 +256,13 @@ impl Carried {
         std::hint::select_unpredictable(self.sides[0] + other.sides[0] <= 1.0, holds, -fails)
     }
 
-    #[inline]
-    fn choose(self, then: Self, otherwise: Self) -> Self {
+    #[inline(always)]
+    fn choose(self, then: Self, otherwise: Self, is_fused: bool) -> Self {
         let mut chosen = then;
         for side in 0..2 {
             let term = |when: usize, branch: Self| {
                 let (weight, value) = (self.sides[when], branch.sides[side]);
-                let (rounded, error) = product(weight, value);
+                let (rounded, error) = product(weight, value, is_fused);
                 (rounded, error + self.errors[when] * value + weight * branch.errors[side])
             };
             let ((a, a_error), (b, b_error)) = (term(0, then), term(1, otherwise));

@@ -1,7 +1,7 @@
 //! A circuit as a flat list of sums of two products, over both sides of its variables. Every analysis
 //! is one loop over that, in an arithmetic of its own.
 
-use std::ops::{Add, Mul};
+use std::ops::{Add, Mul, Range};
 
 use super::{
     Circuit, Kind, Wire,
@@ -131,21 +131,20 @@ impl Tape {
         Ok(())
     }
 
-    /// Gives `values`, which holds the constants and the variables, those of a range of steps too.
+    /// Fills in the values of a range of steps, from those of the slots before them.
     #[inline]
     pub(super) fn run<T: Copy + Add<Output = T> + Mul<Output = T>>(
         &self,
-        steps: std::ops::Range<usize>,
-        values: &mut Vec<T>,
+        steps: Range<usize>,
+        values: &mut [T],
     ) {
-        for &[a, b, c, d] in &self.steps[steps] {
-            values.push(
-                values[a as usize] * values[b as usize] + values[c as usize] * values[d as usize],
-            );
+        for (slot, &[a, b, c, d]) in (self.first() + steps.start..).zip(&self.steps[steps]) {
+            values[slot] =
+                values[a as usize] * values[b as usize] + values[c as usize] * values[d as usize];
         }
     }
 
-    /// The same for all steps, under a meter.
+    /// The same for all steps, under a meter. `values` starts with the constants and the variables.
     pub(super) fn run_all<T: Copy + Add<Output = T> + Mul<Output = T>>(
         &self,
         values: &mut Vec<T>,
@@ -155,6 +154,7 @@ impl Tape {
         for start in (0..self.steps.len()).step_by(1024) {
             let end = self.steps.len().min(start + 1024);
             meter.tick((end - start) / 2)?;
+            values.resize(self.first() + end, values[0]);
             self.run(start..end, values);
         }
         Ok(())
