@@ -262,11 +262,11 @@ fn check(
         header.check_width(row)?;
     }
     for &column in &layout.figures {
-        let (cell, heading) = (row.cell(column), quoted(header.row.cell(column)));
+        let (cell, heading) = (row.cell(column), || quoted(header.row.cell(column)));
         if cell.is_empty() {
-            return refuse(format!("{heading} is empty; each row must hold one whole cut set"));
+            return refuse(format!("{} is empty; each row must hold one whole cut set", heading()));
         } else if !cell.starts_with(|c: char| c.is_ascii_digit() || matches!(c, '.' | '<')) {
-            return refuse(format!("{} under {heading} is no number", quoted(cell)));
+            return refuse(format!("{} under {} is no number", quoted(cell), heading()));
         } else if matches!(header.columns[column], Column::Probability | Column::Failure) {
             super::header::refuse_split_number(row, column).or_else(|fault| {
                 if header.columns.get(column + 1) == Some(&Column::Order) {
