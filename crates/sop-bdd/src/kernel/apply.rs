@@ -20,6 +20,13 @@ enum Step {
 impl Kernel {
     #[inline]
     pub(crate) fn and(&mut self, f: Edge, g: Edge, meter: &mut Meter) -> Result<Edge, Stop> {
+        // A literal above a function needs one node at most, and no place in the cache.
+        let (top, level) = (self.node(f), self.node(g).level);
+        if top.level < level && top.low.is_constant() && top.high.is_constant() {
+            meter.tick(1)?;
+            let (low, high) = if f.is_complemented() { (g, Edge::FALSE) } else { (Edge::FALSE, g) };
+            return self.branch(top.level, low, high, meter);
+        }
         self.and_within(f, g, self.tuning.recursion_depth, meter)
     }
 

@@ -63,7 +63,7 @@ impl Cache {
 
     /// Grows to suit a store of `nodes` nodes, as far as `largest` and the memory allow.
     ///
-    /// Most hits are on recent results, so past the processor's own caches a quarter of an entry
+    /// Most hits are on recent results, so past the processor's own caches half an entry
     /// for each node is fastest. Many results and few nodes mean that work is being redone.
     #[cold]
     pub(super) fn adapt(
@@ -75,7 +75,7 @@ impl Cache {
         let old_len = self.entries.len();
         self.patience = 2 * old_len;
         self.insertions = self.insertions.saturating_add(2 * old_len);
-        let wanted = (nodes / 4)
+        let wanted = (nodes / 2)
             .max(nodes.min(1 << 14))
             .max((self.insertions / 32).min(8 * nodes))
             .min(largest);
@@ -97,6 +97,15 @@ impl Cache {
             }
         }
         Ok(())
+    }
+
+    /// Forgets everything. It keeps a size that suits so many nodes, since work is redone while it grows.
+    pub(super) fn clear(&mut self, nodes: usize) {
+        if self.entries.len() > 2 * nodes {
+            return self.release();
+        }
+        self.entries.fill(Entry::default());
+        self.insertions = 0;
     }
 
     /// Forgets everything and gives the memory back.

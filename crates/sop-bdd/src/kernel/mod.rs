@@ -101,8 +101,15 @@ impl Kernel {
     /// Drops every node that `roots` do not reach, and updates them. On a stop, nothing changes.
     pub(crate) fn collect(&mut self, roots: &mut [Edge], meter: &mut Meter) -> Result<(), Stop> {
         // The cache and the index are void afterwards, and their memory makes room for the marks.
-        self.release_spare();
-        let live = self.reachable(roots, meter)?;
+        self.table.release_spare();
+        self.cache.clear(self.len());
+        let live = match self.reachable(roots, meter) {
+            Err(Stop::Memory) => {
+                self.cache.release();
+                self.reachable(roots, meter)?
+            }
+            live => live?,
+        };
         self.freed += (self.len() - live.len()) as u64;
         self.table.retain(&live);
         roots.iter_mut().for_each(|root| *root = live.renumbered(*root));
@@ -119,6 +126,7 @@ impl Kernel {
     /// Collects after an operation ran out of memory, and says whether trying again is worthwhile.
     pub(crate) fn reclaim(&mut self, roots: &mut [Edge], meter: &mut Meter) -> Result<bool, Stop> {
         let before = self.len();
+        self.cache.release();
         self.collect(roots, meter)?;
         Ok(self.len() <= before - before / 4)
     }

@@ -2,7 +2,7 @@
 
 use sop_core::{CircuitBuilder, Meter, Stop, Wire, support::Sides};
 
-use super::{Edge, Kernel, Node, Reachable};
+use super::{Edge, Kernel, Node, Reachable, prefetch::prefetch};
 
 impl Kernel {
     /// The decision nodes of `live`, children first, with edges that count within `live`.
@@ -28,10 +28,21 @@ impl Kernel {
         let of = |values: &[Sides], edge: Edge| {
             if edge.is_complemented() { !values[edge.index()] } else { values[edge.index()] }
         };
-        for node in self.decisions(live) {
-            meter.tick(1)?;
-            values
-                .push(weight(node.level).choose(values[node.high.index()], of(&values, node.low)));
+        let (mut decisions, mut stretch) = (self.decisions(live), [Node::TERMINAL; 32]);
+        while values.len() < live.len() {
+            let len = stretch.len().min(live.len() - values.len());
+            meter.tick(len)?;
+            // Asking for all the children first lets their cache misses overlap.
+            for (place, node) in stretch.iter_mut().zip(&mut decisions) {
+                *place = node;
+                for child in [node.low, node.high] {
+                    values.get(child.index()).into_iter().for_each(prefetch);
+                }
+            }
+            for node in &stretch[..len] {
+                let (high, low) = (values[node.high.index()], of(&values, node.low));
+                values.push(weight(node.level).choose(high, low));
+            }
         }
         Ok(roots.iter().map(|&root| of(&values, live.renumbered(root))).collect())
     }

@@ -19,6 +19,8 @@ pub(crate) struct NodeTable {
     slots: Vec<u32>,
     /// How many nodes fit before the index is built anew; 0 while there is no index.
     capacity: usize,
+    /// How many more of them may enter the index.
+    vacancies: usize,
     first_capacity: usize,
     lease: Lease,
 }
@@ -39,7 +41,7 @@ fn after_children(node: Node) -> usize {
 impl NodeTable {
     pub(crate) fn new(first_capacity: usize, meter: &Meter) -> Self {
         let (nodes, lease) = (vec![Node::TERMINAL], meter.empty_lease());
-        Self { nodes, slots: Vec::new(), capacity: 0, first_capacity, lease }
+        Self { nodes, slots: Vec::new(), capacity: 0, vacancies: 0, first_capacity, lease }
     }
 
     #[inline]
@@ -50,7 +52,7 @@ impl NodeTable {
     /// The regular edge to this node, which is stored if it is new.
     #[inline]
     pub(crate) fn intern(&mut self, node: Node, meter: &mut Meter) -> Result<Edge, Stop> {
-        if self.nodes.len() >= self.capacity {
+        if self.nodes.len() >= self.capacity || self.vacancies == 0 {
             self.make_room(meter)?;
         }
         let next = after_children(node);
@@ -69,6 +71,7 @@ impl NodeTable {
             if slot == 0 {
                 let index = self.nodes.len();
                 self.slots[position] = tag | index as u32;
+                self.vacancies -= 1;
                 self.nodes.push(node);
                 return Ok(Edge::to(index));
             }
@@ -86,9 +89,11 @@ impl NodeTable {
         // Small tables grow fourfold, because rebuilding costs them more than memory does.
         let ample = (len + 1).next_power_of_two() * if (4..1 << 16).contains(&len) { 2 } else { 1 };
         let ample = ample.max(self.first_capacity.next_power_of_two());
+        let indexed = (1..len).filter(|&index| after_children(self.nodes[index]) != index).count();
+        let ample_slots = if 2 * indexed <= len { ample } else { 2 * ample };
         // Near the memory limit, settle for smaller steps and a fuller index.
         let tight = len + len / 8 + 1;
-        let plans = [(ample, 2 * ample), (tight, (tight + tight / 4 + 1).next_power_of_two())];
+        let plans = [(ample, ample_slots), (tight, (tight + tight / 4 + 1).next_power_of_two())];
         let fits = |&(nodes, slots): &(usize, usize)| {
             nodes <= MOST_NODES && self.lease.resize(nodes * size_of::<Node>() + 4 * slots).is_ok()
         };
@@ -122,6 +127,8 @@ impl NodeTable {
             slots[position] = tag | index as u32;
         }
         (self.slots, self.capacity) = (slots, capacity);
+        self.vacancies =
+            if slot_count > capacity { capacity } else { 3 * slot_count / 4 - indexed };
         Ok(())
     }
 
