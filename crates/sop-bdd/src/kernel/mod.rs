@@ -100,7 +100,8 @@ impl Kernel {
 
     /// Drops every node that `roots` do not reach, and updates them. On a stop, nothing changes.
     pub(crate) fn collect(&mut self, roots: &mut [Edge], meter: &mut Meter) -> Result<(), Stop> {
-        // The cache and the index are void afterwards, and their memory makes room for the marks.
+        // The cache and the index are void afterwards. The index's memory makes room for the marks,
+        // and the cache's only if it must.
         self.table.release_spare();
         self.cache.clear(self.len());
         let live = match self.reachable(roots, meter) {
