@@ -87,3 +87,8 @@ pub fn best_seconds<T>(mut task: impl FnMut() -> T) -> f64 {
 pub fn stem(path: &str) -> String {
     Path::new(path).file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }
+
+/// Compiles the worked example of a method. It is here since this crate is never packaged without the docs.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/architecture.md")]
+struct Architecture;

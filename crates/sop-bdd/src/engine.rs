@@ -142,11 +142,7 @@ impl BddEngine {
     }
 
     fn orders<'a>(&self, dnf: &'a Dnf) -> Scheduler<'a, Diagram> {
-        let mut scheduler = Scheduler::default();
-        for (task, share, delay) in in_order::tasks(dnf, self.order, self.factorize, self.tuning) {
-            scheduler.add(task, share, delay);
-        }
-        scheduler
+        in_order::tasks(dnf, self.order, self.factorize, self.tuning).collect()
     }
 
     fn diagram(&self, dnf: &Dnf, meter: &mut Meter) -> Result<Diagram, Stop> {

@@ -15,6 +15,14 @@ use crate::{
     rows::{Listed, Row, Word, sort_rows},
 };
 
+/// In a random formula, a step of the factorization stands for about one product.
+const PRODUCTS_PER_STEP_WITH_STRUCTURE: usize = 2;
+
+/// Whether a factorization of so many steps shows that the products share much.
+pub fn has_structure(dnf: &Dnf, steps: usize) -> bool {
+    PRODUCTS_PER_STEP_WITH_STRUCTURE * steps <= dnf.len()
+}
+
 /// A factorized formula. A node stands for `literal`.`high` + `low`; its `level` is the position of
 /// that literal. Edges are never complemented, but for the constant false.
 #[derive(Debug)]
@@ -58,16 +66,20 @@ impl Factorized {
     }
 }
 
-/// The value of a formula that has no contradictory product, by its factorization in the paper's order.
+/// The value of a formula that has no contradictory product, by its factorization in the paper's order;
+/// `None` if that shows no [structure](has_structure).
 /// `step` makes that of `literal`.`with` + `without`, and is called once for equal sub-formulas.
 pub fn fold_factorized<T: Copy + std::ops::Not<Output = T>>(
     dnf: &Dnf,
     truth: T,
     mut step: impl FnMut(Lit, T, T) -> T,
     meter: &mut Meter,
-) -> Result<T, Stop> {
+) -> Result<Option<T>, Stop> {
     let order = frequency_order(dnf, meter)?;
     let formula = Factorized::new(dnf, &order, meter)?;
+    if !has_structure(dnf, formula.nodes().len() - 1) {
+        return Ok(None);
+    }
     let _lease = meter.lease(formula.nodes().len() * size_of::<T>())?;
     let mut values = vec![truth];
     let value =
@@ -79,7 +91,7 @@ pub fn fold_factorized<T: Copy + std::ops::Not<Output = T>>(
         let literal = if is_negative { var.negative() } else { var.positive() };
         values.push(step(literal, value(&values, node.high), value(&values, node.low)));
     }
-    Ok(value(&values, formula.root))
+    Ok(Some(value(&values, formula.root)))
 }
 
 fn word_rows<W>(dnf: &Dnf, positions: &[u32], meter: &mut Meter) -> Result<(Vec<W>, Lease), Stop>

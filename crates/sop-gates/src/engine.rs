@@ -1,10 +1,10 @@
 //! Variable elimination as an engine for sums of products.
 
 use sop_core::{
-    Budget, Dnf, Error, Meter, Probabilities, ProbabilityEngine, Solution,
+    Bounds, Budget, Dnf, Error, Meter, Probabilities, ProbabilityEngine, Solution, Stop,
     support::{
-        bounds::stopped_solution,
-        simplify::{Dense, Part, Simplified, fold_constants},
+        precise::PreciseProbability,
+        simplify::{Part, Simplified},
     },
 };
 
@@ -12,7 +12,7 @@ use crate::{
     finding::Finding,
     products,
     settings::{Method, Settings},
-    solve::probabilities,
+    solve::{or_parts, probabilities, solve_formula},
 };
 
 /// Computes probabilities by variable elimination. It is the engine of choice for formulas whose products
@@ -31,26 +31,23 @@ impl EliminationEngine {
     }
 }
 
-fn find(dnf: &Dnf, given: &Probabilities, meter: &mut Meter) -> Result<Finding, Error> {
-    let dense = Dense::new(dnf, meter)?;
-    let mut weights = dense.weights(given, meter)?;
-    let folded = fold_constants(dense.dnf(), &weights, meter)?;
-    let _lease = meter.lease(folded.as_ref().map_or(0, Dnf::memory_size))?;
-    let simplified = Simplified::new(folded.as_ref().unwrap_or(dense.dnf()), meter)?;
+fn find(
+    dnf: &Dnf,
+    mut weights: Vec<PreciseProbability>,
+    meter: &mut Meter,
+) -> Result<Finding, Stop> {
+    let simplified = Simplified::new(dnf, meter)?;
     simplified.weigh_groups(&mut weights, meter)?;
     let settings = Settings { method: Method::Elimination, ..Settings::default() };
-    let parts = &simplified.parts;
-    meter.with_tolerance_divided(parts.len(), |meter| {
-        let mut sum = Finding::constant(simplified.is_true);
-        for Part { dnf, leaders } in parts {
-            let weight = |input: u32| weights[leaders[input as usize].index()];
-            sum =
-                sum.or(
-                    probabilities(products::factorized(dnf, meter)?, &weight, &settings, meter)[0]
-                );
+    let solve_part = |part: usize, meter: &mut Meter| {
+        let Part { dnf, leaders } = &simplified.parts[part];
+        let weight = |input: u32| weights[leaders[input as usize].index()];
+        match products::factorized(dnf, meter) {
+            Ok(gates) => probabilities(gates, &weight, &settings, meter)[0],
+            Err(stop) => Finding::stopped(stop, Bounds::TRIVIAL),
         }
-        Ok(sum)
-    })
+    };
+    Ok(or_parts(Finding::constant(simplified.is_true), simplified.parts.len(), meter, solve_part))
 }
 
 impl ProbabilityEngine for EliminationEngine {
@@ -64,16 +61,11 @@ impl ProbabilityEngine for EliminationEngine {
         probabilities: &Probabilities,
         budget: &Budget,
     ) -> Result<Solution, Error> {
-        let stopped = |error| stopped_solution(self.name(), error, dnf, probabilities, 0);
-        match find(dnf, probabilities, &mut Meter::start(budget)) {
-            Ok(Finding { outcome: Ok(exact), effort }) => {
-                Ok(Solution::finished(self.name(), exact.rounded(), effort.size()))
-            }
-            Ok(Finding { outcome: Err((stop, bounds)), .. }) => {
-                let both = bounds.intersection(stopped(stop.into())?.bounds())?;
-                Ok(Solution::stopped(self.name(), stop, both, 0))
-            }
-            Err(error) => stopped(error),
-        }
+        let solution = solve_formula(self.name(), dnf, probabilities, budget, find)?;
+        // A formula that falls apart into single gates needs no table, and is this engine's work all the same.
+        Ok(match solution.exact() {
+            Ok(exact) => Solution::finished(self.name(), exact, solution.size()),
+            Err(_) => solution,
+        })
     }
 }

@@ -14,43 +14,40 @@ use crate::{
     rewrite::{Rewritings, rewritten},
 };
 
-/// The ordered factorization is used if it has at most one step for so many products.
-const PRODUCTS_PER_STEP: usize = 2;
-
 /// The gates of a formula that has no contradictory product. The inputs are its variables.
 ///
 /// A long list with structure shrinks most by the factorization in one order of the variables. On a sparse
 /// one, that order makes gates which tie distant products together, and elimination then costs some 30 times
-/// more. So there the rewriting takes out only the factors that neighbours have in common.
+/// more. So there each product is a gate, and rewriting will take out the factors that neighbours have in common.
 pub(crate) fn factorized(dnf: &Dnf, meter: &mut Meter) -> Result<Functions, Stop> {
     let mut graph = Graph::new();
     let inputs: Vec<Ref> =
         (0..dnf.var_count() as u32).map(|var| graph.push(Op::Input(var), [])).collect();
     let input = |literal: Lit| inputs[literal.var().index()].negated_if(literal.is_negative());
-    let mut steps = 0;
     let step = |literal: Lit, with: Ref, without: Ref| {
-        steps += 1;
         let product = graph.push(Op::And, [input(literal), with]);
         graph.or([product, without])
     };
-    let mut root = fold_factorized(dnf, Ref::TRUE, step, meter)?;
-    if PRODUCTS_PER_STEP * steps > dnf.len() {
-        let products =
-            dnf.products().map(|product| graph.push(Op::And, product.iter().copied().map(input)));
-        let products = collect(products, meter)?;
-        root = graph.or(products);
-    }
+    let root = match fold_factorized(dnf, Ref::TRUE, step, meter)? {
+        Some(root) => root,
+        None => {
+            let gate = |product: &[Lit]| graph.push(Op::And, product.iter().copied().map(input));
+            let products = collect(dnf.products().map(gate), meter)?;
+            graph.or(products)
+        }
+    };
     let _lease = meter.lease(graph.memory_size())?;
-    rewritten(&graph.extract(&[root], |_| None, meter)?, Rewritings::ALL, meter)
+    graph.extract(&[root], |_| None, meter)
 }
 
-/// The same over the variables that it uses, given the weights of all.
+/// The same, rewritten and over the variables that it uses, given the weights of all.
 pub(crate) fn weighted(
     dnf: &Dnf,
     weights: &[PreciseProbability],
     meter: &mut Meter,
 ) -> Result<Weighted, Stop> {
-    let (function, variables) = factorized(dnf, meter)?.renumbered(meter)?;
+    let gates = rewritten(&factorized(dnf, meter)?, Rewritings::ALL, meter)?;
+    let (function, variables) = gates.renumbered(meter)?;
     Ok(Weighted { function, weights: variables.iter().map(|&var| weights[var as usize]).collect() })
 }
 

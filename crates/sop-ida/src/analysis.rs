@@ -9,16 +9,25 @@ use sop_core::{
 };
 
 use crate::{
-    IdaEngine,
     cache::{Cache, Key},
     cofactor::cofactor,
     pivot,
 };
 
+/// What is added to the published algorithm.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Additions {
+    pub(crate) finds_components: bool,
+    pub(crate) finds_thresholds: bool,
+    pub(crate) weighs_pivot: bool,
+    /// The cache is emptied when it holds more bytes than this.
+    pub(crate) cache_size: usize,
+}
+
 /// A sum with no absorbed product, whose variables stand for independent wires.
-pub(crate) struct Sum {
-    pub(crate) dnf: Dnf,
-    pub(crate) wires: Vec<Wire>,
+struct Sum {
+    dnf: Dnf,
+    wires: Vec<Wire>,
     _lease: Lease,
 }
 
@@ -33,8 +42,8 @@ enum Task {
     Decide(Wire, Option<Key>),
 }
 
-struct Analysis<'a> {
-    engine: &'a IdaEngine,
+struct Analysis {
+    additions: Additions,
     builder: CircuitBuilder,
     cache: Cache,
     tasks: Vec<Task>,
@@ -44,7 +53,7 @@ struct Analysis<'a> {
 
 /// The circuit of `dnf`, whose variables stand for `originals`.
 pub(crate) fn analyse(
-    engine: &IdaEngine,
+    additions: Additions,
     dnf: &Dnf,
     originals: &[Var],
     meter: &mut Meter,
@@ -63,8 +72,8 @@ pub(crate) fn analyse(
     drop(grouped);
 
     meter.enter("analysing");
-    let (cache, tasks) = (Cache::new(engine.cache_size, meter), vec![Task::Simplify(sum)]);
-    let mut analysis = Analysis { engine, builder, cache, tasks, results: Vec::new(), lease };
+    let (cache, tasks) = (Cache::new(additions.cache_size, meter), vec![Task::Simplify(sum)]);
+    let mut analysis = Analysis { additions, builder, cache, tasks, results: Vec::new(), lease };
     while let Some(mut task) = analysis.tasks.pop() {
         match analysis.perform(&mut task, meter) {
             Err(Stop::Memory) if analysis.cache.give_way() => analysis.tasks.push(task),
@@ -83,7 +92,7 @@ impl Sum {
     }
 }
 
-impl Analysis<'_> {
+impl Analysis {
     /// A task that fails has changed neither stack, so it can be tried again.
     fn perform(&mut self, task: &mut Task, meter: &mut Meter) -> Result<(), Stop> {
         meter.tick(16)?;
@@ -109,7 +118,7 @@ impl Analysis<'_> {
 
     fn simplify(&mut self, sum: &Sum, meter: &mut Meter) -> Result<(), Stop> {
         let mut simplified =
-            Simplified::to_fixed_point(&sum.dnf, self.engine.finds_components, meter)?;
+            Simplified::to_fixed_point(&sum.dnf, self.additions.finds_components, meter)?;
         if simplified.is_true {
             self.results.push(Wire::TRUE);
             return Ok(());
@@ -130,20 +139,20 @@ impl Analysis<'_> {
             self.results.push(wire_of(dnf[0][0], wires));
             return Ok(());
         }
-        let key = self.cache.key(sum, meter)?;
+        let key = self.cache.key(dnf, wires, meter)?;
         if let Some(wire) = key.as_ref().and_then(|key| self.cache.get(key)) {
             self.results.push(wire);
             return Ok(());
         }
         let tallies = pivot::Tallies::new(dnf, meter)?;
-        if self.engine.finds_thresholds
+        if self.additions.finds_thresholds
             && let Some((count, literals)) = tallies.as_threshold(dnf)
         {
             let parts = literals.into_iter().map(|lit| wire_of(lit, wires));
             self.results.push(self.builder.at_least(count, parts));
             return Ok(());
         }
-        let pivot = tallies.pivot(wires, self.engine.weighs_pivot);
+        let pivot = tallies.pivot(wires, self.additions.weighs_pivot);
         let mut half = |literal| Sum::new(cofactor(dnf, literal, meter)?, wires.clone(), meter);
         let halves = [half(pivot.negative())?, half(pivot.positive())?];
         self.tasks.push(Task::Decide(wires[pivot.index()], key));

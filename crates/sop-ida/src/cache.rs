@@ -7,14 +7,12 @@ use std::{hash::BuildHasher, ops::Range};
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 use sop_core::{
-    Lease, Lit, Meter, Stop, Wire,
+    Dnf, Lease, Lit, Meter, Stop, Wire,
     support::{
         collections::{buckets, collect},
         hashing::scatter,
     },
 };
-
-use crate::analysis::Sum;
 
 /// An entry in a table that may be half empty, or twice over while it grows.
 const BYTES_PER_ENTRY: usize = 80;
@@ -50,7 +48,8 @@ impl Cache {
     /// off.
     pub(crate) fn key(
         &self,
-        Sum { dnf, wires, .. }: &Sum,
+        dnf: &Dnf,
+        wires: &[Wire],
         meter: &mut Meter,
     ) -> Result<Option<Key>, Stop> {
         if self.most == 0 {

@@ -8,7 +8,7 @@ use sop_core::{
     },
 };
 
-use crate::analysis::analyse;
+use crate::analysis::{Additions, analyse};
 
 /// Computes probabilities by independent-disjoint analysis. It suits minimal cut sets and paths.
 ///
@@ -17,11 +17,7 @@ use crate::analysis::analyse;
 /// The defaults add four things to the [published](IdaEngine::published) algorithm, each with a switch.
 #[derive(Clone, Debug)]
 pub struct IdaEngine {
-    pub(crate) finds_components: bool,
-    pub(crate) finds_thresholds: bool,
-    pub(crate) weighs_pivot: bool,
-    /// The cache is emptied when it holds more bytes than this.
-    pub(crate) cache_size: usize,
+    additions: Additions,
 }
 
 const CACHE_SIZE: usize = 512 << 20;
@@ -29,10 +25,12 @@ const CACHE_SIZE: usize = 512 << 20;
 impl Default for IdaEngine {
     fn default() -> Self {
         Self {
-            finds_components: true,
-            finds_thresholds: true,
-            weighs_pivot: true,
-            cache_size: CACHE_SIZE,
+            additions: Additions {
+                finds_components: true,
+                finds_thresholds: true,
+                weighs_pivot: true,
+                cache_size: CACHE_SIZE,
+            },
         }
     }
 }
@@ -46,37 +44,44 @@ impl IdaEngine {
     /// The algorithm as it was published, with every addition switched off.
     pub fn published() -> Self {
         Self {
-            finds_components: false,
-            finds_thresholds: false,
-            weighs_pivot: false,
-            cache_size: 0,
+            additions: Additions {
+                finds_components: false,
+                finds_thresholds: false,
+                weighs_pivot: false,
+                cache_size: 0,
+            },
         }
     }
 
     /// Whether parts of a sum that share no variable are analysed apart (the default).
     #[must_use]
     pub fn with_components(self, is_on: bool) -> Self {
-        Self { finds_components: is_on, ..self }
+        Self { additions: Additions { finds_components: is_on, ..self.additions } }
     }
 
     /// Whether a sub-formula that comes up again is analysed only once (the default). The cache
     /// takes up to 512 MiB, and gives way under a memory limit. It changes only the cost.
     #[must_use]
     pub fn with_cache(self, is_on: bool) -> Self {
-        Self { cache_size: if is_on { CACHE_SIZE } else { 0 }, ..self }
+        Self {
+            additions: Additions {
+                cache_size: if is_on { CACHE_SIZE } else { 0 },
+                ..self.additions
+            },
+        }
     }
 
     /// Whether the sum of all products of k out of n literals becomes one node (the default).
     #[must_use]
     pub fn with_thresholds(self, is_on: bool) -> Self {
-        Self { finds_thresholds: is_on, ..self }
+        Self { additions: Additions { finds_thresholds: is_on, ..self.additions } }
     }
 
     /// Whether short products count for more in the choice of the pivot (the default), or it is
     /// simply the variable in the most products. The first is far quicker on long cut-set lists.
     #[must_use]
     pub fn with_weighted_pivot(self, is_on: bool) -> Self {
-        Self { weighs_pivot: is_on, ..self }
+        Self { additions: Additions { weighs_pivot: is_on, ..self.additions } }
     }
 
     /// The analysis of the whole formula, which holds under any probabilities.
@@ -86,7 +91,7 @@ impl IdaEngine {
     pub fn compile(&self, dnf: &Dnf, budget: &Budget) -> Result<Circuit, Error> {
         let meter = &mut Meter::start(budget);
         let dense = Dense::new(dnf, meter)?;
-        Ok(analyse(self, dense.dnf(), dense.originals(), meter)?)
+        Ok(analyse(self.additions, dense.dnf(), dense.originals(), meter)?)
     }
 
     fn finish(
@@ -98,8 +103,12 @@ impl IdaEngine {
         let dense = Dense::new(dnf, meter)?;
         let folded = fold_constants(dense.dnf(), &dense.weights(probabilities, meter)?, meter)?;
         let mut lease = meter.lease(folded.as_ref().map_or(0, Dnf::memory_size))?;
-        let circuit =
-            analyse(self, folded.as_ref().unwrap_or(dense.dnf()), dense.originals(), meter)?;
+        let circuit = analyse(
+            self.additions,
+            folded.as_ref().unwrap_or(dense.dnf()),
+            dense.originals(),
+            meter,
+        )?;
         drop(folded);
         lease.resize(circuit.memory_size())?;
         let probability = circuit.sides(probabilities, meter)?.rounded();

@@ -10,6 +10,7 @@ use sop_core::{Dnf, Lit, Meter, Names, Probability, Stop, Var};
 use crate::{
     dimacs_line::PlainLines,
     error::{Fault, quoted},
+    lexer::is_problem_kind,
     source::{Source, probability},
     text::content_lines,
 };
@@ -40,10 +41,6 @@ pub(crate) fn is_header(line: &str) -> bool {
     let mut words = line.split_ascii_whitespace();
     words.next().is_some_and(|word| word.eq_ignore_ascii_case("p"))
         && words.next().is_some_and(is_problem_kind)
-}
-
-pub(crate) fn is_problem_kind(word: &str) -> bool {
-    ["dnf", "cnf", "wcnf"].iter().any(|kind| word.eq_ignore_ascii_case(kind))
 }
 
 /// Whether a DIMACS header comes before the first product.

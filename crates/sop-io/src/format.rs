@@ -1,20 +1,6 @@
-//! The formats, and telling them apart.
+//! The formats.
 
 use std::fmt;
-
-use crate::{
-    dimacs,
-    lexer::tokens,
-    network::gml,
-    sheet::{
-        header::Header,
-        headings::Chosen,
-        layout,
-        likeness::{Likeness, likeness},
-    },
-    text::content_lines,
-    xml,
-};
 
 /// A file format. `docs/formats.md` in the repository defines each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -60,52 +46,4 @@ impl fmt::Display for Format {
             Self::Dot => "DOT",
         })
     }
-}
-
-/// The format asked for, else the one that `text` appears to have, and its header if it has one.
-pub(crate) fn recognise<'a>(
-    text: &'a str,
-    asked: Option<Format>,
-    expects_network: bool,
-    chosen: &Chosen,
-) -> (Format, Option<Header<'a>>) {
-    if asked.is_none() && text.trim_start().starts_with('<') {
-        let format = match xml::root_name(text).as_deref() {
-            Some("graphml") => Format::GraphMl,
-            Some("report" | "sum-of-products") => Format::ScramReport,
-            _ => Format::Mef,
-        };
-        return (format, None);
-    } else if asked.is_none_or(|asked| asked == Format::Dimacs) && dimacs::has_header(text) {
-        return (Format::Dimacs, None);
-    } else if asked.is_none() && gml::has_header(text) {
-        return (Format::Gml, None);
-    }
-    let expected = asked.or(expects_network.then_some(Format::EdgeList));
-    let header = Header::find(
-        text,
-        expected.filter(|format| {
-            matches!(format, Format::Table | Format::CutSetTable | Format::EdgeList)
-        }),
-        chosen,
-    );
-    // A format is asked for the model, and a table may come along with that.
-    if let Some(header) = header.filter(|header| {
-        header.format == Format::Table || asked.is_none_or(|asked| asked == header.format)
-    }) {
-        return (header.format, Some(header));
-    }
-    let has_operator = |(line, content)| {
-        tokens(content, line).take(1 << 20).map_while(Result::ok).any(|token| token.is_operator())
-    };
-    let format = match asked {
-        Some(format) => format,
-        None if likeness(text) == Likeness::Numbers => Format::Table,
-        None if expects_network => Format::EdgeList,
-        None if layout::has_figures(text) => Format::CutSetTable,
-        // An expression has an operator on its first line or at the start of its second.
-        None if content_lines(text).take(2).any(has_operator) => Format::Expression,
-        None => Format::List,
-    };
-    (format, None)
 }

@@ -9,11 +9,8 @@ use sop_core::support::names::{
     begins_name, continues_name, is_ascii_name_part, is_bare, quoted_name,
 };
 
+use crate::error::{Fault, quoted};
 use crate::sheet::headings::{heads_cut_sets, squeezed};
-use crate::{
-    dimacs::is_problem_kind,
-    error::{Fault, quoted},
-};
 
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) enum Token<'a> {
@@ -97,6 +94,11 @@ pub(crate) fn spelled(name: &str) -> Cow<'_, str> {
         || is_operator_word(name)
         || is_title_word(name);
     if is_bare(name) && !misleads { name.into() } else { quoted_name(name).into() }
+}
+
+/// Whether a word can follow the `p` of a DIMACS header.
+pub(crate) fn is_problem_kind(word: &str) -> bool {
+    ["dnf", "cnf", "wcnf"].iter().any(|kind| word.eq_ignore_ascii_case(kind))
 }
 
 /// Whether a word is far likelier in the title of a list than as the name of an event.

@@ -36,6 +36,7 @@ mod list;
 mod mef;
 mod network;
 mod reader;
+mod recognition;
 mod scram;
 mod sheet;
 mod source;

@@ -11,10 +11,9 @@ use crate::{
     assemble::{Input, assemble},
     dimacs,
     error::{Fault, Place, quoted},
-    expression,
-    format::recognise,
-    list, mef,
+    expression, list, mef,
     network::{self, Listing, Rules, edge_list, gml, graphml},
+    recognition::recognise,
     scram,
     sheet::{
         cut_sets,

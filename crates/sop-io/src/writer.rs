@@ -15,10 +15,10 @@ use sop_tree::Model;
 use crate::{
     Format, WriteError,
     error::{and_others, quoted},
-    format::recognise,
     fractions::fraction,
     lexer::spelled,
     mef, network,
+    recognition::recognise,
     sheet::{ROWS_EXAMINED, cell_text, headings::Chosen},
     text::RARE_LINE_ENDS,
 };

@@ -1,16 +1,17 @@
 //! The engine and its settings.
 
 use sop_core::{
-    Budget, Dnf, Error, Lease, Meter, Probabilities, ProbabilityEngine, Solution, Stop,
-    support::{bounds::stopped_solution, simplify::Dense, threads::map_in_order},
+    Budget, Dnf, Error, Meter, Probabilities, ProbabilityEngine, Solution, Stop,
+    support::{bounds::stopped_solution, simplify::Dense},
 };
 
 use crate::{
-    DisjointSum, Order, Term, Terms,
+    DisjointSum, Order, Terms,
     layout::Layout,
     order,
-    row::{Row, Words, with_words},
-    walk::{Method, Walk},
+    row::{Words, with_words},
+    sequence::Sequence,
+    walk::Method,
     weigh::{self, Weighed},
 };
 
@@ -24,38 +25,6 @@ pub struct SdpEngine {
     method: Method,
     order: Order,
     search_work: u64,
-}
-
-/// A formula's products as rows, in the order in which they are taken.
-pub(crate) struct Sequence<W> {
-    pub(crate) layout: Layout,
-    pub(crate) rows: Vec<Row<W>>,
-    pub(crate) method: Method,
-    _lease: Lease,
-}
-
-impl<W: Words> Sequence<W> {
-    pub(crate) fn walk(&self, meter: &Meter) -> Walk<W> {
-        Walk::new(self.method, self.layout.has_both_signs, meter)
-    }
-
-    fn all_terms(&self, meter: &mut Meter) -> Result<Vec<Term>, Stop> {
-        let terms_of = |walk: &mut Walk<W>, index: usize, meter: &mut Meter| {
-            let (mut terms, mut lease, mut size) = (Vec::new(), meter.empty_lease(), 0);
-            walk.start(&[&self.rows[..index]], &self.rows[index], meter)?;
-            while walk.advance(meter)? {
-                let term = Term::new(walk.term().0, &self.layout, meter)?;
-                size += term.memory_size();
-                lease.resize(size)?;
-                terms.push(term);
-            }
-            Ok((terms, lease))
-        };
-        match map_in_order(self.rows.len(), meter, |meter| self.walk(meter), terms_of) {
-            (parts, None) => Ok(parts.into_iter().flat_map(|(terms, _)| terms).collect()),
-            (_, Some(stop)) => Err(stop),
-        }
-    }
 }
 
 impl SdpEngine {

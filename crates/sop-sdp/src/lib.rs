@@ -30,6 +30,7 @@ mod engine;
 mod layout;
 mod order;
 mod row;
+mod sequence;
 mod stream;
 mod sum;
 mod term;

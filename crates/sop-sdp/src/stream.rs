@@ -4,7 +4,7 @@ use std::{fmt, iter::FusedIterator};
 
 use sop_core::{Meter, Stop};
 
-use crate::{Term, engine::Sequence, row::Words};
+use crate::{Term, row::Words, sequence::Sequence};
 
 type Source = Box<dyn FnMut() -> Result<Option<Term>, Stop> + Send + Sync>;
 

@@ -13,9 +13,9 @@ use sop_core::{
 };
 
 use crate::{
-    engine::Sequence,
     layout::Layout,
     row::{Row, Words},
+    sequence::Sequence,
     walk::{Claim, Method, Walk},
 };
 

@@ -229,7 +229,7 @@ impl TreeEngine {
         Ok(self.sets(top.exchanged(&sets, meter)?, are_primes, meter)?.derived_from(&sets))
     }
 
-    pub(crate) fn sets(
+    fn sets(
         &self,
         functions: Functions,
         are_primes: bool,

@@ -13,21 +13,11 @@ use sop_core::{Budget, Error, Lit, Meter, Stop, Var, support::collections::var_a
 use crate::{
     FaultTree, Top,
     graph::{Functions, Graph, Op, Ref},
+    tree::Exchange,
 };
 
 /// An entry of the table of finished walks, in bytes.
 const BYTES_PER_STATE: usize = 120;
-
-/// A cut set in which the hypothesis holds loses the source and gains the target.
-#[derive(Clone, Debug)]
-pub(crate) struct Exchange {
-    pub(crate) name: String,
-    /// Its file and line, as a message begins.
-    pub(crate) origin: String,
-    pub(crate) hypothesis: Ref,
-    pub(crate) source: Vec<Var>,
-    pub(crate) target: Vec<Var>,
-}
 
 /// The events of a set that the substitutions name.
 type Held = BTreeSet<Var>;

@@ -3,11 +3,12 @@
 use sop_core::{
     Bounds, Budget, Dnf, Error, Formula, Lit, Meter, Probability, ProbabilityEngine, Solution,
     Stop,
-    support::{bounds::widened, precise::PreciseProbability},
+    support::{bounds::widened, names::nearest, precise::PreciseProbability},
 };
+use sop_gates::solve::{Settings, minimal_sets};
 
 use crate::{
-    FaultTree, TreeEngine,
+    FaultTree,
     graph::{Functions, Op, Ref},
     outcome::{Mixture, Outcome},
 };
@@ -61,6 +62,23 @@ impl Quotient<'_> {
             let share = joint.value().share_of(other.value());
             PreciseProbability::from_masses(share, share.remainder())
         })
+    }
+}
+
+impl FaultTree {
+    /// The tops, in the order of their definitions.
+    pub fn tops(&self) -> impl ExactSizeIterator<Item = Top<'_>> + Clone {
+        self.outcomes.iter().map(|outcome| Top::new(self, outcome))
+    }
+
+    /// The first top of this name. `trip:damage` is the sequence `damage` after the initiating event `trip`.
+    ///
+    /// # Errors
+    /// [`Error::UnknownTop`] if there is none.
+    pub fn top(&self, name: &str) -> Result<Top<'_>, Error> {
+        self.tops()
+            .find(|top| top.outcome.is_called(name))
+            .ok_or_else(|| Error::unknown_top(name, nearest(name, self.tops().map(Top::name))))
     }
 }
 
@@ -183,7 +201,7 @@ impl<'a> Top<'a> {
 
     fn dnf_of(self, root: Ref, most_products: usize, meter: &mut Meter) -> Result<Dnf, Error> {
         let functions = self.tree.graph.extract(&[root], |_| None, meter)?;
-        let primes = TreeEngine::new().sets(functions, true, meter)?;
+        let primes = minimal_sets(functions, true, &Settings::default(), meter)?;
         primes.to_dnf(most_products, &meter.remaining(0))
     }
 

@@ -4,19 +4,17 @@ use std::collections::BTreeMap;
 
 use sop_core::{
     Budget, Error, Names, Probabilities, Probability, Var,
-    support::{collections::var_at, hashing::scatter, names::nearest, precise::PreciseProbability},
+    support::{collections::var_at, hashing::scatter, precise::PreciseProbability},
 };
 
 use crate::{
-    Top,
     build::Recipe,
     graph::{Graph, Ref},
     outcome::Outcome,
-    substitution::Exchange,
 };
 
 /// What [`Model::build`](crate::Model::build) gives: a graph of gates over basic events, with one or
-/// more [tops](Top).
+/// more [tops](crate::Top).
 ///
 /// Its variables are the basic events in the order of their definitions. A common-cause group has
 /// one for each set of members that can fail together, named like `[pump-a pump-b]`. Last come
@@ -39,6 +37,17 @@ pub struct FaultTree {
     pub(crate) warnings: Vec<String>,
 }
 
+/// A cut set in which the hypothesis holds loses the source and gains the target.
+#[derive(Clone, Debug)]
+pub(crate) struct Exchange {
+    pub(crate) name: String,
+    /// Its file and line, as a message begins.
+    pub(crate) origin: String,
+    pub(crate) hypothesis: Ref,
+    pub(crate) source: Vec<Var>,
+    pub(crate) target: Vec<Var>,
+}
+
 /// A variable for an event that a phase or a path gives another probability.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Variant {
@@ -49,21 +58,6 @@ pub(crate) struct Variant {
 }
 
 impl FaultTree {
-    /// The tops, in the order of their definitions.
-    pub fn tops(&self) -> impl ExactSizeIterator<Item = Top<'_>> + Clone {
-        self.outcomes.iter().map(|outcome| Top::new(self, outcome))
-    }
-
-    /// The first top of this name. `trip:damage` is the sequence `damage` after the initiating event `trip`.
-    ///
-    /// # Errors
-    /// [`Error::UnknownTop`] if there is none.
-    pub fn top(&self, name: &str) -> Result<Top<'_>, Error> {
-        self.tops()
-            .find(|top| top.outcome.is_called(name))
-            .ok_or_else(|| Error::unknown_top(name, nearest(name, self.tops().map(Top::name))))
-    }
-
     /// The variables' names.
     pub fn names(&self) -> &Names {
         &self.names

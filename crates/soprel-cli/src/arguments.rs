@@ -1,6 +1,6 @@
 //! The command line. The doc comments are the help text.
 
-use std::{num::NonZeroUsize, path::PathBuf, time::Duration};
+use std::{num::NonZeroUsize, path::PathBuf};
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use soprel::{Engine, Probability, io};
@@ -9,7 +9,7 @@ use crate::{
     engines::{EngineOptions, engine_parser},
     extras::ExtraOptions,
     input::ModelArguments,
-    limits::{parse_seconds, parse_size, parse_width},
+    limits::{LimitArguments, parse_width},
     tree_options::TreeOptions,
 };
 
@@ -216,20 +216,6 @@ pub(crate) struct CommonArguments {
     pub(crate) model: ModelArguments,
     #[command(flatten)]
     pub(crate) limits: LimitArguments,
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "Budget")]
-pub(crate) struct LimitArguments {
-    /// Use at most this many threads [default: one for each core]
-    #[arg(long, value_name = "N")]
-    pub(crate) threads: Option<NonZeroUsize>,
-    /// Stop after this long, reading included, with any bounds reached
-    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
-    pub(crate) time_limit: Option<Duration>,
-    /// Stop at this much memory, such as 500M or 2GiB [default: 3/4 of what is free]
-    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
-    pub(crate) memory_limit: Option<usize>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use soprel::{Probability, io};
+use soprel::{Probability, Problem, io};
 
 use crate::limits::{parse_count, parse_size};
 
@@ -46,7 +46,7 @@ pub(crate) struct ModelArguments {
     #[arg(long, value_name = "HOURS", value_parser = parse_hours, allow_negative_numbers = true)]
     pub(crate) mission_time: Option<f64>,
     /// The most products that a tree or a network is turned into, where a sum of products is needed
-    #[arg(long, value_name = "N", default_value_t = 10_000_000, value_parser = parse_count, help_heading = SIZE)]
+    #[arg(long, value_name = "N", default_value_t = Problem::MOST_PRODUCTS, value_parser = parse_count, help_heading = SIZE)]
     pub(crate) max_products: usize,
     /// The largest input [default: 4GiB]
     #[arg(long, value_name = "SIZE", value_parser = parse_size, help_heading = SIZE)]

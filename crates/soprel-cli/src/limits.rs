@@ -1,13 +1,31 @@
 //! The budget options, shared out over the steps of one run.
 
-use std::time::{Duration, Instant};
+use std::{
+    num::NonZeroUsize,
+    time::{Duration, Instant},
+};
 
+use clap::Args;
 use soprel::Budget;
 
-use crate::{arguments::LimitArguments, machine, progress::ProgressLine};
+use crate::{machine, progress::ProgressLine};
 
 /// What the process takes before it reads anything.
 const OWN_MEMORY: usize = 6 << 20;
+
+#[derive(Args)]
+#[command(next_help_heading = "Budget")]
+pub(crate) struct LimitArguments {
+    /// Use at most this many threads [default: one for each core]
+    #[arg(long, value_name = "N")]
+    pub(crate) threads: Option<NonZeroUsize>,
+    /// Stop after this long, reading included, with any bounds reached
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds)]
+    pub(crate) time_limit: Option<Duration>,
+    /// Stop at this much memory, such as 500M or 2GiB [default: 3/4 of what is free]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    pub(crate) memory_limit: Option<usize>,
+}
 
 /// The limits of a run that began at a known time.
 pub(crate) struct Limits<'a> {

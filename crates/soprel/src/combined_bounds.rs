@@ -6,7 +6,7 @@ use sop_core::{
 };
 use sop_esop::{EsopEngine, Truncation};
 
-use crate::{Engine, Problem, engine::MOST_PRODUCTS};
+use crate::{Engine, Problem};
 
 /// The work of a search that has no threshold, or of a model's own engine: about a second.
 const SEARCH_WORK: u64 = 40_000_000;
@@ -23,7 +23,7 @@ pub struct BoundsOptions {
 
 impl Default for BoundsOptions {
     fn default() -> Self {
-        Self { order: 2, truncation: None, most_products: MOST_PRODUCTS }
+        Self { order: 2, truncation: None, most_products: Problem::MOST_PRODUCTS }
     }
 }
 

@@ -13,9 +13,6 @@ use sop_tree::TreeEngine;
 
 use crate::{Auto, Problem, auto::PRODUCT_METHODS};
 
-/// A model is listed as at most so many products, for an engine that needs them.
-pub(crate) const MOST_PRODUCTS: usize = 10_000_000;
-
 /// An engine with its defaults, for any kind of model. It parses from the name that the command has for it.
 ///
 /// ```
@@ -140,7 +137,7 @@ impl Engine {
                     Error::InvalidArgument("the frontier method is for undirected networks");
                 problem.solve_by_products(
                     &*self.for_products().ok_or(unsuited)?,
-                    MOST_PRODUCTS,
+                    Problem::MOST_PRODUCTS,
                     budget,
                 )
             }

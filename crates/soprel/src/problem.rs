@@ -19,6 +19,10 @@ pub enum Problem<'a> {
 }
 
 impl<'a> Problem<'a> {
+    /// By default, a model is listed as at most so many products where a method needs them.
+    #[doc(hidden)]
+    pub const MOST_PRODUCTS: usize = 10_000_000;
+
     /// The variables' names.
     pub fn names(self) -> &'a Names {
         match self {

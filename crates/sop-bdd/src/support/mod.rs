@@ -20,7 +20,10 @@ use sop_core::{Dnf, schedule::Share};
 
 use crate::{Order, in_order, tuning::Tuning};
 pub use crate::{
-    build::Diagram, factorize::fold_factorized, in_order::InOrder, kernel::Minimality,
+    build::Diagram,
+    factorize::{fold_factorized, has_structure},
+    in_order::InOrder,
+    kernel::Minimality,
 };
 
 /// The rival orders for a formula that has no contradictory product, each with its share and its delay.

@@ -16,15 +16,13 @@ use super::{
 use crate::{
     Budget, Error, Meter, Probability,
     support::{
-        precise::{ExtendedFloat, PreciseProbability},
+        precise::{ExtendedFloat, LEAST_IN_F64, PreciseProbability},
         threads::map_in_order,
     },
 };
 
 /// Just under 1e-12, in units of 2^-53.
 const MOST_ROUNDINGS: u32 = 8000;
-/// Above this, what underflowed on the way is too little to matter.
-pub(super) const LEAST_IN_F64: f64 = 1e-250;
 
 type Results = Result<Vec<Probability>, Error>;
 
@@ -50,6 +48,7 @@ pub struct Evaluator {
     pub(super) tape: Tape,
     pub(super) differentiator: Option<Differentiator>,
     pub(super) vectors: Vectors,
+    /// Whether so few roundings lie behind the result that plain `f64` is accurate enough.
     is_shallow: bool,
     plain: Vec<f64>,
     precise: Vec<ExtendedFloat>,
@@ -65,8 +64,8 @@ impl Evaluator {
         let tape = Tape::new(circuit, meter)?;
         let _lease =
             meter.lease(tape.slot_count() * (size_of::<f64>() + size_of::<ExtendedFloat>()))?;
-        let (plain, precise) =
-            (vec![0.0; tape.slot_count()], Vec::with_capacity(tape.slot_count()));
+        let plain = vec![0.0; tape.slot_count()];
+        let precise = Vec::with_capacity(tape.slot_count());
         let is_shallow = tape.roundings(meter)? <= MOST_ROUNDINGS;
         let differentiator =
             if is_shallow { Differentiator::new(circuit, &tape.variables, meter)? } else { None };
@@ -173,7 +172,8 @@ impl Evaluator {
         + Sync,
     ) -> Results {
         meter.enter("evaluating");
-        let (tape, packed) = (&self.tape, Packed::new(&self.tape, meter)?);
+        let tape = &self.tape;
+        let packed = Packed::new(tape, meter)?;
         let _lease = meter.lease(
             count.saturating_mul(2 * size_of::<Probability>()).saturating_add(packed.memory_size()),
         )?;
@@ -193,18 +193,9 @@ impl Evaluator {
                     } else {
                         [[0.0; LANES]; 2]
                     };
-                    let result = |lane: usize| {
-                        tape.if_accurate(fails[lane], holds[lane]).map_or_else(
-                            || {
-                                Tape::load(
-                                    tape.variables.iter().map(|var| inputs[lane][var.index()]),
-                                    precise,
-                                );
-                                tape.run_all(precise, meter)?;
-                                rounded(tape.sides(precise))
-                            },
-                            Ok,
-                        )
+                    let result = |lane: usize| match tape.if_accurate(fails[lane], holds[lane]) {
+                        Some(accurate) => Ok(accurate),
+                        None => tape.in_double_length(inputs[lane], precise, meter),
                     };
                     (0..used).map(result).collect()
                 });
@@ -227,13 +218,24 @@ impl Tape {
             .then(|| Probability::unchecked(holds.min(1.0), fails.min(1.0)))
     }
 
+    fn in_double_length(
+        &self,
+        inputs: &[Probability],
+        values: &mut Vec<ExtendedFloat>,
+        meter: &mut Meter,
+    ) -> Result<Probability, Error> {
+        Self::load(self.variables.iter().map(|var| inputs[var.index()]), values);
+        self.run_all(values, meter)?;
+        rounded(self.sides(values))
+    }
+
     /// Leaves only the constants and the variables in `values`.
     pub(super) fn load(inputs: impl Iterator<Item = Probability>, values: &mut Vec<ExtendedFloat>) {
         values.clear();
         values.extend([ExtendedFloat::ZERO, ExtendedFloat::ONE]);
         inputs
             .map(PreciseProbability::from)
-            .for_each(|own| values.extend([(!own).value(), own.value()]));
+            .for_each(|input| values.extend([(!input).value(), input.value()]));
     }
 
     pub(super) fn sides(&self, values: &[ExtendedFloat]) -> PreciseProbability {

@@ -8,12 +8,10 @@
 //! takes a subtraction. Where that leaves too few digits, the variable dominates, and the function is
 //! evaluated again.
 
-use std::ops::Not;
-
-use super::{Evaluator, evaluate::rounded, evaluator::LEAST_IN_F64, slopes::Slope, tape::Tape};
+use super::{Evaluator, evaluate::rounded, measures::Importance, slopes::Slope, tape::Tape};
 use crate::{
-    Budget, Error, Meter, Probabilities, Probability, Stop, Var,
-    support::precise::{ExtendedFloat, PreciseProbability},
+    Budget, Error, Meter, Probabilities, Probability, Stop,
+    support::precise::{ExtendedFloat, LEAST_IN_F64, PreciseProbability},
 };
 
 /// Of 30 digits, this may be lost to a subtraction.
@@ -22,123 +20,6 @@ const LEAST_SHARE: f64 = 1e-16;
 const MOST_ERROR: f64 = 5e-10;
 /// The share of P below which the quick forward pass leaves a difference uncertain anyway.
 const NEGLIGIBLE_SLOPE: f64 = 1e-23;
-
-/// The importance of one variable x to a function f. Below, p is P(x), P is P(f), P1 is P(f | x) and P0
-/// is P(f | not x).
-///
-/// Where P is 0, a ratio to it is infinite or NaN. For a function that says what *works*, as a
-/// network's does, `!` gives the importance of the part's failure to the failure of the whole.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub struct Importance {
-    var: Var,
-    probability: Probability,
-    top: Probability,
-    given: [Probability; 2],
-    birnbaum: f64,
-    /// If the smaller side of P underflows: that side of P0 and P1, and their difference, over it.
-    #[cfg_attr(feature = "serde", serde(default))]
-    ratios: Option<[f64; 3]>,
-}
-
-impl Importance {
-    /// Of a variable that the function does not depend on.
-    #[doc(hidden)]
-    pub fn none(var: Var, probability: Probability, top: Probability) -> Self {
-        Self {
-            var,
-            probability,
-            top,
-            given: [top; 2],
-            birnbaum: 0.0,
-            ratios: top.underflows().then_some([1.0, 1.0, 0.0]),
-        }
-    }
-
-    /// From its parts, for a function that is no circuit. `given` is P0 and P1.
-    #[doc(hidden)]
-    pub fn new(
-        var: Var,
-        probability: Probability,
-        top: Probability,
-        given: [Probability; 2],
-        birnbaum: f64,
-    ) -> Self {
-        Self { var, probability, top, given, birnbaum, ratios: None }
-    }
-
-    /// P0, P1 and their difference, each over P.
-    fn over_top(self) -> [f64; 3] {
-        let plain = [self.given[0].value(), self.given[1].value(), self.birnbaum]
-            .map(|own| own / self.top.value());
-        self.ratios.filter(|_| self.top.value() < 0.5).unwrap_or(plain)
-    }
-
-    /// The variable.
-    pub fn var(self) -> Var {
-        self.var
-    }
-
-    /// Its probability, p.
-    pub fn probability(self) -> Probability {
-        self.probability
-    }
-
-    /// The function's probability, P.
-    pub fn top(self) -> Probability {
-        self.top
-    }
-
-    /// P1 or P0: the function's probability when the variable has this value.
-    pub fn given(self, value: bool) -> Probability {
-        self.given[usize::from(value)]
-    }
-
-    /// P1 - P0, which is the derivative of P by p. It is negative where x works against f.
-    pub fn birnbaum(self) -> f64 {
-        self.birnbaum
-    }
-
-    /// p (P1 - P0) / P: the probability that x occurred and was decisive, given f.
-    pub fn criticality(self) -> f64 {
-        self.probability.value() * self.over_top()[2]
-    }
-
-    /// (P - P0) / P: the share of P that goes if x cannot occur. Exactly computed, it equals the
-    /// criticality.
-    pub fn fussell_vesely(self) -> f64 {
-        self.criticality()
-    }
-
-    /// p P1 / P: the probability of x, given f.
-    pub fn diagnostic(self) -> f64 {
-        self.probability.value() * self.risk_achievement_worth()
-    }
-
-    /// P1 / P.
-    pub fn risk_achievement_worth(self) -> f64 {
-        self.over_top()[1]
-    }
-
-    /// P / P0. It is infinite if f cannot occur without x.
-    pub fn risk_reduction_worth(self) -> f64 {
-        self.over_top()[0].recip()
-    }
-}
-
-impl Not for Importance {
-    type Output = Self;
-
-    fn not(self) -> Self {
-        Self {
-            probability: !self.probability,
-            top: !self.top,
-            given: [!self.given[1], !self.given[0]],
-            ratios: self.ratios.map(|[without, with, difference]| [with, without, difference]),
-            ..self
-        }
-    }
-}
 
 impl Evaluator {
     /// The importance of each variable of the circuit, by index. Both sides of each conditional
@@ -151,7 +32,8 @@ impl Evaluator {
         probabilities: &Probabilities,
         budget: &Budget,
     ) -> Result<Vec<Importance>, Error> {
-        let (tape, meter) = (&self.tape, &mut Meter::start(budget));
+        let tape = &self.tape;
+        let meter = &mut Meter::start(budget);
         meter.enter("measuring importance");
         let inputs = tape
             .variables
@@ -184,7 +66,9 @@ impl Tape {
             return Ok(None);
         }
         meter.tick(2 * inputs.len())?;
-        let (mut measures, mut doubtful) = (Vec::with_capacity(inputs.len()), Vec::new());
+        let mut measures = Vec::with_capacity(inputs.len());
+        // The variables and their values for which a subtraction has left too few digits.
+        let mut doubtful = Vec::new();
         for (position, (&probability, slope)) in inputs.iter().zip(slopes).enumerate() {
             if slope.error > MOST_ERROR * slope.value.abs() + NEGLIGIBLE_SLOPE * smaller {
                 return Ok(None);
@@ -231,29 +115,33 @@ impl Tape {
         let top = rounded(self.sides(&values))?;
         let failing = self.outputs.0.filter(|_| top.complement() < top.value());
         let output = failing.unwrap_or(self.outputs.1) as usize;
-        let (slopes, smaller) = (self.slopes(output, &values, meter)?, values[output]);
+        let smaller = values[output];
+        let slopes = self.slopes(output, &values, meter)?;
 
-        let ratio = |own: PreciseProbability| {
-            if failing.is_some() { !own } else { own }.value().over(smaller)
-        };
-        let (mut measures, mut doubtful) = (Vec::with_capacity(inputs.len()), Vec::new());
+        // Turns a probability of the function into one of its smaller side, and back.
+        let oriented =
+            |either: PreciseProbability| if failing.is_some() { !either } else { either };
+        let ratio = |conditional: PreciseProbability| oriented(conditional).value().over(smaller);
+        let mut measures = Vec::with_capacity(inputs.len());
+        let mut doubtful = Vec::new();
         for (position, (&var, &probability)) in self.variables.iter().zip(inputs).enumerate() {
             meter.tick(8)?;
-            let [(b, q), (a, p)] =
-                [2, 3].map(|side| (slopes[2 * position + side], values[2 * position + side]));
+            let [when_false, when_true] = Self::slots_of(position);
+            let (a, p) = (slopes[when_true], values[when_true]);
+            let (b, q) = (slopes[when_false], values[when_false]);
             let rest = smaller.less(a * p + b * q);
             let given = [(0, b), (1, a)].map(|(value, slope)| {
-                let (own, other) = (slope + rest, (slope + rest).remainder());
-                if (smaller * LEAST_SHARE.into()).exceeds(own) || other.rounded() < LEAST_SHARE {
+                let side = slope + rest;
+                let other_side = side.remainder();
+                if (smaller * LEAST_SHARE.into()).exceeds(side)
+                    || other_side.rounded() < LEAST_SHARE
+                {
                     doubtful.push((position, value));
                 }
-                if failing.is_some() {
-                    PreciseProbability::from_masses(other, own)
-                } else {
-                    PreciseProbability::from_masses(own, other)
-                }
+                oriented(PreciseProbability::from_masses(side, other_side))
             });
             let (plus, minus) = if failing.is_some() { (b, a) } else { (a, b) };
+            // One of these is 0.
             let (rise, fall) = (plus.less(minus), minus.less(plus));
             let ratios = top.underflows().then(|| {
                 [ratio(given[0]), ratio(given[1]), rise.over(smaller) - fall.over(smaller)]
@@ -268,14 +156,17 @@ impl Tape {
             });
         }
         drop(slopes);
-        for (&case, settled) in doubtful.iter().zip(self.settled(&doubtful, inputs, meter)?) {
-            let found = match settled {
+        let constants = self.settled(&doubtful, inputs, meter)?;
+        for ((position, value), constant) in doubtful.into_iter().zip(constants) {
+            let conditional = match constant {
                 Some(holds) => PreciseProbability::constant(holds),
-                None => self.given(case, &mut values, meter)?,
+                None => self.given((position, value), &mut values, meter)?,
             };
-            let (own, value) = (&mut measures[case.0], case.1);
-            own.given[value] = found.rounded();
-            own.ratios.iter_mut().for_each(|ratios| ratios[value] = ratio(found));
+            let measure = &mut measures[position];
+            measure.given[value] = conditional.rounded();
+            if let Some(ratios) = &mut measure.ratios {
+                ratios[value] = ratio(conditional);
+            }
         }
         Ok(measures)
     }
@@ -292,11 +183,11 @@ impl Tape {
         for (position, step) in self.steps.iter().enumerate().rev() {
             let slope = slopes[self.first() + position];
             meter.tick(1)?;
-            for (own, other) in [(0, 1), (1, 0), (2, 3), (3, 2)]
-                .map(|(own, other)| (step[own] as usize, step[other] as usize))
-            {
-                if own > 1 && !slope.is_zero() {
-                    slopes[own] = slopes[own] + slope * values[other];
+            let [a, b, c, d] = step.map(|slot| slot as usize);
+            for (factor, other) in [(a, b), (b, a), (c, d), (d, c)] {
+                let is_constant = factor <= 1;
+                if !is_constant && !slope.is_zero() {
+                    slopes[factor] = slopes[factor] + slope * values[other];
                 }
             }
         }

@@ -13,6 +13,7 @@ mod evaluate;
 mod evaluator;
 mod importance;
 mod lanes;
+mod measures;
 #[cfg(feature = "rational")]
 mod rational;
 mod slopes;
@@ -24,7 +25,7 @@ use std::ops::Not;
 
 pub use builder::CircuitBuilder;
 pub use evaluator::Evaluator;
-pub use importance::Importance;
+pub use measures::Importance;
 #[cfg(feature = "rational")]
 pub use rational::Fraction;
 pub use text::Summands;

@@ -53,9 +53,10 @@ impl Tape {
             let of = |position: usize| read(&sides, parts[position]);
             sides.push(match (tape.lower(kind, (0..parts.len()).map(of)), kind) {
                 (Some(lowered), _) => lowered,
-                (None, Kind::Variable(var)) => [0, 1].map(|side| {
-                    2 + 2 * tape.variables.partition_point(|&own| own < var) as Slot + side
-                }),
+                (None, Kind::Variable(var)) => {
+                    let position = tape.variables.partition_point(|&other| other < var);
+                    Self::slots_of(position).map(|slot| slot as Slot)
+                }
                 (None, _) => {
                     let count = if let Kind::Partition(count) = kind {
                         count as usize
@@ -74,6 +75,11 @@ impl Tape {
         tape.outputs = (Some(fails).filter(|_| !lacks_complement[circuit.root.node()]), holds);
         tape.drop_unused(meter)?;
         Ok(tape)
+    }
+
+    /// The slots for a false and a true value of the variable at a position.
+    pub(super) fn slots_of(position: usize) -> [usize; 2] {
+        [2 + 2 * position, 3 + 2 * position]
     }
 
     /// The slot of the first step.

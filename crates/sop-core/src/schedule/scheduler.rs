@@ -24,8 +24,12 @@ pub struct Scheduler<'a, T> {
     is_cramped: bool,
     /// Whether a task that could have given the result has been dropped for lack of memory.
     has_lacked_memory: bool,
+    /// The work at which the last stretch ends, once no task that is sure to end fits in memory.
     give_up_at: Option<u64>,
 }
+
+/// A task with its position in the schedule.
+type Placed<'e, 'a, T> = (usize, &'e mut Entry<'a, T>);
 
 /// What came of a lane.
 struct Report<T> {
@@ -45,6 +49,15 @@ impl<T> Default for Scheduler<'_, T> {
             has_lacked_memory: false,
             give_up_at: None,
         }
+    }
+}
+
+/// A scheduler for tasks of one kind, each with its share and its delay as for [`Scheduler::add`].
+impl<'a, T: Send, Kind: Task<T> + 'a> FromIterator<(Kind, Share, u64)> for Scheduler<'a, T> {
+    fn from_iter<I: IntoIterator<Item = (Kind, Share, u64)>>(tasks: I) -> Self {
+        let enter =
+            |(task, Share(share), delay)| Entry::<T>::new(Box::<Kind>::new(task), share, delay);
+        Self { entries: tasks.into_iter().map(enter).collect(), ..Self::default() }
     }
 }
 
@@ -153,6 +166,7 @@ impl<'a, T: Send> Scheduler<'a, T> {
         }
     }
 
+    /// Drops all tasks but one.
     fn leave_only(&mut self, kept: usize) {
         for (position, entry) in self.entries.iter_mut().enumerate() {
             if position == kept {
@@ -172,6 +186,7 @@ impl<'a, T: Send> Scheduler<'a, T> {
         })
     }
 
+    /// Lets one task go on alone until it is done.
     fn take_over(&mut self, position: usize, meter: &mut Meter) -> Result<Option<T>, Stop> {
         log::debug!(
             "{} takes over after {} units of work",
@@ -213,12 +228,9 @@ impl<'a, T: Send> Scheduler<'a, T> {
     fn two_lanes(&mut self, meter: &mut Meter) -> [Report<T>; 2] {
         let length = self.spent / policy::ROUNDS_TO_DOUBLE;
         let memory = meter.free_memory() / 2;
-        let mut others: Vec<_> =
+        let mut others: Vec<Placed<'_, '_, T>> =
             self.entries.iter_mut().enumerate().filter(|(_, entry)| entry.is_running()).collect();
-        let rank = |at: usize| (others[at].1.weight, others[at].1.progress());
-        let best =
-            (1..others.len()).fold(0, |best, at| if rank(at) > rank(best) { at } else { best });
-        let (position, favourite) = others.remove(best);
+        let (position, favourite) = take_favourite(&mut others);
         let their_part =
             others.iter().map(|(_, entry)| entry.weight).sum::<f64>() / favourite.weight;
         if !favourite.task.uses_threads() {
@@ -267,6 +279,7 @@ impl<'a, T: Send> Scheduler<'a, T> {
                     self.entries.clear();
                     return Ok(Some(result));
                 }
+                // A lane had only half of the free memory, so its task may fit yet.
                 Err(Stop::Memory) if LANES > 1 => self.is_cramped = true,
                 Err(Stop::Memory) => self.make_room(position),
                 Err(stop) => first_stop = first_stop.or(Some(stop)),
@@ -279,13 +292,14 @@ impl<'a, T: Send> Scheduler<'a, T> {
     /// Drops the least promising task, since all free memory was too little for `starved`.
     fn make_room(&mut self, starved: usize) {
         let gives_only_bounds = |entry: &Entry<'_, T>| entry.task.outlook() == Outlook::OnlyBounds;
-        let holders = || {
-            self.running().filter(|&(position, entry)| position != starved && entry.memory() > 0)
-        };
-        let own = &self.entries[starved];
-        let (position, state) = match holders().min_by(|a, b| a.1.weight.total_cmp(&b.1.weight)) {
+        let other_holders =
+            self.running().filter(|&(position, entry)| position != starved && entry.memory() > 0);
+        let lightest = other_holders.min_by(|a, b| a.1.weight.total_cmp(&b.1.weight));
+        let needy = &self.entries[starved];
+        let (position, state) = match lightest {
+            // It had all the memory to itself.
             None => (starved, State::Gone),
-            Some((other, entry)) if entry.weight < own.weight && !gives_only_bounds(own) => {
+            Some((other, entry)) if entry.weight < needy.weight && !gives_only_bounds(needy) => {
                 (other, State::Dropped)
             }
             Some(_) => (starved, State::Dropped),
@@ -298,15 +312,22 @@ impl<'a, T: Send> Scheduler<'a, T> {
     }
 }
 
+/// Removes the task of the highest weight; of several, the first that has come furthest.
+fn take_favourite<'e, 'a, T>(tasks: &mut Vec<Placed<'e, 'a, T>>) -> Placed<'e, 'a, T> {
+    let rank = |at: usize| (tasks[at].1.weight, tasks[at].1.progress());
+    let best = (1..tasks.len()).fold(0, |best, at| if rank(at) > rank(best) { at } else { best });
+    tasks.remove(best)
+}
+
 /// Gives turns to some tasks, each time to the one furthest behind its share, until they have had `length`
 /// or one does not pause. Together they may take so many more bytes.
 fn run_lane<T>(
-    entries: &mut [(usize, &mut Entry<'_, T>)],
+    entries: &mut [Placed<'_, '_, T>],
     length: u64,
     memory: usize,
     meter: &mut Meter,
 ) -> Report<T> {
-    let held = |entries: &[(usize, &mut Entry<'_, T>)]| {
+    let held = |entries: &[Placed<'_, '_, T>]| {
         entries.iter().map(|(_, entry)| entry.memory()).sum::<usize>()
     };
     let memory_limit = held(entries).saturating_add(memory);

@@ -9,6 +9,8 @@ use std::ops::{Add, Mul, Not};
 
 use crate::{Lit, Meter, Probability, Stop};
 
+/// A result in plain `f64` above this has lost too little by underflows on the way to matter.
+pub const LEAST_IN_F64: f64 = 1e-250;
 /// 2^-300. Two such factors, and the rounding error of their product, are still normal numbers.
 const STEP: f64 = f64::from_bits((1023 - 300) << 52);
 

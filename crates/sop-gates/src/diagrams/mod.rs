@@ -14,7 +14,7 @@ pub(crate) use program::program;
 use sop_bdd::support::{Construction, Diagrams};
 use sop_core::{
     Meter, Stop,
-    schedule::{Outlook, Step, Task, Turn},
+    schedule::{Outlook, Share, Step, Task, Turn},
 };
 
 use crate::{
@@ -73,12 +73,12 @@ pub(crate) struct InOrder<'a> {
     nodes_made: &'a AtomicU64,
 }
 
-/// The tasks that the settings ask for, each with its delay.
+/// The tasks that the settings ask for, each with its share and its delay.
 pub(crate) fn orders<'a>(
     functions: &'a Functions,
     settings: &Settings,
     nodes_made: &'a AtomicU64,
-) -> Vec<(InOrder<'a>, u64)> {
+) -> Vec<(InOrder<'a>, Share, u64)> {
     let task = |heuristic, variant| InOrder {
         functions,
         heuristic,
@@ -89,7 +89,7 @@ pub(crate) fn orders<'a>(
         nodes_made,
     };
     if settings.order != Order::Auto {
-        return vec![(task(Heuristic::Sorted(settings.order), Variant::Plain), 0)];
+        return vec![(task(Heuristic::Sorted(settings.order), Variant::Plain), Share::FULL, 0)];
     }
     let size = functions.graph.size() as u64;
     let may_regroup = settings.rewritings.has(Rewriting::EventsTogether);
@@ -102,7 +102,7 @@ pub(crate) fn orders<'a>(
         let for_set_up = set_up.saturating_sub(FREE_SET_UP * size) / 2;
         let variant =
             if variant == Variant::Regrouped && !may_regroup { Variant::Plain } else { variant };
-        (task(heuristic, variant), for_set_up.max(delay * (HEAD_START + size)))
+        (task(heuristic, variant), Share::FULL, for_set_up.max(delay * (HEAD_START + size)))
     };
     ORDERS.map(enter).into()
 }

@@ -3,8 +3,9 @@
 use sop_core::{Meter, Stop, support::threads::map_in_order};
 
 use super::{
+    and_graph::AndGraph,
     contract::{self, Arithmetic, Sums},
-    factors::{AndGraph, Factors},
+    factors::Factors,
     plan::{Plan, STEPS_PER_WORK, Shape},
 };
 use crate::graph::Ref;
@@ -123,7 +124,7 @@ fn cost_of(cases: &[Case]) -> f64 {
 impl Setting<'_> {
     /// Sums a case up, or splits it where that is cheaper or its tables would be too large.
     fn settle(&self, case: &Case, meter: &mut Meter) -> Result<Settled, Stop> {
-        let Some(factors) = self.graph.factors(&case.assumed, meter)? else {
+        let Some(factors) = Factors::new(self.graph, &case.assumed, meter)? else {
             return Ok(Settled::Split(Vec::new()));
         };
         let plan = refitted(case, &factors, meter)?;
@@ -158,7 +159,7 @@ impl Setting<'_> {
             let mut halves = Vec::new();
             for value in [Ref::to(node), !Ref::to(node)] {
                 let assumed = [&case.assumed[..], &[value]].concat();
-                if let Some(factors) = self.graph.factors(&assumed, meter)? {
+                if let Some(factors) = Factors::new(self.graph, &assumed, meter)? {
                     halves.push(Case::new(assumed, &Plan::new(&case.shape, &factors, meter)?));
                 }
             }

@@ -15,6 +15,18 @@ const MOST_LANES: usize = 64;
 const BLOCK: usize = 32;
 /// Adding up more blocks than this one after the other would round too often.
 const MOST_BLOCKS: usize = 256;
+/// The lanes whose sums are kept in registers at a time. With fewer than the first, packing does not pay.
+const NARROW: usize = 8;
+const WIDE: usize = 16;
+/// With up to so many rows, it pays to look for a term that is 0 in all of them before packing it.
+const FEW_ROWS: usize = 4;
+/// One unit of work is so many terms one at a time, or so many products in lanes. There, packing and
+/// storing cost as much as a few more rows and terms.
+const TERMS_PER_WORK: usize = 16;
+const PRODUCTS_PER_WORK: usize = 128;
+const OVERHEAD: usize = 4;
+/// A list of terms is held twice while it is extended.
+const BYTES_PER_TERM: usize = 2 * size_of::<Offsets>();
 
 /// One index of a table. The first is the lowest bit of an entry's position.
 #[derive(Clone, Copy, Debug)]
@@ -48,11 +60,9 @@ fn plus(a: Offsets, b: Offsets) -> Offsets {
 fn settings(bits: &[Offsets]) -> impl Iterator<Item = Offsets> {
     let mut offsets = [0, 0];
     (0..1_usize << bits.len()).map(move |setting| {
-        for (position, bit) in bits.iter().enumerate().take(if setting == 0 {
-            0
-        } else {
-            setting.trailing_zeros() as usize + 1
-        }) {
+        // Counting up sets one bit, and clears those below it.
+        let changed = if setting == 0 { 0 } else { setting.trailing_zeros() as usize + 1 };
+        for (position, bit) in bits[..changed].iter().enumerate() {
             offsets = if setting >> position & 1 == 1 {
                 plus(offsets, *bit)
             } else {
@@ -66,44 +76,44 @@ fn settings(bits: &[Offsets]) -> impl Iterator<Item = Offsets> {
 impl Join {
     /// It is quickest if the first table is the larger.
     pub(super) fn new(first: &[Axis], second: &[Axis], totals: &[u32]) -> Self {
-        let mut groups: [Vec<(Axis, Offsets)>; 4] = Default::default();
-        let (mut convolved, mut summed) = (Vec::new(), Vec::new());
-        for (position, &own) in first.iter().enumerate() {
-            let Some(other) = second.iter().position(|other| other.index == own.index) else {
-                groups[if groups[0].len() < MOST_LANES.ilog2() as usize { 0 } else { 2 }]
-                    .push((own, [1 << position, 0]));
+        let [mut lanes, mut rows, mut outer, mut conjunctions]: [Vec<(Axis, Offsets)>; 4] =
+            Default::default();
+        let mut convolved = Vec::new();
+        let mut summed = Vec::new();
+        for (position, &axis) in first.iter().enumerate() {
+            let Some(other_position) = second.iter().position(|other| other.index == axis.index)
+            else {
+                let has_room = 1 << lanes.len() < MOST_LANES;
+                let group = if has_room { &mut lanes } else { &mut outer };
+                group.push((axis, [1 << position, 0]));
                 continue;
             };
-            let (offsets, other) = ([1 << position, 1 << other], second[other]);
+            let other = second[other_position];
+            let offsets = [1 << position, 1 << other_position];
             let joined = Axis {
-                count: own.count + other.count,
-                holds_gate: own.holds_gate || other.holds_gate,
-                ..own
+                count: axis.count + other.count,
+                holds_gate: axis.holds_gate || other.holds_gate,
+                ..axis
             };
-            if joined.count == totals[own.index as usize] {
+            if joined.count == totals[axis.index as usize] {
                 summed.push(offsets);
-            } else if is_conjunction(own.index) {
-                convolved.push((offsets, [own.holds_gate, other.holds_gate]));
-                groups[3].push((joined, offsets));
+            } else if is_conjunction(axis.index) {
+                convolved.push((offsets, [axis.holds_gate, other.holds_gate]));
+                conjunctions.push((joined, offsets));
             } else {
-                groups[2].push((joined, offsets));
+                outer.push((joined, offsets));
             }
         }
-        let only_second = second
-            .iter()
-            .enumerate()
-            .filter(|(_, axis)| first.iter().all(|own| own.index != axis.index));
-        groups[1].extend(only_second.map(|(position, &axis)| (axis, [0, 1 << position])));
-        let [lanes, rows, outer] =
-            array::from_fn(|group| groups[group].iter().map(|bit| bit.1).collect());
-        Self {
-            axes: groups.iter().flatten().map(|bit| bit.0).collect(),
-            lanes,
-            rows,
-            outer,
-            convolved,
-            summed,
+        for (position, &axis) in second.iter().enumerate() {
+            if first.iter().all(|other| other.index != axis.index) {
+                rows.push((axis, [0, 1 << position]));
+            }
         }
+        let in_order = [&lanes, &rows, &outer, &conjunctions].into_iter().flatten();
+        let axes = in_order.map(|&(axis, _)| axis).collect();
+        let [lanes, rows, outer] =
+            [lanes, rows, outer].map(|group| group.iter().map(|&(_, offsets)| offsets).collect());
+        Self { axes, lanes, rows, outer, convolved, summed }
     }
 
     /// The most products that one entry is the sum of.
@@ -115,6 +125,8 @@ impl Join {
     fn terms(&self, setting: usize) -> Vec<Offsets> {
         let mut terms: Vec<Offsets> = settings(&self.summed).collect();
         for (position, &([a, b], holds_gate)) in self.convolved.iter().enumerate() {
+            // A conjunction of arguments holds if both parts do. With the gate on one side, the result's bit is
+            // the conjunction of those still outside, and the other side's adds to it.
             let ways: &[Offsets] = match (setting >> position & 1 == 1, holds_gate) {
                 (true, [false, false]) => &[[a, b]],
                 (false, [false, false]) => &[[0, 0], [a, 0], [0, b]],
@@ -136,8 +148,9 @@ impl Join {
         mut entry: impl FnMut(Offsets, &[Offsets], &mut Meter) -> Result<W, Stop>,
         meter: &mut Meter,
     ) -> Result<Vec<W>, Stop> {
-        let _lease = meter.lease(self.most_terms().saturating_mul(32))?;
-        let (bits, mut entries) = ([&self.lanes[..], &self.rows, &self.outer].concat(), Vec::new());
+        let _lease = meter.lease(self.most_terms().saturating_mul(BYTES_PER_TERM))?;
+        let bits = [&self.lanes[..], &self.rows, &self.outer].concat();
+        let mut entries = Vec::new();
         entries.try_reserve_exact(1 << self.axes.len()).map_err(|_| Stop::Memory)?;
         for terms in (0..1 << self.convolved.len()).map(|setting| self.terms(setting)) {
             for start in settings(&bits) {
@@ -153,69 +166,51 @@ impl Join {
         tables: [&[f64]; 2],
         meter: &mut Meter,
     ) -> Result<(Vec<f64>, usize), Stop> {
-        let (terms, blocks) = (self.most_terms(), self.most_terms().div_ceil(BLOCK));
-        let entries = match self.lanes.len() {
-            3 if blocks <= MOST_BLOCKS => self.run_in_lanes::<8>(tables, meter),
-            4.. if blocks <= MOST_BLOCKS => self.run_in_lanes::<16>(tables, meter),
-            _ => {
-                let entry = |[a, b]: Offsets, terms: &[Offsets], meter: &mut Meter| {
-                    meter
-                        .tick(1 + terms.len() / 16)
-                        .map(|()| by_halves([&tables[0][a..], &tables[1][b..]], terms))
-                };
-                return Ok((
-                    self.run(entry, meter)?,
-                    terms.min(BLOCK) + blocks.ilog2() as usize + usize::from(blocks > 1),
-                ));
-            }
+        let blocks = self.most_terms().div_ceil(BLOCK);
+        let within_block = self.most_terms().min(BLOCK);
+        let lane_count = 1 << self.lanes.len();
+        if lane_count < NARROW || blocks > MOST_BLOCKS {
+            let entry = |[a, b]: Offsets, terms: &[Offsets], meter: &mut Meter| {
+                meter.tick(1 + terms.len() / TERMS_PER_WORK)?;
+                Ok(by_halves([&tables[0][a..], &tables[1][b..]], terms))
+            };
+            let halvings = blocks.ilog2() as usize + usize::from(blocks > 1);
+            return Ok((self.run(entry, meter)?, within_block + halvings));
+        }
+        let entries = match lane_count {
+            NARROW => self.run_in_lanes::<NARROW>(tables, meter)?,
+            _ => self.run_in_lanes::<WIDE>(tables, meter)?,
         };
-        Ok((entries?, terms.min(BLOCK) + blocks - 1))
+        Ok((entries, within_block + blocks - 1))
     }
 
     /// As a product of matrices is computed: a block of the first table is packed, and then serves every
-    /// row. Many entries are 0, and are skipped.
+    /// row. `N` lanes are summed at a time.
     fn run_in_lanes<const N: usize>(
         &self,
-        [first, second]: [&[f64]; 2],
+        tables: [&[f64]; 2],
         meter: &mut Meter,
     ) -> Result<Vec<f64>, Stop> {
-        let _lease = meter.lease(32 * self.most_terms() + (8 << self.rows.len()))?;
+        let _lease = meter
+            .lease(BYTES_PER_TERM * self.most_terms() + (size_of::<usize>() << self.rows.len()))?;
         let lanes: Vec<usize> = settings(&self.lanes).map(|offsets| offsets[0]).collect();
         let rows: Vec<usize> = settings(&self.rows).map(|offsets| offsets[1]).collect();
-        let (mut packed, mut entries) = ([[0.0; MOST_LANES]; BLOCK], Vec::new());
-        let (mut starts, mut scales) = ([0; BLOCK], [(0.0, 0); BLOCK + 1]);
+        let mut block = Block::EMPTY;
+        let mut entries = Vec::new();
         entries.try_reserve_exact(1 << self.axes.len()).map_err(|_| Stop::Memory)?;
         for terms in (0..1 << self.convolved.len()).map(|setting| self.terms(setting)) {
             for start in settings(&self.outer) {
                 let done = entries.len();
                 entries.resize(done + lanes.len() * rows.len(), 0.0);
-                for block in terms.chunks(BLOCK) {
-                    meter.tick(1 + lanes.len() * (block.len() + 4) * (rows.len() + 4) / 128)?;
-                    let mut count = 0;
-                    for &term in block {
-                        let ([a, b], mut any) = (plus(start, term), 0);
-                        if rows.len() <= 4 && rows.iter().all(|row| second[b + row] == 0.0) {
-                            continue;
-                        }
-                        let source = &first[a..];
-                        for (lane, &offset) in packed[count].iter_mut().zip(&lanes) {
-                            *lane = source[offset];
-                            any |= lane.to_bits();
-                        }
-                        starts[count] = b;
-                        count += usize::from(any != 0);
+                for terms in terms.chunks(BLOCK) {
+                    let products = lanes.len() * (terms.len() + OVERHEAD) * (rows.len() + OVERHEAD);
+                    meter.tick(1 + products / PRODUCTS_PER_WORK)?;
+                    block.pack(terms.iter().map(|&term| plus(start, term)), tables, &lanes, &rows);
+                    if block.len == 0 {
+                        continue;
                     }
-                    for (result, &row) in entries[done..]
-                        .chunks_exact_mut(lanes.len())
-                        .zip(&rows)
-                        .filter(|_| count > 0)
-                    {
-                        let mut used = 0;
-                        for (term, &b) in starts[..count].iter().enumerate() {
-                            scales[used] = (second[b + row], term);
-                            used += usize::from(scales[used].0.to_bits() != 0);
-                        }
-                        add_scaled::<N>(result, &scales[..used], &packed);
+                    for (result, &row) in entries[done..].chunks_exact_mut(lanes.len()).zip(&rows) {
+                        block.add_to::<N>(result, &tables[1][row..]);
                     }
                 }
             }
@@ -224,21 +219,70 @@ impl Join {
     }
 }
 
-#[inline(always)]
-fn add_scaled<const N: usize>(
-    result: &mut [f64],
-    scales: &[(f64, usize)],
-    packed: &[[f64; MOST_LANES]; BLOCK],
-) {
-    for (chunk, result) in
-        result.as_chunks_mut::<N>().0.iter_mut().enumerate().filter(|_| !scales.is_empty())
-    {
-        let mut sums = [0.0; N];
-        for &(scale, term) in scales {
-            let source = &packed[term % BLOCK].as_chunks::<N>().0[chunk];
-            sums = array::from_fn(|lane| sums[lane] + scale * source[lane]);
+/// Some terms of a sum, with their entries of the first table side by side. Many entries are 0, and a term
+/// that has no other is left out.
+struct Block {
+    len: usize,
+    lanes: [[f64; MOST_LANES]; BLOCK],
+    /// Where each term is in the second table.
+    offsets: [usize; BLOCK],
+    /// For one row: the second table's entries that are not 0, each with its term.
+    scales: [(f64, usize); BLOCK + 1],
+}
+
+impl Block {
+    const EMPTY: Self = Self {
+        len: 0,
+        lanes: [[0.0; MOST_LANES]; BLOCK],
+        offsets: [0; BLOCK],
+        scales: [(0.0, 0); BLOCK + 1],
+    };
+
+    #[inline(always)]
+    fn pack(
+        &mut self,
+        terms: impl Iterator<Item = Offsets>,
+        [first, second]: [&[f64]; 2],
+        lanes: &[usize],
+        rows: &[usize],
+    ) {
+        let mut len = 0;
+        for [a, b] in terms {
+            if rows.len() <= FEW_ROWS && rows.iter().all(|row| second[b + row] == 0.0) {
+                continue;
+            }
+            let source = &first[a..];
+            let mut any_bits = 0;
+            for (lane, &offset) in self.lanes[len].iter_mut().zip(lanes) {
+                *lane = source[offset];
+                any_bits |= lane.to_bits();
+            }
+            self.offsets[len] = b;
+            len += usize::from(any_bits != 0);
         }
-        *result = array::from_fn(|lane| result[lane] + sums[lane]);
+        self.len = len;
+    }
+
+    /// Adds the terms for one row of the second table.
+    #[inline(always)]
+    fn add_to<const N: usize>(&mut self, result: &mut [f64], row: &[f64]) {
+        let mut used = 0;
+        for (term, &offset) in self.offsets[..self.len].iter().enumerate() {
+            self.scales[used] = (row[offset], term);
+            used += usize::from(row[offset].to_bits() != 0);
+        }
+        if used == 0 {
+            return;
+        }
+        for (chunk, result) in result.as_chunks_mut::<N>().0.iter_mut().enumerate() {
+            let mut sums = [0.0; N];
+            for &(scale, term) in &self.scales[..used] {
+                // The remainder only spares a check of the index.
+                let source = &self.lanes[term % BLOCK].as_chunks::<N>().0[chunk];
+                sums = array::from_fn(|lane| sums[lane] + scale * source[lane]);
+            }
+            *result = array::from_fn(|lane| result[lane] + sums[lane]);
+        }
     }
 }
 

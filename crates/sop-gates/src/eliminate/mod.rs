@@ -6,12 +6,13 @@
 //!
 //! | module | its job |
 //! |---|---|
-//! | [`factors`] | turns the gates into small tables |
+//! | [`and_graph`], [`factors`] | turn the gates into small tables |
 //! | [`plan`], [`greedy`], [`anneal`], [`planner`] | find an order in which to join those |
 //! | [`join`], [`contract`] | do one join, and all of a plan's |
 //! | [`cases`] | splits the sum where conditioning makes it cheaper |
 //! | [`tasks`] | is what the scheduler runs |
 
+mod and_graph;
 mod anneal;
 mod cases;
 mod contract;

@@ -2,7 +2,7 @@
 
 use sop_core::{Lease, Meter, Stop};
 
-use super::{cases::Case, factors::AndGraph, greedy::greedy_plan, plan::Plan};
+use super::{and_graph::AndGraph, cases::Case, factors::Factors, greedy::greedy_plan, plan::Plan};
 use crate::graph::Functions;
 
 /// The first annealing has this many sweeps, and no later one more than so many doublings of that.
@@ -90,7 +90,7 @@ impl Planner {
 
     /// Every other annealing refines the best plan, and the rest look elsewhere.
     fn starting_plan(&self, meter: &mut Meter) -> Result<Plan, Stop> {
-        let factors = self.graph().factors(&[], meter)?.unwrap_or_default();
+        let factors = Factors::new(self.graph(), &[], meter)?.unwrap_or_default();
         match &self.best {
             Some(best) if self.attempts % 2 == 1 => Plan::new(&best.shape, &factors, meter),
             _ => greedy_plan(&factors, self.graph().leaf_count(), self.attempts, meter),

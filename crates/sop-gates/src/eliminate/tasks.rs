@@ -4,7 +4,7 @@
 use sop_core::{
     CircuitBuilder, Meter, Stop, Wire,
     schedule::{Outlook, Step, Task, Turn},
-    support::precise::PreciseProbability,
+    support::precise::{LEAST_IN_F64, PreciseProbability},
 };
 
 use super::{
@@ -34,8 +34,6 @@ const MOST_PLANNING: f64 = 8e6;
 const BATCH: usize = 32;
 /// How far rounding may move a side, in units of 2^-53: just under 1e-12.
 const MOST_ERROR: f64 = 8000.0;
-/// Above this, what underflowed in `f64` on the way is too little to matter.
-const LEAST_IN_F64: f64 = 1e-250;
 
 /// The task of finding a probability.
 pub(crate) struct Elimination<'a> {
@@ -195,7 +193,7 @@ impl<T: From<Planned>> Task<T> for Planning<'_> {
 
     fn advance(&mut self, turn: Turn, meter: &mut Meter) -> Result<Step<T>, Stop> {
         if let Some(best) = self.planner.best.as_ref().filter(|_| turn == Turn::LAST) {
-            let factors = self.planner.graph().factors(&[], meter)?.unwrap_or_default();
+            let factors = Factors::new(self.planner.graph(), &[], meter)?.unwrap_or_default();
             return Ok(Step::Finished(Planned { factors, shape: best.shape.clone() }.into()));
         }
         self.planner.search(turn.work, meter).map(|()| Step::Paused)

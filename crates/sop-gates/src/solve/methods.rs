@@ -60,8 +60,8 @@ pub(super) fn for_probabilities<'a>(
 
     let mut scheduler = Scheduler::default();
     if settings.method != Method::Elimination || !is_single {
-        for (task, delay) in orders(functions, settings, nodes_made) {
-            scheduler.add(Then::new(task, evaluate), Share::FULL, delay);
+        for (task, share, delay) in orders(functions, settings, nodes_made) {
+            scheduler.add(Then::new(task, evaluate), share, delay);
         }
     }
     if let Some(whole) = whole {
@@ -117,12 +117,10 @@ pub(super) fn compiled(
     meter: &mut Meter,
 ) -> Result<Compiled, Stop> {
     let nodes_made = AtomicU64::new(0);
-    let mut scheduler = Scheduler::default();
-    if settings.method != Method::Elimination {
-        for (task, delay) in orders(function, settings, &nodes_made) {
-            scheduler.add(task, Share::FULL, delay);
-        }
-    }
+    let mut scheduler = match settings.method {
+        Method::Elimination => Scheduler::default(),
+        _ => Scheduler::from_iter(orders(function, settings, &nodes_made)),
+    };
     if settings.method != Method::Bdd {
         scheduler.add(Planning::new(function), Share::HALF, delay_for(function));
     }
@@ -136,9 +134,6 @@ pub(crate) fn diagrams(
     meter: &mut Meter,
 ) -> Result<Diagrams, Stop> {
     let nodes_made = AtomicU64::new(0);
-    let mut scheduler = Scheduler::default();
-    for (task, delay) in orders(functions, settings, &nodes_made) {
-        scheduler.add(task, Share::FULL, delay);
-    }
+    let mut scheduler = Scheduler::from_iter(orders(functions, settings, &nodes_made));
     scheduler.run(meter)
 }

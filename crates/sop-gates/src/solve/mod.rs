@@ -5,12 +5,14 @@
 
 mod circuit;
 mod expanded;
+mod formula;
 mod methods;
 mod probability;
 mod roots;
 mod sets;
 
 pub use circuit::wire;
+pub use formula::{or_parts, solve_formula};
 pub use methods::add_methods_for_products;
 #[cfg(test)]
 pub(crate) use methods::diagrams;

@@ -15,7 +15,7 @@ impl<'a> Element<'a> {
         let (mut notes, mut others) = (Notes::default(), Vec::new());
         notes
             .attributes
-            .extend(self.remarks().map(|(name, value)| (name.clone(), value.clone(), None)));
+            .extend(self.remarks().map(|(name, value)| (name.to_string(), value.clone(), None)));
         for child in self.children() {
             match child.name() {
                 "label" if notes.label.is_none() => {

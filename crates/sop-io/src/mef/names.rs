@@ -142,7 +142,11 @@ pub(super) fn restore(nodes: &mut [Node]) {
         return;
     }
     for (attribute, value) in nodes.iter_mut().flat_map(|node| &mut node.attributes) {
-        if NAMING.contains(&&**attribute) {
+        if !NAMING.contains(&&**attribute) {
+            continue;
+        } else if !value.contains('.') {
+            originals.get(value).into_iter().for_each(|original| value.clone_from(original));
+        } else {
             let names: Vec<&str> =
                 value.split('.').map(|name| originals.get(name).map_or(name, |own| own)).collect();
             *value = names.join(".");

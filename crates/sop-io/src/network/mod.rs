@@ -2,6 +2,7 @@
 
 mod assemble;
 mod attributes;
+mod choice;
 pub(crate) mod edge_list;
 pub(crate) mod gml;
 pub(crate) mod graphml;

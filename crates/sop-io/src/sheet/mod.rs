@@ -1,4 +1,7 @@
 //! Text in rows and cells, as spreadsheets and other tools export it.
+//!
+//! The `csv` crate does not split them, since it takes one delimiter for a whole file, has no comments after
+//! a cell, and forgives a quote that is never closed, which would swallow all later rows.
 
 pub(crate) mod cut_sets;
 mod events;

@@ -2,7 +2,7 @@
 
 use sop_tree::support::Place;
 
-use super::{Node, tag};
+use super::{Keyword, Node, tag};
 use crate::{
     ReadError,
     error::{Fault, quoted},
@@ -85,7 +85,7 @@ impl<'a> Element<'a> {
     }
 
     /// The attributes that only say who made the element, when and why.
-    pub(crate) fn remarks(self) -> impl Iterator<Item = &'a (String, String)> {
+    pub(crate) fn remarks(self) -> impl Iterator<Item = &'a (Keyword, String)> {
         self.nodes[0].attributes.iter().filter(|(name, _)| is_remark(name))
     }
 

@@ -2,21 +2,35 @@
 
 mod element;
 
+use std::borrow::Cow;
+
 pub(crate) use element::Element;
 use quick_xml::{
     Reader, XmlVersion,
     events::{BytesStart, Event},
 };
+use smallvec::SmallVec;
 use sop_core::{Lease, Meter};
 use sop_tree::support::Place;
 
 use crate::error::{Fault, quoted};
 
+/// The name of an element or of an attribute.
+pub(crate) type Keyword = Cow<'static, str>;
+
+/// A large model is little but these, so they take no memory of their own.
+const COMMON_KEYWORDS: [&str; 6] = ["name", "basic-event", "gate", "and", "or", "event"];
+
+fn keyword(name: &str) -> Keyword {
+    let common = COMMON_KEYWORDS.into_iter().find(|&common| common == name);
+    common.map_or_else(|| name.to_owned().into(), Cow::Borrowed)
+}
+
 /// An element's descendants come right after it.
 #[derive(Clone, Debug)]
 pub(crate) struct Node {
-    pub(crate) name: String,
-    pub(crate) attributes: Vec<(String, String)>,
+    pub(crate) name: Keyword,
+    pub(crate) attributes: SmallVec<[(Keyword, String); 1]>,
     pub(crate) text: String,
     pub(crate) place: Place,
     /// The number of nodes from this one to its last descendant.
@@ -153,7 +167,7 @@ fn node(start: &BytesStart<'_>, place: Place) -> Result<Node, Fault> {
     let broken = |error: &dyn std::fmt::Display| {
         Fault::at(place.line as usize, format!("broken XML: {error}"))
     };
-    let mut attributes = Vec::new();
+    let mut attributes = SmallVec::new();
     for attribute in start.attributes() {
         let attribute = attribute.map_err(|error| broken(&error))?;
         let name: &str = attribute.key.as_ref();
@@ -162,11 +176,11 @@ fn node(start: &BytesStart<'_>, place: Place) -> Result<Node, Fault> {
         // These speak to XML tools, and say nothing about the model.
         if !["xmlns", "xsi:", "xml:lang", "xml:space"].iter().any(|prefix| name.starts_with(prefix))
         {
-            attributes.push((name.to_owned(), value.trim().to_owned()));
+            attributes.push((keyword(name), value.trim().to_owned()));
         }
     }
     let name: &str = start.name().into_inner();
-    Ok(Node { name: name.to_owned(), attributes, text: String::new(), place, size: 1 })
+    Ok(Node { name: keyword(name), attributes, text: String::new(), place, size: 1 })
 }
 
 /// A declaration could bring in other files or change what the elements say, so only a bare one passes.

@@ -5,7 +5,7 @@
 
 use sop_core::{
     Meter, Stop,
-    support::precise::{ExtendedFloat, PreciseProbability},
+    support::precise::{ExtendedFloat, LEAST_IN_F64, PreciseProbability},
 };
 
 use super::{
@@ -16,8 +16,6 @@ use super::{
 
 /// Up to here, the rounding of a few operations in `f64` for each step stays below 1e-12.
 const MOST_STEPS_IN_F64: usize = 1000;
-/// Above this, what underflowed in `f64` on the way is too little to matter.
-const LEAST_IN_F64: f64 = 1e-250;
 /// A frontier of up to so many nodes is quick in any arithmetic.
 const NARROW: usize = 4;
 /// With this many times the allowed states, a pass gives up being exact. So a pass that does is far

@@ -9,12 +9,14 @@ mod flavours;
 mod gates;
 mod laws;
 mod number;
+mod options;
 mod outcomes;
 mod paths;
 mod periodic_test;
 mod recipe;
 mod references;
 mod remarks;
+mod sampler;
 mod scopes;
 mod starts;
 mod substitutions;
@@ -25,10 +27,11 @@ mod values;
 mod variables;
 
 pub use number::Number;
+pub use options::BuildOptions;
 pub(crate) use recipe::Recipe;
-pub use recipe::Sampler;
+pub use sampler::Sampler;
 pub use scopes::Scopes;
-use sop_core::{Budget, Meter, support::collections::var_at};
+use sop_core::{Meter, support::collections::var_at};
 
 use crate::{
     FaultTree, Model, ModelError,
@@ -43,79 +46,6 @@ use references::References;
 use tops::Tops;
 use values::Values;
 use variables::Variables;
-
-/// The settings of [`Model::build_with`].
-#[derive(Clone, Debug)]
-pub struct BuildOptions {
-    mission_time: f64,
-    tops: Vec<String>,
-    phase: Option<String>,
-    allows_missing: bool,
-    expansion: usize,
-    budget: Budget,
-}
-
-impl Default for BuildOptions {
-    fn default() -> Self {
-        Self {
-            mission_time: 8760.0,
-            tops: Vec::new(),
-            phase: None,
-            allows_missing: true,
-            expansion: 1_000_000,
-            budget: Budget::new(),
-        }
-    }
-}
-
-impl BuildOptions {
-    /// A mission time of a year, all tops, and no limit.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Sets the mission time in hours, from 8,760.
-    #[must_use]
-    pub fn with_mission_time(self, hours: f64) -> Self {
-        Self { mission_time: hours, ..self }
-    }
-
-    /// Makes these sequences, gates or events the tops. With none, the tops are the sequences if the
-    /// model has an event tree, and otherwise the gates that no other of their fault tree uses.
-    ///
-    /// A name may also be that of a consequence, of a group of them, or of an initiating event, which stands
-    /// for all its sequences. `trip:damage` is the sequence `damage` after the initiating event `trip` only.
-    #[must_use]
-    pub fn with_tops(self, names: impl IntoIterator<Item: Into<String>>) -> Self {
-        Self { tops: names.into_iter().map(Into::into).collect(), ..self }
-    }
-
-    /// Gives the results of one phase or of one alignment. By default each alignment has its own, which
-    /// are the means over its phases.
-    #[must_use]
-    pub fn with_phase(self, name: impl Into<String>) -> Self {
-        Self { phase: Some(name.into()), ..self }
-    }
-
-    /// Whether basic events under a top may be left without a probability (the default).
-    #[must_use]
-    pub fn with_missing_probabilities_allowed(self, allows_missing: bool) -> Self {
-        Self { allows_missing, ..self }
-    }
-
-    /// The most events that all common-cause groups together may expand to, and the most paths through
-    /// one event tree. The default is 1,000,000.
-    #[must_use]
-    pub fn with_expansion_limit(self, count: usize) -> Self {
-        Self { expansion: count, ..self }
-    }
-
-    /// Puts the building under a budget; see [`ModelError::stop`].
-    #[must_use]
-    pub fn with_budget(self, budget: &Budget) -> Self {
-        Self { budget: budget.clone(), ..self }
-    }
-}
 
 impl Model {
     /// Checks the model and gives its fault tree, with the defaults of [`BuildOptions`].

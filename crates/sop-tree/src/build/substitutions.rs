@@ -9,7 +9,7 @@ use crate::{
     error::{Fault, quoted},
     graph::{Op, Ref},
     model::{Body, Cause, Definition, EventKind, LogicItem},
-    substitution::Exchange,
+    tree::Exchange,
 };
 
 /// A substitution that takes no event out of a cut set: its hypothesis implies its target.

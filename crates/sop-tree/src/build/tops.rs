@@ -19,7 +19,7 @@ use crate::{
     error::Fault,
     model::{Body, Cause, Place},
     outcome::Outcome,
-    substitution::Exchange,
+    tree::Exchange,
 };
 
 pub(super) struct Tops {

@@ -12,15 +12,14 @@ use sop_bdd::support::orders;
 use sop_core::{
     Bounds, Budget, Circuit, CircuitBuilder, Dnf, Error, Meter, Probabilities, ProbabilityEngine,
     Solution, Stop, Wire,
-    schedule::{Scheduler, share_evenly},
+    schedule::Scheduler,
     support::{
-        bounds::stopped_solution,
         collections::collect,
         precise::PreciseProbability,
-        simplify::{Dense, Link, Part, Simplified, fold_constants, shortened},
+        simplify::{Dense, Link, Part, Simplified, shortened},
     },
 };
-use sop_gates::solve::{Finding, ProductMethods};
+use sop_gates::solve::{Finding, ProductMethods, or_parts, solve_formula};
 
 use part::PartSolver;
 
@@ -72,8 +71,7 @@ impl Auto {
             (Vec::from_iter(simplified.is_true.then_some(Wire::TRUE)), meter.empty_lease());
         for Part { dnf, leaders } in &simplified.parts {
             let inputs = collect(leaders.iter().map(|leader| wires[leader.index()]), meter)?;
-            let mut scheduler = Scheduler::default();
-            orders(dnf).for_each(|(task, share, delay)| scheduler.add(task, share, delay));
+            let mut scheduler = Scheduler::from_iter(orders(dnf));
             parts.push(scheduler.run(meter)?.wire(&inputs, &mut builder, meter)?);
             lease.resize(builder.memory_size())?;
         }
@@ -111,18 +109,13 @@ fn sum_of_parts(
     }
     // What a short part leaves of its share goes to the longer ones.
     hard.sort_by_key(|solver| solver.dnf.literal_count());
-    let mut findings = vec![Finding::stopped(Stop::Work, Bounds::TRIVIAL); hard.len()];
-    meter.with_tolerance_divided(hard.len(), |meter| {
-        share_evenly((0..hard.len()).collect(), meter, |part, meter| {
-            let solver = &mut hard[part];
-            let found = solve_hard_part(solver, may_absorb, meter);
-            let found = found.unwrap_or_else(|stop| Finding::stopped(stop, solver.bounds()));
-            findings[part] = found.after(findings[part]);
-            solver.clear();
-            findings[part].stop().map_or(Ok(()), Err)
-        });
-    });
-    Ok(findings.into_iter().fold(sum, Finding::or))
+    Ok(or_parts(sum, hard.len(), meter, |part, meter| {
+        let solver = &mut hard[part];
+        let found = solve_hard_part(solver, may_absorb, meter);
+        let found = found.unwrap_or_else(|stop| Finding::stopped(stop, solver.bounds()));
+        solver.clear();
+        found
+    }))
 }
 
 fn solve_hard_part(
@@ -155,20 +148,6 @@ impl ProbabilityEngine for Auto {
         probabilities: &Probabilities,
         budget: &Budget,
     ) -> Result<Solution, Error> {
-        let meter = &mut Meter::start(budget);
-        let mut run = || {
-            let dense = Dense::new(dnf, meter)?;
-            let weights = dense.weights(probabilities, meter)?;
-            let folded = fold_constants(dense.dnf(), &weights, meter)?;
-            let _lease = meter.lease(folded.as_ref().map_or(0, Dnf::memory_size))?;
-            Ok(sum_of_parts(folded.as_ref().unwrap_or(dense.dnf()), weights, true, meter)?)
-        };
-        let solution = match run() {
-            Ok(finding) => finding.solution(),
-            Err(error) => return stopped_solution("bdd", error, dnf, probabilities, 0),
-        };
-        let Err(stop) = solution.exact() else { return Ok(solution) };
-        let quick = stopped_solution("bdd", stop.into(), dnf, probabilities, 0)?;
-        Ok(Solution::stopped("bdd", stop, solution.bounds().intersection(quick.bounds())?, 0))
+        solve_formula("bdd", dnf, probabilities, budget, PRODUCT_METHODS.solve)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use sop_bdd::support::{Diagram, orders};
+use sop_bdd::support::{Diagram, has_structure, orders};
 use sop_core::{
     Bounds, Dnf, Meter, Stop,
     schedule::{Outlook, Scheduler, Share, Task, Then},
@@ -16,9 +16,6 @@ use super::series::Series;
 /// The work for the first try at a BDD: besides, and for each literal.
 const PROBE: u64 = 25_000;
 const PROBE_PER_LITERAL: u64 = 3;
-/// A formula has structure if each step of its factorization stands for this many products. In a random one,
-/// a step stands for about one.
-const PRODUCTS_PER_STEP: usize = 2;
 /// With structure, the BDDs then go on alone for this much work, since absorption costs about as much.
 const HEAD_START: u64 = 1 << 18;
 const HEAD_START_PER_LITERAL: u64 = 16;
@@ -44,11 +41,9 @@ impl<'a> PartSolver<'a> {
                 let (probability, bdd_nodes) = diagram.probability(weights, meter)?;
                 Ok(Solved::new(probability, Effort { bdd_nodes, ..Effort::default() }))
             };
-            let mut scheduler = Scheduler::default();
-            orders(dnf).for_each(|(task, share, delay)| {
-                scheduler.add(Then::new(task, evaluate), share, delay)
-            });
-            scheduler
+            orders(dnf)
+                .map(|(task, share, delay)| (Then::new(task, evaluate), share, delay))
+                .collect()
         })
     }
 
@@ -66,7 +61,8 @@ impl<'a> PartSolver<'a> {
         let solved = self
             .scheduler()
             .run_until(PROBE + PROBE_PER_LITERAL * dnf.literal_count() as u64, meter)?;
-        let shows_structure = |outlook| matches!(outlook, Outlook::Steps(steps) if PRODUCTS_PER_STEP * steps <= dnf.len());
+        let shows_structure =
+            |outlook| matches!(outlook, Outlook::Steps(steps) if has_structure(dnf, steps));
         self.suits_search =
             PivotalSearch::suits(dnf) && !self.scheduler().outlooks().any(shows_structure);
         Ok(solved)

@@ -1,6 +1,6 @@
 //! Guessing which name was meant.
 
-use super::spelling::in_backticks;
+use super::message::in_backticks;
 
 /// Longer names are compared by this many characters, which keeps the search linear.
 const LONGEST: usize = 100;
