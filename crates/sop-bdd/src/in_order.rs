@@ -22,8 +22,9 @@ const ORDERS: [(Order, Share, f64); 4] = [
     (Order::Frontier, Share::QUARTER, 8.0),
     (Order::Input, Share::EIGHTH, 64.0),
 ];
-/// A step of the search for an order takes half the time of a step on nodes.
-const SEARCH_UNIT_COST: f64 = 0.5;
+/// A step of the search for an order takes half the time of a step on nodes. It is charged less, since the search
+/// is short, and its order wins on most lists that the first does not finish at once.
+const SEARCH_UNIT_COST: f64 = 0.15;
 
 enum Stage<'a> {
     Idle,

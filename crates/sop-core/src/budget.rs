@@ -174,4 +174,7 @@ pub enum Stop {
     /// The bounds are as narrow as the caller asked for.
     #[error("the tolerance was reached")]
     Tolerance,
+    /// The bounds have closed but for their margins, and no method has an exact value in sight.
+    #[error("the bounds are as narrow as rounding allows")]
+    Rounding,
 }

@@ -34,6 +34,8 @@ mod normalize;
 mod probabilities;
 mod probability;
 #[doc(hidden)]
+pub mod sampling;
+#[doc(hidden)]
 pub mod schedule;
 #[cfg(feature = "serde")]
 mod stored;

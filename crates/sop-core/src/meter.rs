@@ -139,9 +139,10 @@ impl Meter {
         time_limit.is_some() || tolerance.is_some() || cancel.is_some() || self.ceiling < u64::MAX
     }
 
-    /// Whether the caller would be content with bounds.
-    pub(crate) fn has_tolerance(&self) -> bool {
-        self.budget.tolerance.is_some()
+    /// The relative width of the bounds that the caller would be content with.
+    #[doc(hidden)]
+    pub fn tolerance(&self) -> Option<f64> {
+        self.budget.tolerance
     }
 
     /// Runs `task` under a tolerance for one of so many independent parts, whose relative widths may add up.
@@ -162,7 +163,8 @@ impl Meter {
     }
 
     /// Whether time or work is limited, so that a stop is to be expected.
-    pub(crate) fn has_deadline(&self) -> bool {
+    #[doc(hidden)]
+    pub fn has_deadline(&self) -> bool {
         self.budget.time_limit.is_some() || self.ceiling < u64::MAX
     }
 

@@ -3,11 +3,16 @@
 
 use sop_core::{
     Bounds, Error, Probability, Stop,
-    support::{bounds::widened, precise::PreciseProbability},
+    support::{
+        bounds::widened,
+        precise::{LEAST_IN_F64, PreciseProbability},
+    },
 };
 
 /// How far rounding may move a side of an exact result: half of what is promised.
 const TOLERANCE: f64 = 5e-13;
+/// A relative width within a few roundings.
+const NEGLIGIBLE_WIDTH: f64 = 1e-15;
 
 /// What a search found.
 #[derive(Debug)]
@@ -51,7 +56,7 @@ impl Interval {
         }
     }
 
-    fn ends(self) -> [PreciseProbability; 2] {
+    pub(crate) fn ends(self) -> [PreciseProbability; 2] {
         match self {
             Self::Exact(value) => [value; 2],
             Self::Rounded(_, ends) | Self::Open(ends) => ends,
@@ -71,6 +76,16 @@ impl Interval {
         let ends = [0, 1].map(|end| operation(self.ends()[end], other.ends()[end]));
         let values = self.value().zip(other.value());
         values.map_or(Self::Open(ends), |(a, b)| Self::Rounded(operation(a, b), ends))
+    }
+
+    /// Exact, if what was left out is too little to tell the two ends apart.
+    pub(crate) fn closed_if_narrow(self) -> Self {
+        let Self::Open([lower, upper]) = self else { return self };
+        let are_near = |less: PreciseProbability, more: PreciseProbability| {
+            less.value().rounded() > LEAST_IN_F64
+                && more.value().over(less.value()) <= 1.0 + NEGLIGIBLE_WIDTH
+        };
+        if are_near(lower, upper) && are_near(!upper, !lower) { Self::Exact(lower) } else { self }
     }
 
     pub(crate) fn is_complete(self) -> bool {

@@ -20,6 +20,7 @@
 //!
 //! The `threads` feature spreads the default method over several threads.
 
+mod cached;
 mod engine;
 mod interval;
 mod published;
@@ -33,6 +34,7 @@ pub use settings::{Method, Truncation};
 /// The search as tasks, to run beside other methods. It is not a stable interface.
 #[doc(hidden)]
 pub mod tasks {
+    pub use crate::cached::CachedSearch;
     pub use crate::{
         interval::Findings,
         tuned::{PivotalSearch, TruncatedSearches},

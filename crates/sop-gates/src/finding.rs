@@ -129,15 +129,16 @@ impl Finding {
             Err((_, bounds)) => [bounds.lower().into(), bounds.upper().into()],
         };
         let either = |end: usize| ends(self)[end].or(ends(other)[end]);
-        // A tolerance is reached only if nothing else has stopped either.
+        // The bounds of the whole are narrow only if no limit has stopped either.
         let stops = [self.stop(), other.stop()].into_iter().flatten();
-        let outcome = match stops.min_by_key(|&stop| stop == Stop::Tolerance) {
-            None => Ok(either(0)),
-            Some(stop) => Err((
-                stop,
-                widened(either(0).rounded(), either(1).rounded()).unwrap_or(Bounds::TRIVIAL),
-            )),
-        };
+        let outcome =
+            match stops.min_by_key(|&stop| (stop == Stop::Rounding, stop == Stop::Tolerance)) {
+                None => Ok(either(0)),
+                Some(stop) => Err((
+                    stop,
+                    widened(either(0).rounded(), either(1).rounded()).unwrap_or(Bounds::TRIVIAL),
+                )),
+            };
         Self { outcome, effort: self.effort.combined(other.effort, u64::saturating_add) }
     }
 }

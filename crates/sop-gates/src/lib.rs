@@ -30,6 +30,7 @@ mod settings;
 pub mod solve;
 #[cfg(test)]
 mod tests;
+mod trials;
 
 pub use engine::EliminationEngine;
 pub use order::{Numbering, Order};

@@ -35,6 +35,7 @@ mod reach;
 mod reduce;
 #[cfg(feature = "serde")]
 mod stored;
+mod trials;
 
 pub use engine::NetworkEngine;
 pub use network::{Link, Network, Node};

@@ -6,11 +6,11 @@ use std::collections::VecDeque;
 
 use sop_bdd::{Bdd, CutSets, Manager};
 use sop_core::{
-    Bounds, Budget, Error, Formula, Meter, ProbabilityEngine, Solution, Var,
-    support::collections::buckets,
+    Bounds, Budget, Error, Formula, Meter, ProbabilityEngine, Solution, Stop, Var,
+    support::collections::{Buckets, buckets},
 };
 
-use crate::{LinkOrder, Network, blocks, graph::Graph, order::link_order};
+use crate::{LinkOrder, Network, blocks, graph::Graph, network::LinkData, order::link_order};
 
 impl Network {
     /// The minimal sets of links and fallible nodes that make the network work. For more than two
@@ -74,16 +74,7 @@ impl Network {
     ) -> Result<(Manager, Bdd), Error> {
         let terminals = self.terminal_positions()?;
         let (links, variables) = self.relevant_links(order, meter)?;
-        let ways = links.iter().flat_map(|&link| {
-            let (link, [from, to]) = (self.links[link], self.links[link].ends);
-            [
-                Some((from, (to, link.var.index()))),
-                (!link.is_directed).then_some((to, (from, link.var.index()))),
-            ]
-            .into_iter()
-            .flatten()
-        });
-        let ways = buckets(self.nodes.len(), ways, meter)?;
+        let ways = self.ways(links.iter().copied(), meter)?;
         let mut manager = Manager::with_order(variables)?;
         manager.set_budget(&meter.remaining(0))?;
         let works = |manager: &mut Manager, var: Option<Var>| match var {
@@ -118,6 +109,20 @@ impl Network {
             .iter()
             .try_fold(all, |all, &terminal| manager.and(&all, &reached[terminal]))?;
         Ok((manager, all))
+    }
+
+    /// For each node, the ways out of it by some links: the next node, and the index of the link's variable.
+    pub(crate) fn ways(
+        &self,
+        links: impl Iterator<Item = usize> + Clone,
+        meter: &mut Meter,
+    ) -> Result<Buckets<(usize, usize)>, Stop> {
+        let ways = links.flat_map(|link| {
+            let LinkData { ends: [from, to], is_directed, var } = self.links[link];
+            let back = (!is_directed).then_some((to, (from, var.index())));
+            std::iter::once((from, (to, var.index()))).chain(back)
+        });
+        buckets(self.nodes.len(), ways, meter)
     }
 
     /// The links that can lie between terminals if directions are ignored, and an order of their

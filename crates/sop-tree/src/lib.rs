@@ -35,6 +35,7 @@ mod outcome;
 mod substitution;
 mod top;
 mod tree;
+mod trials;
 
 pub use build::BuildOptions;
 pub use engine::{TreeEngine, TreeSolution};

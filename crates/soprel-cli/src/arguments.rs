@@ -9,7 +9,7 @@ use crate::{
     engines::{EngineOptions, engine_parser},
     extras::ExtraOptions,
     input::ModelArguments,
-    limits::{LimitArguments, parse_width},
+    limits::{LimitArguments, parse_share, parse_width},
     tree_options::TreeOptions,
 };
 
@@ -51,6 +51,9 @@ pub(crate) enum Command {
     /// Print the classical approximations and truncated pivotal bounds, each with its guarantee
     #[command(after_help = with_examples(&["bounds cutsets.dnf --order 3"]))]
     Bounds(BoundsArguments),
+    /// Estimate the probability by sampling, to a relative error at a stated confidence
+    #[command(after_help = with_examples(&["estimate cutsets.dnf", "estimate plant.xml --error 0.001 --confidence 0.999 --seed 7"]))]
+    Estimate(EstimateArguments),
     /// Print the minimal cut sets, or a network's minimal paths, one on each line, or count them
     #[command(after_help = with_examples(&["cut-sets plant.xml --most-probable 20", "cut-sets plant.xml --count", "cut-sets links.csv --terminals A,B --cuts --max-order 3"]))]
     CutSets(CutSetArguments),
@@ -87,6 +90,24 @@ pub(crate) struct ProbabilityArguments {
     pub(crate) extras: ExtraOptions,
     #[command(flatten)]
     pub(crate) options: EngineOptions,
+}
+
+#[derive(Args)]
+pub(crate) struct EstimateArguments {
+    /// The relative error, of the probability and of its complement
+    #[arg(long, value_name = "SHARE", default_value_t = 0.01, value_parser = parse_share)]
+    pub(crate) error: f64,
+    /// The least share of all seeds for which an interval holds
+    #[arg(long, value_name = "SHARE", default_value_t = 0.99, value_parser = parse_share)]
+    pub(crate) confidence: f64,
+    /// Where the random numbers start
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub(crate) seed: u64,
+    /// Use no exact method, for an independent check on those; a rare top may then never end
+    #[arg(long)]
+    pub(crate) only_sampling: bool,
+    #[command(flatten)]
+    pub(crate) common: CommonArguments,
 }
 
 #[derive(Args)]

@@ -58,12 +58,25 @@ impl<'a> Limits<'a> {
 
     /// What is left for the next step, while the model takes `held` bytes.
     pub(crate) fn remaining(&self, held: usize, progress: &ProgressLine) -> Budget {
+        self.share(1, held, progress)
+    }
+
+    /// The same with an equal share of the time, for one of so many steps that are left.
+    pub(crate) fn share(&self, steps: usize, held: usize, progress: &ProgressLine) -> Budget {
         let budget = self.untimed(held, progress);
+        let steps = u32::try_from(steps).unwrap_or(u32::MAX);
         match self.arguments.time_limit {
-            Some(limit) => budget.with_time_limit(limit.saturating_sub(self.started.elapsed())),
+            Some(limit) => {
+                budget.with_time_limit(limit.saturating_sub(self.started.elapsed()) / steps)
+            }
             None => budget,
         }
     }
+}
+
+pub(crate) fn parse_share(text: &str) -> Result<f64, &'static str> {
+    let share = text.parse().ok().filter(|&share| share > 0.0 && share < 1.0);
+    share.ok_or("expected a number above 0 and below 1, such as 0.01 or 0.99")
 }
 
 pub(crate) fn parse_seconds(text: &str) -> Result<Duration, &'static str> {

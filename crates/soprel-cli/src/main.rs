@@ -7,6 +7,7 @@ mod convert;
 mod cut_sets;
 mod disjoint;
 mod engines;
+mod estimate;
 mod extras;
 mod failure;
 mod importance;
@@ -40,6 +41,7 @@ fn main() -> ExitCode {
         Command::Importance(arguments) => importance::run(&arguments),
         Command::Probability(arguments) => probability::run(&arguments),
         Command::Bounds(arguments) => bounds::run(&arguments),
+        Command::Estimate(arguments) => estimate::run(&arguments),
         Command::Compare(arguments) => compare::run(&arguments),
         Command::CutSets(arguments) => cut_sets::run(&arguments),
         Command::Convert(arguments) => convert::run(&arguments),

@@ -18,7 +18,7 @@
 //!
 //! The problem is #P-hard, so some formulas take too long. [`solve`] takes a [`Budget`], and gives
 //! [bounds](Solution::bounds) if that ends the work. An [`Engine`] chooses the method by name, and
-//! [`bounds()`] gives the classical approximations.
+//! [`bounds()`] gives the classical approximations. [`estimate()`] samples, where a confidence interval will do.
 //!
 //! [`cut_sets`] lists the ways to fail, [`importance`] ranks the variables, and [`over_time`] and [`uncertainty`] vary a tree's expressions. For
 //! questions of your own, [`compile`] a model once and give the circuit to an [`Evaluator`].
@@ -46,6 +46,7 @@ mod conditional;
 #[cfg(feature = "cross-check")]
 pub mod cross_check;
 mod engine;
+mod estimate;
 mod problem;
 mod questions;
 
@@ -54,6 +55,7 @@ pub use auto::Auto;
 pub use combined_bounds::{BoundsOptions, CombinedBounds, bounds};
 pub use compare::{Comparison, Run, compare};
 pub use engine::Engine;
+pub use estimate::{Estimate, EstimateOptions, estimate};
 pub use problem::Problem;
 #[cfg(feature = "rational")]
 pub use questions::fraction;

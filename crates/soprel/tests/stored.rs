@@ -102,3 +102,12 @@ fn what_no_constructor_would_make_is_refused() {
         );
     }
 }
+
+#[test]
+fn the_stop_for_closed_bounds_keeps_its_name() {
+    assert_eq!(serde_json::to_string(&soprel::Stop::Rounding).unwrap(), r#""rounding""#);
+    assert_eq!(
+        serde_json::from_str::<soprel::Stop>(r#""rounding""#).unwrap(),
+        soprel::Stop::Rounding
+    );
+}

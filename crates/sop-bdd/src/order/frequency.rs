@@ -11,7 +11,7 @@ use std::cmp::Reverse;
 
 use sop_core::{Dnf, Meter, Stop, Var, support::collections::var_at};
 
-use super::{Occurrences, frequency_bits};
+use super::{Occurrences, frequency_bits, frequency_table};
 
 const ALLOWANCE_PER_LITERAL: u64 = 64;
 const BASE_ALLOWANCE: u64 = 1 << 22;
@@ -32,7 +32,13 @@ struct Striking<'a> {
 
 pub(crate) fn frequency_order(dnf: &Dnf, meter: &mut Meter) -> Result<Vec<Var>, Stop> {
     meter.enter("ordering");
-    if frequency_bits::pays(dnf) { frequency_bits::order(dnf, meter) } else { by_lists(dnf, meter) }
+    if frequency_bits::pays(dnf) {
+        frequency_bits::order(dnf, meter)
+    } else if frequency_table::pays(dnf) {
+        frequency_table::order(dnf, meter)
+    } else {
+        by_lists(dnf, meter)
+    }
 }
 
 fn by_lists(dnf: &Dnf, meter: &mut Meter) -> Result<Vec<Var>, Stop> {
@@ -179,13 +185,14 @@ mod tests {
         #![proptest_config(seeded(300))]
 
         #[test]
-        fn lists_and_bits_give_the_papers_order(products in vec(vec(prop_oneof![1..20, -20..0], 1..10), 1..150)) {
+        fn lists_bits_and_table_give_the_papers_order(products in vec(vec(prop_oneof![1..20, -20..0], 1..10), 1..150)) {
             let drawn = Dnf::from_signed(products).unwrap();
             let dnf: Dnf = drawn.products().filter(|product| !is_contradictory(product)).map(<[_]>::to_vec).collect();
             prop_assume!(!dnf.is_empty());
             let meter = &mut Meter::start(&Budget::new());
             let expected = as_the_paper_words_it(&dnf);
             prop_assert_eq!(&by_lists(&dnf, meter).unwrap(), &expected);
+            prop_assert_eq!(&frequency_table::order(&dnf, meter).unwrap(), &expected);
             prop_assert_eq!(&frequency_bits::order(&dnf, meter).unwrap(), &expected);
         }
     }

@@ -3,7 +3,7 @@
 //! It gives the same order as the occurrence lists of [`super::frequency`], several times faster
 //! where the variables are few enough for the matrix to be well filled.
 
-use sop_core::{Dnf, Meter, Stop, Var};
+use sop_core::{Dnf, Meter, Stop, Var, support::vectors::Vectors};
 
 use super::input_order;
 
@@ -27,6 +27,14 @@ pub(super) fn pays(dnf: &Dnf) -> bool {
 }
 
 pub(super) fn order(dnf: &Dnf, meter: &mut Meter) -> Result<Vec<Var>, Stop> {
+    Vectors::widest().run(
+        #[inline(always)]
+        |_| on_any_vectors(dnf, meter),
+    )
+}
+
+#[inline(always)]
+fn on_any_vectors(dnf: &Dnf, meter: &mut Meter) -> Result<Vec<Var>, Stop> {
     let words = dnf.len().div_ceil(64);
     let _lease = meter.lease(8 * words * (dnf.var_count() + 16))?;
     let mut matrix = Matrix::new(dnf, words, meter)?;
@@ -96,6 +104,7 @@ impl Matrix {
     }
 
     /// Moves the shortest products of `unseen` to `shortest`, and says whether there were any.
+    #[inline(always)]
     fn take_shortest(&self, unseen: &mut [u64], shortest: &mut [u64]) -> bool {
         shortest.copy_from_slice(unseen);
         for plane in self.planes.chunks(self.words).rev() {

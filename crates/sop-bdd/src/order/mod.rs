@@ -2,6 +2,7 @@
 
 mod frequency;
 mod frequency_bits;
+mod frequency_table;
 mod frontier;
 mod sharing;
 

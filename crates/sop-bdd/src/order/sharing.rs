@@ -22,6 +22,8 @@ use super::input_order;
 /// A product weighs this to the power of its remaining length. As in the paper's order, ties go to
 /// the variable of the most and the shortest products.
 const SHORTNESS: f64 = 0.3;
+/// With more sums than this in all families, reading one misses the processor's caches.
+const CACHED_SUMS: usize = 1 << 17;
 
 /// A product's fingerprint is the product of its variables' odd keys, and a family's is the sum
 /// over its products. Multiplying by a key's inverse strikes that variable from all of them.
@@ -109,9 +111,11 @@ impl<'a> SharingSearch<'a> {
     /// Places one more variable, and gives the order once all are placed.
     pub(crate) fn step(&mut self, meter: &mut Meter) -> Result<Option<Vec<Var>>, Stop> {
         meter.enter("ordering");
+        let is_cached = self.families.len() * self.inverses.len() <= CACHED_SUMS;
+        let work = if is_cached { self.families.len() / 4 } else { 2 * self.families.len() };
         let mut best = None;
         for position in 0..self.unplaced.len() {
-            meter.tick(1 + self.families.len() / 4)?;
+            meter.tick(1 + work)?;
             let (score, weight) = self.score(self.unplaced[position]);
             if best.is_none_or(|(best, _)| (score, -weight) < best) {
                 best = Some(((score, -weight), position));

@@ -11,13 +11,13 @@ use super::{
     lanes::{LANES, Packed},
     slopes::Differentiator,
     tape::Tape,
-    vectors::Vectors,
 };
 use crate::{
     Budget, Error, Meter, Probability,
     support::{
         precise::{ExtendedFloat, LEAST_IN_F64, PreciseProbability},
         threads::map_in_order,
+        vectors::Vectors,
     },
 };
 
@@ -244,5 +244,42 @@ impl Tape {
             holds,
             self.outputs.0.map_or(holds.remainder(), |slot| values[slot as usize]),
         )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Vectors;
+    use crate::{
+        Budget, CircuitBuilder, Evaluator, Probabilities, Probability, Var, Wire,
+        support::hashing::scatter,
+    };
+
+    #[test]
+    fn every_instruction_set_gives_the_same_bits() {
+        const VARIABLES: usize = 40;
+        let (mut builder, budget, mut seeds) = (CircuitBuilder::new(), &Budget::new(), 0..);
+        let mut below = |bound: u64| scatter(seeds.next().unwrap()) % bound;
+        let mut level = [Wire::TRUE, Wire::FALSE].repeat(8);
+        for index in 0..VARIABLES {
+            let condition = builder.literal(Var::new(index).unwrap());
+            let mut pick = || level[below(16) as usize].negated_if(below(5) == 0);
+            level = (0..16).map(|_| builder.decision(condition, pick(), pick())).collect();
+        }
+        let circuit = builder.finish(level[0], budget).unwrap();
+        let mut chance = |_| Probability::new((1 + below(999)) as f64 / 1001.0).unwrap();
+        let inputs: Vec<Vec<_>> =
+            (0..20).map(|_| (0..VARIABLES).map(&mut chance).collect()).collect();
+        let first = Probabilities::from_values(inputs[0].clone()).unwrap();
+
+        let mut evaluator = Evaluator::new(&circuit, budget).unwrap();
+        let singles: Vec<_> =
+            inputs.iter().map(|own| evaluator.probability(own).unwrap()).collect();
+        let measures = evaluator.importance(&first, budget).unwrap();
+        for vectors in Vectors::available() {
+            evaluator.vectors = vectors;
+            assert_eq!(evaluator.batch(&inputs, budget).unwrap(), singles, "{vectors:?}");
+            assert_eq!(evaluator.importance(&first, budget).unwrap(), measures, "{vectors:?}");
+        }
     }
 }

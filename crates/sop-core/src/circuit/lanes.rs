@@ -1,7 +1,7 @@
 //! Evaluating a tape for several inputs at once, one on each vector lane.
 
-use super::{tape::Tape, vectors::Vectors};
-use crate::{Meter, Probability, Stop, Var};
+use super::tape::Tape;
+use crate::{Meter, Probability, Stop, Var, support::vectors::Vectors};
 
 pub(super) const LANES: usize = 32;
 

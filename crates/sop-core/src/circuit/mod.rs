@@ -19,7 +19,6 @@ mod rational;
 mod slopes;
 mod tape;
 mod text;
-mod vectors;
 
 use std::ops::Not;
 

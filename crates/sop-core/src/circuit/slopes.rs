@@ -9,9 +9,8 @@ use std::array;
 use super::{
     Circuit, Kind, Wire,
     choices::{Chooser, most_choices},
-    vectors::Vectors,
 };
-use crate::{Lease, Meter, Probability, Stop, Var};
+use crate::{Lease, Meter, Probability, Stop, Var, support::vectors::Vectors};
 
 const BETWEEN_TICKS: usize = 1024;
 /// What a derivative gains on its way from a choice to one of its parts.

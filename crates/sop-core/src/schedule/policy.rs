@@ -15,6 +15,10 @@ pub struct Share(pub(super) f64);
 impl Share {
     /// The problem is of the very kind that it is best at. All its rivals together get about a tenth.
     pub const DOMINANT: Self = Self(24.0);
+    /// It wins on most problems of this kind, so it has a lane to itself.
+    pub const LEADING: Self = Self(3.0);
+    /// It has most of the second lane.
+    pub const DOUBLE: Self = Self(2.0);
     /// It is as likely to win as any.
     pub const FULL: Self = Self(1.0);
     /// It wins often, but seldom by much.
@@ -26,10 +30,10 @@ impl Share {
 }
 
 /// All bounding tasks together get this part of the favourite's work, in case of a cancellation or a lack of
-/// memory; this much more weight where time or work is limited; and nearly all of it if bounds will do.
+/// memory; this much more weight where time or work is limited; and this many times its work if bounds will do.
 const BOUNDS_IN_CASE: f64 = 1.0 / 16.0;
 const BOUNDS_FOR_DEADLINE: f64 = 0.2;
-const BOUNDS_FOR_TOLERANCE: f64 = 0.99;
+const BOUNDS_FOR_TOLERANCE: f64 = 2.0;
 
 /// A task that has spent this part of what the best rival did to get further has an equal claim with it.
 const CLEARLY_CHEAPER: f64 = 0.6;
@@ -66,6 +70,11 @@ pub(super) const OVERRUN: u64 = 8;
 
 /// Once nothing that is sure to end fits in memory, the others go on for as long again, and this much more.
 pub(super) const LAST_STRETCH: u64 = 1 << 22;
+
+/// Bounds of this relative width are little but their margins for rounding. Where time or work is limited, the
+/// tasks then go on for as long again and this much more, about a second, in case an exact value is near.
+pub(super) const CLOSED_WIDTH: f64 = 1e-11;
+pub(super) const AFTER_CLOSING: u64 = 1 << 24;
 
 /// The next turn of a task in a lane that has so much work left.
 pub(super) fn turn<T>(entry: &Entry<'_, T>, left: u64) -> Turn {
@@ -108,7 +117,7 @@ pub(super) fn weigh<T>(entries: &mut [Entry<'_, T>], spent: u64, meter: &Meter) 
 }
 
 fn for_bounds(favourite: f64, meter: &Meter) -> f64 {
-    if meter.has_tolerance() {
+    if meter.tolerance().is_some() {
         BOUNDS_FOR_TOLERANCE * favourite
     } else if meter.has_deadline() {
         BOUNDS_IN_CASE * favourite + BOUNDS_FOR_DEADLINE * favourite.min(1.0)

@@ -26,6 +26,8 @@ pub struct Scheduler<'a, T> {
     has_lacked_memory: bool,
     /// The work at which the last stretch ends, once no task that is sure to end fits in memory.
     give_up_at: Option<u64>,
+    /// The work at which the bounds had closed.
+    closed_at: Option<u64>,
 }
 
 /// A task with its position in the schedule.
@@ -48,6 +50,7 @@ impl<T> Default for Scheduler<'_, T> {
             is_cramped: false,
             has_lacked_memory: false,
             give_up_at: None,
+            closed_at: None,
         }
     }
 }
@@ -286,6 +289,12 @@ impl<'a, T: Send> Scheduler<'a, T> {
             }
         }
         meter.offer(self.bounds)?;
+        if meter.has_deadline() && self.bounds.relative_width() <= policy::CLOSED_WIDTH {
+            let closed_at = *self.closed_at.get_or_insert(self.spent);
+            if self.spent >= 2 * closed_at + policy::AFTER_CLOSING {
+                return Err(Stop::Rounding);
+            }
+        }
         first_stop.map_or(Ok(None), Err)
     }
 

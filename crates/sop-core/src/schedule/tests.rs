@@ -71,6 +71,7 @@ impl Task<&'static str> for MadeUp {
         match self.name {
             "lower" => Bounds::new(near, Probability::ONE).unwrap(),
             "upper" => Bounds::new(Probability::ZERO, !near).unwrap(),
+            "closed" => Bounds::new(Probability::HALF, Probability::HALF).unwrap(),
             _ => Bounds::TRIVIAL,
         }
     }
@@ -187,4 +188,21 @@ fn calls_within_a_call_spend_its_work() {
     let call = |meter: &Meter| Meter::start(&meter.remaining(0)).tick(40);
     assert_eq!([call(meter), call(meter), call(meter)], [Ok(()), Ok(()), Err(Stop::Work)]);
     assert_eq!(meter.poll(), Err(Stop::Work));
+}
+
+#[test]
+fn closed_bounds_end_a_limited_run_unless_an_exact_value_is_near() {
+    let with_rival = |needs| {
+        move || {
+            vec![
+                (task("rival", Kind::Blind, needs, 0), Share::FULL),
+                (task("closed", Kind::Bounding, NEVER, 0), Share::FULL),
+            ]
+        }
+    };
+    let limited = Budget::new().with_work_limit(1000 * MILLION);
+    let (outcome, work, _) = run(with_rival(NEVER), &limited);
+    assert!(outcome == Err(Stop::Rounding) && work < 30 * MILLION, "{outcome:?} after {work}");
+    assert_eq!(run(with_rival(5 * MILLION), &limited).0, Ok("rival"));
+    assert_eq!(run(with_rival(100 * MILLION), &Budget::new()).0, Ok("rival"));
 }

@@ -7,3 +7,4 @@ pub mod names;
 pub mod precise;
 pub mod simplify;
 pub mod threads;
+pub mod vectors;

@@ -91,6 +91,11 @@ impl ExtendedFloat {
         self.high == 0.0
     }
 
+    /// A key that sorts numbers by their first 16 digits.
+    pub fn rank(self) -> impl Ord + use<> {
+        (std::cmp::Reverse(self.steps), self.high.to_bits())
+    }
+
     /// The larger of two.
     #[must_use]
     pub fn max(self, other: Self) -> Self {

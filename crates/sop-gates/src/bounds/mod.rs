@@ -22,6 +22,9 @@ const MOST_DOUBLINGS: usize = 28;
 /// The order by influence is tried if finding it takes less work than this.
 const MOST_FOR_ORDER: u64 = 1 << 23;
 
+/// If the first pass leaves at most this relative width, the other order is not tried.
+const PROMISING_WIDTH: f64 = 0.5;
+
 /// A variable order, and the gap between the bounds that its last pass left.
 struct Candidate {
     order: Vec<u32>,
@@ -88,6 +91,10 @@ impl<'a> Narrowing<'a> {
         self.narrow_to(widened(lower, upper).unwrap_or(Bounds::TRIVIAL));
         self.enclosure = None;
         self.passes += 1;
+        if self.passes == 1 && self.bounds.relative_width() <= PROMISING_WIDTH {
+            self.candidates.drain(..candidate);
+            self.passes += 1;
+        }
         Ok(lower == upper)
     }
 

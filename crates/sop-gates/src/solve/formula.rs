@@ -32,6 +32,9 @@ pub fn solve_formula(
     let solution = run(&mut Meter::start(budget));
     match solution.as_ref().map(Solution::exact) {
         Ok(Ok(_)) => solution,
+        Ok(Err(Stop::Tolerance)) => {
+            Ok(Solution::stopped(engine, Stop::Tolerance, solution?.bounds(), 0))
+        }
         Ok(Err(stop)) => {
             let both = solution?.bounds().intersection(stopped(stop.into())?.bounds())?;
             Ok(Solution::stopped(engine, stop, both, 0))

@@ -24,4 +24,5 @@ pub use crate::{
     finding::{Effort, Finding, Solved},
     order::{arranged, graph_width},
     settings::{ProductMethods, Settings},
+    trials::GateTrials,
 };

@@ -59,8 +59,11 @@ pub fn solve_roots(
 
 impl Roots<'_> {
     fn open(&self) -> Vec<usize> {
-        let is_open =
-            |&root: &usize| self.findings[root].stop().is_some_and(|stop| stop != Stop::Tolerance);
+        let is_open = |&root: &usize| {
+            self.findings[root]
+                .stop()
+                .is_some_and(|stop| !matches!(stop, Stop::Tolerance | Stop::Rounding))
+        };
         (0..self.findings.len()).filter(is_open).collect()
     }
 

@@ -4,6 +4,7 @@ mod analyses;
 mod conditions;
 mod conversions;
 mod engines;
+mod estimates;
 mod look_alikes;
 mod networks;
 mod trees;

@@ -48,7 +48,7 @@ fn progress_is_reported_and_can_cancel() {
     let seen = Arc::clone(&reports);
     let budget = Budget::new().with_cancel_token(token.clone()).with_progress(move |progress| {
         seen.lock().unwrap().push(progress.work);
-        if progress.phase == "building the BDD" && progress.memory > 0 {
+        if progress.work > 0 && progress.memory > 0 {
             token.cancel();
         }
     });

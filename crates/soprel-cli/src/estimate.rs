@@ -1,0 +1,91 @@
+//! `soprel estimate`.
+
+use std::io::{self, Write};
+
+use serde::Serialize;
+use soprel::{Estimate, EstimateOptions};
+
+use crate::{
+    arguments::EstimateArguments,
+    failure::Failure,
+    limits::Limits,
+    model::{self, Need},
+    progress::ProgressLine,
+    report::{self, Label},
+};
+
+#[derive(Serialize)]
+struct Row<'a> {
+    #[serde(flatten)]
+    label: Label<'a>,
+    estimate: f64,
+    interval: [f64; 2],
+    complement: f64,
+    complement_interval: [f64; 2],
+    confidence: f64,
+    samples: u64,
+    /// Whether the error is as small as was asked for.
+    reached: bool,
+}
+
+impl<'a> Row<'a> {
+    fn new(label: Label<'a>, found: &Estimate) -> Self {
+        let (lower, upper) = found.interval();
+        Self {
+            label,
+            estimate: found.estimate().value(),
+            interval: [lower.value(), upper.value()],
+            complement: found.estimate().complement(),
+            complement_interval: [upper.complement(), lower.complement()],
+            confidence: found.confidence(),
+            samples: found.samples(),
+            reached: found.stop().is_none(),
+        }
+    }
+
+    fn write_text(&self, output: &mut dyn Write) -> io::Result<()> {
+        writeln!(output, "{}", self.label)?;
+        let sides = [
+            ("estimate", self.estimate, self.interval),
+            ("complement", self.complement, self.complement_interval),
+        ];
+        for (name, middle, [lower, upper]) in sides {
+            writeln!(output, "  {name:12} {middle:?}, from {lower:?} to {upper:?}")?;
+        }
+        match self.samples {
+            0 => writeln!(output, "  confidence   certain, with no sample"),
+            samples => {
+                writeln!(output, "  confidence   {}, from {samples} samples", self.confidence)
+            }
+        }
+    }
+}
+
+pub(crate) fn run(arguments: &EstimateArguments) -> Result<(), Failure> {
+    let EstimateArguments { error, confidence, seed, only_sampling, common } = arguments;
+    let options = EstimateOptions::new()
+        .with_error(*error)
+        .with_confidence(*confidence)
+        .with_seed(*seed)
+        .with_exact_part(!only_sampling);
+    let limits = Limits::start(&common.limits);
+    let subject = model::load(&common.model, Need::All, &limits)?.map_err(soprel::Error::from)?;
+    let problems = subject.problems();
+    let mut found = Vec::new();
+    for (done, &problem) in problems.iter().enumerate() {
+        let progress = ProgressLine::default();
+        let budget = limits.share(problems.len() - done, subject.memory_size(), &progress);
+        found.push(soprel::estimate(problem, &options, &budget)?);
+    }
+    let rows: Vec<Row<'_>> = subject
+        .labels()
+        .into_iter()
+        .zip(&found)
+        .map(|(label, found)| Row::new(label, found))
+        .collect();
+    report::print(&rows, common.json, Row::write_text)?;
+    match found.iter().find_map(Estimate::stop) {
+        Some(stop) => Err(Failure::Stopped(stop, "the error is larger than was asked for")),
+        None => Ok(()),
+    }
+}
