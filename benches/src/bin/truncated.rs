@@ -134,7 +134,7 @@ fn main() -> Fallible<()> {
         .map(|figure| format!("{:+.0}%", 100.0 * (figure.value() / value - 1.0)));
         let plain = plain_karp_luby(&formula)?;
         println!(
-            "| {name} | {} | {value:.3e} | {rare_event} | {min_cut} | {} | {seconds:.2} | {plain:.1} |",
+            "| {name} | {} | {value:.3e} | {rare_event} | {min_cut} | {} | {seconds:.3} | {plain:.3} |",
             dnf.len(),
             cells.join(" | ")
         );

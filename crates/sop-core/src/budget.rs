@@ -174,7 +174,8 @@ pub enum Stop {
     /// The bounds are as narrow as the caller asked for.
     #[error("the tolerance was reached")]
     Tolerance,
-    /// The bounds have closed but for their margins, and no method has an exact value in sight.
+    /// The bounds have closed but for their margins, and no method has an exact value in sight. Or an
+    /// estimate is too near 0 or 1 for an `f64` to show its error.
     #[error("the bounds are as narrow as rounding allows")]
     Rounding,
 }

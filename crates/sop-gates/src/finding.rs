@@ -13,6 +13,8 @@ pub struct Effort {
     pub bdd_nodes: u64,
     /// The nodes of pivotal searches.
     pub search_nodes: u64,
+    /// Whether one of those was the cached search, which trusts its fingerprints.
+    pub is_cached: bool,
     /// The entries of elimination's tables, and one for each time that it ran.
     pub table_entries: u64,
     /// The nodes that the BDDs of gates made on the way, those of orders that lost included.
@@ -41,6 +43,7 @@ impl Effort {
     /// The engine that a solution names.
     pub fn engine(self) -> &'static str {
         match (self.table_entries, self.search_nodes, self.bdd_nodes) {
+            _ if self.is_cached => "cached",
             (1.., _, _) => "elimination",
             (_, 0, _) => "bdd",
             (_, _, 0) => "esop",
@@ -60,6 +63,7 @@ impl Effort {
         Self {
             bdd_nodes: combine(self.bdd_nodes, other.bdd_nodes),
             search_nodes: combine(self.search_nodes, other.search_nodes),
+            is_cached: self.is_cached || other.is_cached,
             table_entries: combine(self.table_entries, other.table_entries),
             nodes_made: combine(self.nodes_made, other.nodes_made),
         }
@@ -132,7 +136,7 @@ impl Finding {
         // The bounds of the whole are narrow only if no limit has stopped either.
         let stops = [self.stop(), other.stop()].into_iter().flatten();
         let outcome =
-            match stops.min_by_key(|&stop| (stop == Stop::Rounding, stop == Stop::Tolerance)) {
+            match stops.min_by_key(|&stop| (stop == Stop::Tolerance, stop == Stop::Rounding)) {
                 None => Ok(either(0)),
                 Some(stop) => Err((
                     stop,

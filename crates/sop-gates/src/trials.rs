@@ -6,10 +6,7 @@ use sop_core::{
     support::precise::PreciseProbability,
 };
 
-use crate::{
-    graph::{Functions, Op, Ref},
-    rewrite::{Rewritings, rewritten},
-};
+use crate::graph::{Functions, Op, Ref};
 
 /// The work of tossing an input, and the arguments that are one unit.
 const WORK_PER_INPUT: usize = 4;
@@ -31,8 +28,8 @@ impl GateTrials {
         weight: impl Fn(u32) -> PreciseProbability,
         meter: &mut Meter,
     ) -> Result<Self, Stop> {
-        let (functions, inputs) =
-            rewritten(functions, Rewritings::ALL, meter)?.renumbered(meter)?;
+        // The gates are not rewritten, so that sampling is a check on the rewriting too.
+        let (functions, inputs) = functions.renumbered(meter)?;
         let needed = |node| {
             if let Op::AtLeast(count) = functions.graph.op(node) { count as usize } else { 0 }
         };

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use serde::Serialize;
-use soprel::{Estimate, EstimateOptions};
+use soprel::{Estimate, EstimateOptions, Probability};
 
 use crate::{
     arguments::EstimateArguments,
@@ -18,9 +18,10 @@ use crate::{
 struct Row<'a> {
     #[serde(flatten)]
     label: Label<'a>,
-    estimate: f64,
+    /// These two are null while the interval reaches 0 or 1, so that its middle would be a guess.
+    estimate: Option<f64>,
     interval: [f64; 2],
-    complement: f64,
+    complement: Option<f64>,
     complement_interval: [f64; 2],
     confidence: f64,
     samples: u64,
@@ -31,11 +32,13 @@ struct Row<'a> {
 impl<'a> Row<'a> {
     fn new(label: Label<'a>, found: &Estimate) -> Self {
         let (lower, upper) = found.interval();
+        let middle =
+            (found.stop().is_none() || found.error().is_finite()).then(|| found.estimate());
         Self {
             label,
-            estimate: found.estimate().value(),
+            estimate: middle.map(Probability::value),
             interval: [lower.value(), upper.value()],
-            complement: found.estimate().complement(),
+            complement: middle.map(Probability::complement),
             complement_interval: [upper.complement(), lower.complement()],
             confidence: found.confidence(),
             samples: found.samples(),
@@ -50,7 +53,8 @@ impl<'a> Row<'a> {
             ("complement", self.complement, self.complement_interval),
         ];
         for (name, middle, [lower, upper]) in sides {
-            writeln!(output, "  {name:12} {middle:?}, from {lower:?} to {upper:?}")?;
+            let middle = middle.map(|middle| format!("{middle:?}, ")).unwrap_or_default();
+            writeln!(output, "  {name:12} {middle}from {lower:?} to {upper:?}")?;
         }
         match self.samples {
             0 => writeln!(output, "  confidence   certain, with no sample"),

@@ -26,6 +26,11 @@ fn random(variables: u64, products: usize, length: usize, negated: u64) -> Vec<V
     (0..products).map(|_| (0..length).map(|_| literal()).collect()).collect()
 }
 
+/// Too hard for exact methods, though its likeliest products are not.
+fn hard_list() -> Formula {
+    formula(random(300, 2000, 3, 30), |var| 0.1 / (1 + var % 30) as f64)
+}
+
 fn tree(each: f64) -> FaultTree {
     let mut model = Model::new();
     ["a", "b", "c", "d", "e"].into_iter().for_each(|name| _ = model.add_basic_event(name, each));
@@ -93,10 +98,10 @@ fn intervals_cover_the_exact_value_over_many_seeds() {
 
 #[test]
 fn a_seed_gives_the_same_result_on_any_threads_and_another_seed_does_not() {
-    let hard = formula(random(300, 2000, 3, 9), |var| 0.1 / (1 + var % 30) as f64);
+    let hard = hard_list();
     let on = |threads, seed| {
         let budget = Budget::new().with_threads(NonZeroUsize::new(threads).unwrap());
-        soprel::estimate(&hard, &EstimateOptions::new().with_error(0.02).with_seed(seed), &budget)
+        soprel::estimate(&hard, &EstimateOptions::new().with_error(0.001).with_seed(seed), &budget)
             .unwrap()
     };
     assert!(on(1, 5).samples() > 0);
@@ -106,13 +111,23 @@ fn a_seed_gives_the_same_result_on_any_threads_and_another_seed_does_not() {
 
 #[test]
 fn an_exact_head_saves_samples() {
-    let list = formula(random(400, 6000, 3, u64::MAX), |var| 0.5 * 0.97_f64.powi(var as i32));
-    let options = EstimateOptions::new().with_error(0.003);
+    let list = hard_list();
+    let options = EstimateOptions::new().with_error(0.001);
     let [with, without] = [true, false].map(|is_on| {
         soprel::estimate(&list, &options.clone().with_exact_part(is_on), &Budget::new()).unwrap()
     });
     assert!(4 * with.samples() < without.samples(), "{with:?} {without:?}");
     assert!(with.interval().0 < without.interval().1 && without.interval().0 < with.interval().1);
+}
+
+#[test]
+fn a_hard_formula_takes_no_more_work_for_being_rare() {
+    let products =
+        random(300, 100_000, 3, u64::MAX).into_iter().map(|own| [own, vec![301]].concat());
+    let rare = formula(products, |var| if var == 300 { 1e-9 } else { 0.02 });
+    let found =
+        soprel::estimate(&rare, &EstimateOptions::new().with_error(0.1), &Budget::new()).unwrap();
+    assert!(found.stop().is_none() && found.samples() > 0 && found.estimate().value() < 1e-9);
 }
 
 #[test]

@@ -29,7 +29,9 @@ fn the_default_engine_agrees_with_another_and_its_bounds_close_in() {
         .exact()
         .unwrap()
         .value();
-    assert!((solve(Budget::new()).exact().unwrap().value() / expected - 1.0).abs() < 1e-12);
+    let exact = solve(Budget::new());
+    assert!((exact.exact().unwrap().value() / expected - 1.0).abs() < 1e-12);
+    assert_eq!(exact.engine(), "cached");
 
     let bounded = solve(Budget::new().with_tolerance(0.02));
     assert_eq!(bounded.exact(), Err(Stop::Tolerance));
@@ -39,11 +41,10 @@ fn the_default_engine_agrees_with_another_and_its_bounds_close_in() {
 }
 
 #[test]
-fn a_list_beyond_exact_methods_has_narrow_bounds_after_little_work() {
+fn a_work_limit_leaves_narrow_bounds() {
     let (dnf, probabilities) = list(30, 6, 1e-7);
-    let budget = Budget::new().with_work_limit(100_000_000).with_tolerance(0.05);
-    assert_eq!(
-        Auto::new().solve(&dnf, &probabilities, &budget).unwrap().exact(),
-        Err(Stop::Tolerance)
-    );
+    let budget = Budget::new().with_work_limit(100_000_000);
+    let stopped = Auto::new().solve(&dnf, &probabilities, &budget).unwrap();
+    assert_eq!(stopped.exact(), Err(Stop::Work));
+    assert!(stopped.bounds().relative_width() < 0.2, "{}", stopped.bounds());
 }

@@ -3,7 +3,7 @@
 use hashbrown::HashTable;
 use sop_core::{Lease, Meter, Probability, Stop, support::precise::PreciseProbability};
 
-use super::variables::Fingerprint;
+use super::fingerprint::Fingerprint;
 use crate::interval::Interval;
 
 /// The entries that the table first has room for.
@@ -23,11 +23,6 @@ pub(super) struct Cache {
     lease: Lease,
 }
 
-/// The high bits of a product are the well mixed ones.
-fn hash(fingerprint: Fingerprint) -> u64 {
-    (fingerprint >> 64) as u64
-}
-
 impl Cache {
     pub(super) fn new(meter: &Meter) -> Self {
         Self { entries: HashTable::new(), lease: meter.empty_lease() }
@@ -35,7 +30,7 @@ impl Cache {
 
     /// What is known of a formula, if that will do where products less likely than `least` are negligible.
     pub(super) fn get(&self, fingerprint: Fingerprint, least: f64) -> Option<Interval> {
-        match self.entries.find(hash(fingerprint), |entry| entry.0 == fingerprint)?.1 {
+        match self.entries.find(fingerprint.hash(), |entry| entry.0 == fingerprint)?.1 {
             Known::Exact(probability) => Some(Interval::Exact(probability)),
             Known::Bounds(ends, then) => {
                 (then <= STALE * least).then(|| Interval::Open(ends.map(Into::into)))
@@ -58,9 +53,9 @@ impl Cache {
             _ => Known::Bounds(found.ends().map(PreciseProbability::rounded), least),
         };
         let place = self.entries.entry(
-            hash(fingerprint),
+            fingerprint.hash(),
             |entry| entry.0 == fingerprint,
-            |entry| hash(entry.0),
+            |entry| entry.0.hash(),
         );
         place.insert((fingerprint, known));
         Ok(())
@@ -72,7 +67,7 @@ impl Cache {
         self.lease.resize(
             3 * self.entries.allocation_size().max(more * size_of::<(Fingerprint, Known)>()),
         )?;
-        self.entries.try_reserve(more, |entry| hash(entry.0)).map_err(|_| Stop::Memory)?;
+        self.entries.try_reserve(more, |entry| entry.0.hash()).map_err(|_| Stop::Memory)?;
         self.lease.resize(self.entries.allocation_size())
     }
 }

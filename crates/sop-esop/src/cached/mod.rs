@@ -8,6 +8,7 @@
 //! | module | its job |
 //! |---|---|
 //! | [`rows`] | holds a formula |
+//! | [`fingerprint`] | is the arithmetic by which equal formulas are recognised |
 //! | [`variables`] | has the probabilities and the keys of the fingerprints |
 //! | [`survey`] | finds a formula's fingerprint, its pivot and its twins |
 //! | [`components`], [`branch`] | make its independent parts, and its cofactors |
@@ -18,6 +19,7 @@
 mod branch;
 mod cache;
 mod components;
+mod fingerprint;
 mod negligible;
 mod rows;
 mod search;

@@ -32,6 +32,7 @@ pub(super) fn without_negligible(
         #[inline(always)]
         |product| {
             let probability: f64 = product.iter().map(|literal| weights[literal.index()]).product();
+            // The probability or 0, without a branch that would be mispredicted.
             let lost = f64::from_bits(probability.to_bits() * u64::from(probability < least));
             sum += lost;
             none *= 1.0 - lost;

@@ -11,10 +11,11 @@ use super::{
     branch::{Branch, Brancher},
     cache::Cache,
     components::Components,
+    fingerprint::Fingerprint,
     negligible::{Dropped, without_negligible},
     rows::{Rows, has},
     survey::Survey,
-    variables::{Fingerprint, Saved, Variables},
+    variables::{Saved, Variables},
 };
 use crate::interval::Interval;
 

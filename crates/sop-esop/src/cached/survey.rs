@@ -4,10 +4,7 @@
 
 use sop_core::{Lit, Var};
 
-use super::{
-    rows::Rows,
-    variables::{Fingerprint, Variables},
-};
+use super::{fingerprint::Fingerprint, rows::Rows, variables::Variables};
 
 /// A product counts this much less toward a pivot for each further literal, but for no less than `LEAST_WEIGHT`.
 const PER_LITERAL: f32 = 0.14;
@@ -33,7 +30,7 @@ pub(super) struct Survey {
 
 pub(super) fn fingerprint_of(product: &[Lit], keys: &[Fingerprint]) -> Fingerprint {
     let first = keys[product[0].index()];
-    product[1..].iter().fold(first, |print, literal| print.wrapping_mul(keys[literal.index()]))
+    product[1..].iter().fold(first, |print, literal| print * keys[literal.index()])
 }
 
 impl Survey {
@@ -53,7 +50,7 @@ impl Survey {
         variables: &Variables,
     ) -> Fingerprint {
         let (tallies, keys) = (&mut self.tallies[..], &variables.keys[..]);
-        let mut whole: Fingerprint = 0;
+        let mut whole = Fingerprint::default();
         let mut shortest = None;
         for run in rows.runs() {
             let excess = run.length - *shortest.get_or_insert(run.length);
@@ -63,10 +60,10 @@ impl Survey {
                 #[inline(always)]
                 |product| {
                     let fingerprint = fingerprint_of(product, keys);
-                    whole = whole.wrapping_add(fingerprint);
+                    whole += fingerprint;
                     for literal in product {
                         let tally = &mut tallies[literal.var().index()];
-                        tally.fingerprint = tally.fingerprint.wrapping_add(fingerprint);
+                        tally.fingerprint += fingerprint;
                         tally.weight += weight;
                     }
                 },
@@ -111,7 +108,7 @@ impl Survey {
         // Most have no twin, which a few bits of their fingerprints show at less cost than sorting.
         let mut counts = [0_u8; 1 << SIEVE_BITS];
         let place =
-            |fingerprint: Fingerprint| (fingerprint >> (Fingerprint::BITS - SIEVE_BITS)) as usize;
+            |fingerprint: Fingerprint| (fingerprint.hash() >> (u64::BITS - SIEVE_BITS)) as usize;
         for &(fingerprint, _) in &self.cofactors {
             counts[place(fingerprint)] = counts[place(fingerprint)].saturating_add(1);
         }

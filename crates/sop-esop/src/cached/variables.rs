@@ -1,18 +1,8 @@
 //! What the search knows of each variable, which may stand for several twins.
-//!
-//! A formula's *fingerprint* is its value as a polynomial modulo 2^128, where each literal is a fixed, scattered
-//! odd key. Two formulas are taken to be the same if their fingerprints are. `docs/pivotal.md` gives the odds.
 
-use sop_core::{
-    Dnf, Lit, Var,
-    support::{hashing::scatter, precise::PreciseProbability},
-};
+use sop_core::{Dnf, Lit, Var, support::precise::PreciseProbability};
 
-pub(super) type Fingerprint = u128;
-
-/// Keeps the key of a group odd. With 0 in its place, a formula's polynomial would be the same before and after
-/// grouping, so equal polynomials still mean equal functions.
-const JOINT: Fingerprint = 0x9E37_79B9_7F4A_7C15_F39C_C060_5CED_C835;
+use super::fingerprint::Fingerprint;
 
 pub(super) struct Variables {
     /// These three are by literal.
@@ -33,27 +23,18 @@ pub(super) struct Saved {
     inverse: Fingerprint,
 }
 
-/// The inverse of an odd number, by Newton's iteration.
-fn inverse(odd: Fingerprint) -> Fingerprint {
-    let half = Fingerprint::from(sop_core::support::hashing::inverse(odd as u64));
-    half.wrapping_mul(2_u128.wrapping_sub(odd.wrapping_mul(half)))
-}
-
 impl Variables {
     pub(super) fn new(dnf: &Dnf, weights: &[PreciseProbability]) -> Self {
         let weights = weights[..dnf.var_count()].to_vec();
         let mut occurs = vec![false; 2 * weights.len()];
         dnf.products().flatten().for_each(|literal| occurs[literal.index()] = true);
-        let key = |index: u64| {
-            u128::from(scatter(2 * index)) << 64 | u128::from(scatter(2 * index + 1) | 1)
-        };
-        let keys: Vec<Fingerprint> = (0..occurs.len() as u64).map(key).collect();
+        let keys: Vec<Fingerprint> = (0..occurs.len() as u64).map(Fingerprint::key).collect();
         let signs =
             |weight: &PreciseProbability| [*weight, !*weight].map(|side| side.value().rounded());
         Self {
             rounded: weights.iter().flat_map(signs).collect(),
             inverses: (0..weights.len())
-                .map(|var| inverse(keys[2 * var + usize::from(!occurs[2 * var])]))
+                .map(|var| keys[2 * var + usize::from(!occurs[2 * var])].inverse())
                 .collect(),
             are_all_pure: !occurs.chunks(2).any(|signs| signs == [true; 2]),
             keys,
@@ -82,10 +63,11 @@ impl Variables {
 
     /// From the fingerprint of the products that have a pure variable, to that of the same without it.
     pub(super) fn struck(&self, var: Var, products: Fingerprint) -> Fingerprint {
-        products.wrapping_mul(self.inverses[var.index()])
+        products * self.inverses[var.index()]
     }
 
-    /// Lets a pure literal stand for itself or any of its twins.
+    /// Lets a pure literal stand for itself or any of its twins. Its key becomes the sum of theirs, so a formula
+    /// keeps its fingerprint.
     pub(super) fn group(&mut self, literal: Lit, twins: impl Iterator<Item = Lit>) -> Saved {
         let saved = Saved {
             literal,
@@ -96,9 +78,9 @@ impl Variables {
         let (mut weight, mut key) = (saved.weight, saved.key);
         for twin in twins {
             weight = weight.or(self.weight(twin));
-            key = key.wrapping_add(self.keys[twin.index()]).wrapping_add(JOINT);
+            key += self.keys[twin.index()];
         }
-        self.restore(&Saved { literal, weight, key, inverse: inverse(key) });
+        self.restore(&Saved { literal, weight, key, inverse: key.inverse() });
         saved
     }
 

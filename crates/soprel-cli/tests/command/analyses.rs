@@ -127,7 +127,7 @@ fn a_tolerance_that_is_met_is_success() {
         run.status == 0
             && run.result()["exact"] == false
             && upper <= 1.01 * lower
-            && run.messages.contains("is favoured")
+            && run.messages.contains("note: a part of 150 variables")
     );
 }
 

@@ -32,7 +32,7 @@ pub(crate) const PRODUCT_METHODS: ProductMethods = ProductMethods {
 /// The default engine. It splits a formula into independent parts and solves each by a BDD, by pivotal
 /// decomposition or by variable elimination, whichever proves quickest.
 ///
-/// [`Solution::engine`] says which won: `elimination` if that did on any part, and else `bdd`, `esop` or
+/// [`Solution::engine`] says which won: `cached` or `elimination` if that did on any part, and else `bdd`, `esop` or
 /// `bdd+esop`. The `log` crate is told why, at debug level. [`solve`](crate::solve) makes the like choice for
 /// trees and networks too.
 #[derive(Clone, Debug, Default)]

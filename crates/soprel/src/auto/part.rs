@@ -29,7 +29,7 @@ const MOST_FOR_SERIES: usize = 1 << 14;
 /// A list is long if it has this many products for each variable.
 const PRODUCTS_PER_VARIABLE: usize = 8;
 /// A step of its factorization stands for more products than this if it is complete, and for fewer after a cut-off.
-const PRODUCTS_PER_STEP_IF_COMPLETE: usize = 16;
+const PRODUCTS_PER_STEP_IF_COMPLETE: usize = 12;
 
 /// What the probe has shown a part to be.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -119,8 +119,13 @@ impl<'a> PartSolver<'a> {
             dnf.len()
         );
         let for_length = |per_literal: u64| HEAD_START + per_literal * dnf.literal_count() as u64;
+        let wants_bounds = meter.tolerance().is_some() && dnf.literal_count() >= ABSORBED_AT_ONCE;
         let work = match kind {
             Kind::Narrow => return Ok(None),
+            Kind::Regular if wants_bounds => {
+                self.add_cached_search(meter);
+                for_length(HEAD_START_PER_LITERAL)
+            }
             Kind::Regular | Kind::Sparse => for_length(HEAD_START_PER_LITERAL),
             Kind::Long if dnf.literal_count() < ABSORBED_AT_ONCE => return Ok(None),
             Kind::Long => {
@@ -140,7 +145,8 @@ impl<'a> PartSolver<'a> {
             (false, _) => (Share::HALF, Share::HALF),
         };
         self.has_cached_search = true;
-        let mut add = |search, share| self.scheduler().add(Then::new(search, solved), share, 0);
+        let mut add =
+            |search, share| self.scheduler().add(Then::new(search, solved_by_cache), share, 0);
         add(CachedSearch::new(dnf, weights), exact);
         if meter.tolerance().is_some() || meter.has_deadline() {
             add(CachedSearch::with_bounds(dnf, weights), bounding);
@@ -178,6 +184,12 @@ impl<'a> PartSolver<'a> {
 fn solved(findings: &Findings, _: &mut Meter) -> Result<Solved, Stop> {
     let (probability, search_nodes) = findings.exact().ok_or(Stop::Truncated)?;
     Ok(Solved::new(probability, Effort { search_nodes, ..Effort::default() }))
+}
+
+fn solved_by_cache(findings: &Findings, meter: &mut Meter) -> Result<Solved, Stop> {
+    let mut found = solved(findings, meter)?;
+    found.effort.is_cached = true;
+    Ok(found)
 }
 
 pub(super) fn pivotal_search<'a>(

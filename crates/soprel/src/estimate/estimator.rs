@@ -23,8 +23,6 @@ const PILOT: u64 = 1 << 16;
 /// Exact methods are tried only with at least this much work, and again only with this many times more.
 const LEAST_ALLOWANCE: u64 = 1 << 20;
 const RETRY: u64 = 4;
-/// About so many hits give a relative width of 1. Before there is any, the width itself says nothing.
-const HITS_FOR_UNIT_WIDTH: f64 = 88.0;
 /// Below this, the margins for underflow keep an interval from closing.
 const SMALLEST: f64 = 1e-300;
 /// The first head is this part of a list, and each later one so many times longer.
@@ -52,7 +50,6 @@ enum Ended<T> {
 
 impl<'a> Estimator<'a> {
     pub(super) fn new(problem: Problem<'a>, options: &'a EstimateOptions) -> Self {
-        let failed_with = if options.has_exact_part { 0 } else { u64::MAX };
         Self {
             problem,
             options,
@@ -60,7 +57,7 @@ impl<'a> Estimator<'a> {
             interval: Bounds::TRIVIAL,
             samples: 0,
             experiments: 0,
-            failed_with,
+            failed_with: 0,
         }
     }
 
@@ -84,7 +81,9 @@ impl<'a> Estimator<'a> {
     }
 
     fn narrow(&mut self, meter: &mut Meter) -> Result<(), Error> {
-        if self.options.has_exact_part && self.bound(FIRST_TRY, meter)? {
+        // Even a brief try passes over a formula several times.
+        let is_long = matches!(self.problem, Problem::Formula(formula) if formula.dnf().literal_count() as u64 > FIRST_TRY);
+        if self.options.has_exact_part && !is_long && self.bound(FIRST_TRY, meter)? {
             return Ok(());
         }
         let experiment: Box<dyn Experiment> = match self.problem {
@@ -156,9 +155,10 @@ impl<'a> Estimator<'a> {
             if self.is_settled() {
                 return Ok(Ended::Done);
             }
-            let allowance = (self.work_needed(spent, tally.trials()) / 2.0) as u64;
-            if spent < PILOT || allowance < LEAST_ALLOWANCE || allowance / RETRY <= self.failed_with
-            {
+            let allowance = (self.work_needed(spent) / 2.0) as u64;
+            let is_worth_trying =
+                allowance >= LEAST_ALLOWANCE && allowance / RETRY > self.failed_with;
+            if !self.options.has_exact_part || spent < PILOT || !is_worth_trying {
                 continue;
             }
             if let Some(better) = meter.with_share(4, |meter| improve(allowance / 2, meter))? {
@@ -176,13 +176,10 @@ impl<'a> Estimator<'a> {
         self.interval.relative_width() <= self.width() || smaller_side < SMALLEST
     }
 
-    /// About the work that sampling needs in all, where so many trials have taken `spent`.
-    fn work_needed(&self, spent: u64, trials: u64) -> f64 {
-        let smaller_side = self.interval.upper().value().min(self.interval.lower().complement());
-        let by_width = self.interval.relative_width().powi(2);
-        let by_rarity = HITS_FOR_UNIT_WIDTH / (smaller_side * trials as f64);
-        spent as f64 * (if by_width < 1.0 { by_width } else { by_rarity.max(1.0) })
-            / self.width().powi(2)
+    /// About the work that sampling needs in all, where it has taken `spent`. The width falls with the square root
+    /// of the work. While it is above 1 there are too few hits to tell by, and this is the least that is needed.
+    fn work_needed(&self, spent: u64) -> f64 {
+        spent as f64 * (self.interval.relative_width().min(1.0) / self.width()).powi(2)
     }
 
     /// Gives exact methods so much work on the whole, within half of the budget. Says whether nothing is left to do.

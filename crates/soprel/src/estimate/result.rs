@@ -71,7 +71,7 @@ pub struct Estimate {
 }
 
 impl Estimate {
-    /// The middle of the interval.
+    /// The middle of the interval. After a [stop](Estimate::stop), see its [error](Estimate::error), which may be infinite.
     pub fn estimate(&self) -> Probability {
         let (lower, upper) = self.interval();
         let value = lower.value().midpoint(upper.value());

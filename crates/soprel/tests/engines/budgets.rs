@@ -47,8 +47,9 @@ fn progress_is_reported_and_can_cancel() {
     let (token, reports) = (CancelToken::new(), Arc::new(Mutex::new(Vec::new())));
     let seen = Arc::clone(&reports);
     let budget = Budget::new().with_cancel_token(token.clone()).with_progress(move |progress| {
-        seen.lock().unwrap().push(progress.work);
-        if progress.work > 0 && progress.memory > 0 {
+        let mut seen = seen.lock().unwrap();
+        seen.push(progress.work);
+        if seen.len() > 1 && progress.memory > 0 {
             token.cancel();
         }
     });
