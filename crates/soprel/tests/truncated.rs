@@ -7,8 +7,9 @@ fn list(trains: usize, parts: usize, cutoff: f64) -> (Dnf, Probabilities) {
     let count = trains * parts;
     let chances: Vec<f64> =
         (0..count).map(|var| 0.1 * 10_f64.powf(-3.0 * (var * 7919 % 101) as f64 / 101.0)).collect();
-    let are_apart =
-        |a: usize, b: usize| a / parts < b / parts && (a / parts * 5 + b / parts * 3) % 4 != 0;
+    let are_apart = |a: usize, b: usize| {
+        a / parts < b / parts && !(a / parts * 5 + b / parts * 3).is_multiple_of(4)
+    };
     let mut products = Vec::new();
     for (a, b) in
         (0..count).flat_map(|a| (0..count).map(move |b| (a, b))).filter(|&(a, b)| are_apart(a, b))
