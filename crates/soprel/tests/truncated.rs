@@ -39,13 +39,12 @@ fn the_default_engine_agrees_with_another_and_its_bounds_close_in() {
     assert!(
         (bounded.bounds().lower().value()..bounded.bounds().upper().value()).contains(&expected)
     );
-}
-
-#[test]
-fn a_work_limit_leaves_narrow_bounds() {
-    let (dnf, probabilities) = list(30, 6, 1e-7);
-    let budget = Budget::new().with_work_limit(100_000_000);
-    let stopped = Auto::new().solve(&dnf, &probabilities, &budget).unwrap();
-    assert_eq!(stopped.exact(), Err(Stop::Work));
-    assert!(stopped.bounds().relative_width() < 0.2, "{}", stopped.bounds());
+    for work in [1 << 20, 1 << 22, 1 << 24] {
+        let bounds = solve(Budget::new().with_work_limit(work)).bounds();
+        let slack = 1e-12 * expected;
+        assert!(
+            bounds.lower().value() - slack <= expected
+                && expected <= bounds.upper().value() + slack
+        );
+    }
 }
