@@ -28,6 +28,9 @@ EVENT_TREE = """<opsa-mef><define-initiating-event name="1 trip" event-tree="a b
 <define-event-tree name="other"><define-sequence name="01"/>
 <initial-state><sequence name="01"/></initial-state></define-event-tree>
 <define-basic-event name="e e"><float value="0.25"/></define-basic-event></opsa-mef>"""
+GATE_TEXT = "g := @(1, [a, a & b]) ^ (c | c) ^ @(2, [a, b])\nrate(a) = 1e-4\np(b) = 0.1"
+GALILEO = "toplevel T; T and A B; A lambda=2e-4 phases=3; B mean=9.5 stddev=0.4;"
+FLAT_FILE = "S * IE G -H\nG + A\nH 2 A B\nENDTREE\nPROCESS S\nIMPORT\n 27 IE I\n 0.1 A\n 0.5 B"
 LINKS = [
     ("Mühle", 'a "b" & c', 0.9),
     ('a "b" & c', "7", 1e-5),
@@ -49,7 +52,7 @@ def require(holds: bool, fault: str) -> None:
 
 
 def check_scram(binary: Path, folder: Path) -> None:
-    for text in [ODD_NAMES, NESTED_SCOPES, EVENT_TREE]:
+    for text in [ODD_NAMES, NESTED_SCOPES, EVENT_TREE, GATE_TEXT, GALILEO, FLAT_FILE]:
         source, written = folder / "source", folder / "written.xml"
         source.write_text(text, encoding="utf-8")
         options = [str(source), "--default-probability", "0.25"]

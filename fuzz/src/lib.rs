@@ -54,11 +54,22 @@ fn probabilities(content: &mut Content) -> Vec<Option<Probability>> {
 
 /// Reads an input in a format, or in the one that it appears to have.
 pub fn read(input: &[u8], format: Option<Format>) {
-    let Some(mut first) = content(&[input], format) else { return };
+    // SAPHIRE's files mean most together, so an input may be several.
+    let are_several = matches!(format, Some(Format::Saphire | Format::SaphireJson));
+    let inputs: Vec<&[u8]> = input.split(|&byte| are_several && byte == 1).collect();
+    let Some(mut first) = content(&inputs, format) else { return };
     let (mut text, mut table) = (Vec::new(), Vec::new());
     let written = match &first {
         Content::Formula(formula) => io::write(formula, Format::List, &mut text)
             .and_then(|()| io::write(formula, Format::Table, &mut table)),
+        Content::Model(model) if format == Some(Format::GateText) => {
+            io::write_model(model, Format::GateText, &mut text)
+        }
+        Content::Model(model)
+            if format == Some(Format::Galileo) && input.len().is_multiple_of(2) =>
+        {
+            io::write_model(model, Format::Ftrex, &mut text)
+        }
         Content::Model(model) => io::write_model(model, Format::Mef, &mut text),
         Content::Network(network) => io::write_network(
             network,

@@ -66,6 +66,15 @@ impl Fault {
         self
     }
 
+    /// A better account of a fault of the content, if there is one. A fault of the whole input has its own.
+    pub(crate) fn or_named(self, better: impl FnOnce() -> Option<Self>) -> Self {
+        if matches!(self.cause, Cause::Content(_)) && self.line.is_some() {
+            better().unwrap_or(self)
+        } else {
+            self
+        }
+    }
+
     pub(crate) fn in_file(self, file: &str) -> ReadError {
         ReadError { place: Place { file: file.to_owned(), line: self.line }, cause: self.cause }
     }

@@ -28,6 +28,31 @@ pub enum Format {
     GraphMl,
     /// Graphviz's DOT language, for drawing. It is only written.
     Dot,
+    /// The flat file of CAFTA and FTREX, `.ftp`.
+    Ftrex,
+    /// SAPHIRE's MAR-D flat files: a `.MARD` that lists a project, or one of its files. They are only read.
+    Saphire,
+    /// The input and the results of SAPHIRE's solver, `.JSInp` and `.JSCut`. They are only read.
+    SaphireJson,
+    /// A static fault tree in Galileo's format, `.dft`. It is only read.
+    Galileo,
+    /// A statement for each gate and each value, such as `top := a & ~b` and `p(a) = 0.01`.
+    GateText,
+}
+
+impl Format {
+    /// Whether it holds fault trees.
+    pub(crate) fn has_trees(self) -> bool {
+        matches!(
+            self,
+            Self::Mef
+                | Self::Ftrex
+                | Self::Saphire
+                | Self::SaphireJson
+                | Self::Galileo
+                | Self::GateText
+        )
+    }
 }
 
 impl fmt::Display for Format {
@@ -44,6 +69,11 @@ impl fmt::Display for Format {
             Self::Gml => "GML",
             Self::GraphMl => "GraphML",
             Self::Dot => "DOT",
+            Self::Ftrex => "FTREX",
+            Self::Saphire => "MAR-D",
+            Self::SaphireJson => "SAPHIRE solver",
+            Self::Galileo => "Galileo",
+            Self::GateText => "gate text",
         })
     }
 }

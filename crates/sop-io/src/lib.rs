@@ -1,4 +1,4 @@
-//! Reading and writing sums of products, their probabilities, Open-PSA models and networks.
+//! Reading and writing sums of products, their probabilities, fault trees, event trees and networks.
 //!
 //! [`read`] takes a sum of products from one file, [`read_model`] fault trees and event trees, and
 //! [`read_network`] a network. Each has a `parse` for text and a `write` that goes the other way. They
@@ -23,24 +23,31 @@
 #[cfg(feature = "serde")]
 pub mod as_mef;
 mod assemble;
+mod cafta;
 mod dimacs;
 mod dimacs_line;
 mod error;
 mod expression;
+mod foreign;
 mod format;
 mod fractions;
+mod galileo;
+mod gate_text;
 mod joined_names;
 mod lexer;
 mod limits;
 mod list;
 mod mef;
+mod models;
 mod network;
 mod reader;
 mod recognition;
+mod saphire;
 mod scram;
 mod sheet;
 mod source;
 mod text;
+mod trees;
 mod writer;
 mod xml;
 

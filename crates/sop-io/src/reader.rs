@@ -2,7 +2,7 @@
 
 use std::{fs::File, io::Read, path::Path};
 
-use sop_core::{Budget, Formula, Lease, Meter, Probability};
+use sop_core::{Budget, Formula, Meter, Probability};
 use sop_net::Network;
 use sop_tree::Model;
 
@@ -11,12 +11,12 @@ use crate::{
     assemble::{Input, assemble},
     dimacs,
     error::{Fault, Place, quoted},
-    expression, list, mef,
+    expression, foreign, list,
     network::{self, Listing, Rules, edge_list, gml, graphml},
     recognition::recognise,
-    scram,
+    saphire, scram,
     sheet::{
-        cut_sets,
+        beginning, cut_sets,
         header::Header,
         headings::Chosen,
         likeness::{Likeness, likeness},
@@ -24,6 +24,7 @@ use crate::{
     },
     source::Source,
     text,
+    trees::{TreeFile, Trees},
 };
 
 /// What a [`Reader`] has read.
@@ -39,7 +40,7 @@ pub enum Content {
 }
 
 /// Reads any number of inputs as one formula: the sum of all their products, in which variables of
-/// the same name are the same. Open-PSA files likewise make one model, and network files one network,
+/// the same name are the same. Files of trees likewise make one model, and network files one network,
 /// in which nodes of the same id are the same, or those of the same label if the ids contradict the labels.
 /// Tables may go with any of them. A row that the model does not use is never an error.
 ///
@@ -64,9 +65,7 @@ pub struct Reader {
     unmet: Chosen,
     inputs: Vec<Input>,
     tables: Vec<Table>,
-    /// All Open-PSA inputs, and the booking of each.
-    model: Model,
-    model_leases: Vec<Lease>,
+    trees: Trees,
     listings: Vec<Listing>,
     warnings: Vec<Warning>,
 }
@@ -83,8 +82,7 @@ impl Default for Reader {
             unmet: Chosen::default(),
             inputs: Vec::new(),
             tables: Vec::new(),
-            model: Model::new(),
-            model_leases: Vec::new(),
+            trees: Trees::default(),
             expects_network: false,
             is_directed: false,
             top: None,
@@ -214,12 +212,44 @@ impl Reader {
         overrides: bool,
     ) -> Result<(), ReadError> {
         self.meter.enter("reading");
-        let asked = if overrides { Some(Format::Table) } else { self.format };
-        let in_file = |fault: Fault| fault.in_file(name);
         let loaded = text::load(stream, size_hint, self.limits.file_size, &mut self.meter)
-            .map_err(in_file)?;
-        let (text, deepest) = (&*loaded.content, self.limits.nesting);
+            .map_err(|fault| fault.or_named(|| foreign::by_binary_name(path)).in_file(name))?;
+        let text = &*loaded.content;
+        if self.chosen.name.is_none()
+            && self.chosen.probability.is_none()
+            && saphire::is_event_table(beginning(text))
+        {
+            let read = saphire::event_table(name, overrides, text, &mut self.meter);
+            let (table, warning) = read.map_err(|fault| fault.in_file(name))?;
+            self.tables.push(table);
+            self.warnings.extend(warning);
+        } else {
+            self.add_recognised(name, path, text, overrides)?;
+        }
+        self.warnings.extend(loaded.warning(name));
+        Ok(())
+    }
+
+    fn add_recognised(
+        &mut self,
+        name: &str,
+        path: Option<&Path>,
+        text: &str,
+        overrides: bool,
+    ) -> Result<(), ReadError> {
+        let asked = match overrides {
+            true if self.trees.lacks_solver_input() && saphire::is_solver_file(text) => None,
+            true => Some(Format::Table),
+            false => self.format,
+        };
+        let in_file = |fault: Fault| fault.in_file(name);
+        let deepest = self.limits.nesting;
         let (format, header) = recognise(text, asked, self.expects_network, &self.chosen);
+        if asked.is_none() && header.is_none() && !format.has_trees() {
+            let foreign =
+                foreign::by_content(beginning(text)).or_else(|| foreign::by_certain_name(path));
+            foreign.map_or(Ok(()), |fault| Err(in_file(fault)))?;
+        }
         let has_name_column = header.as_ref().is_some_and(|header| header.chosen_name.is_some());
         let mut has_probability_column =
             header.as_ref().is_some_and(|header| header.chosen_probability.is_some());
@@ -228,14 +258,12 @@ impl Reader {
             .and_then(|header| header.doubt.clone())
             .map(|message| Warning { place: Place { file: name.to_owned(), line: None }, message });
         match (format, header) {
-            (Format::Mef, _) => self.model_leases.push(mef::add(
-                &mut self.model,
-                name,
-                path,
-                text,
-                self.limits,
-                &mut self.meter,
-            )?),
+            (format, _) if format.has_trees() => {
+                let input = TreeFile { name, path, text, format };
+                let (tables, warnings) = self.trees.add(input, self.limits, &mut self.meter)?;
+                self.tables.extend(tables);
+                self.warnings.extend(warnings);
+            }
             (format @ (Format::EdgeList | Format::Gml | Format::GraphMl), header) => {
                 let (mut listing, meter) = (
                     Listing::new(name, self.chosen.probability.clone(), &self.meter),
@@ -267,7 +295,9 @@ impl Reader {
                     Format::ScramReport => {
                         scram::parse(name, text, self.top.as_deref(), deepest, &mut self.meter)?
                     }
-                    _ => self.parse(text, format, header, asked.is_none()).map_err(in_file)?,
+                    _ => self
+                        .parse(text, format, header, asked.is_none())
+                        .map_err(|fault| in_file(foreign::with_mention(fault, beginning(text))))?,
                 };
                 source.book().map_err(|stop| in_file(stop.into()))?;
                 self.inputs.push(Input { file: name.to_owned(), format, source });
@@ -275,11 +305,7 @@ impl Reader {
         }
         self.unmet.name.take_if(|_| has_name_column);
         self.unmet.probability.take_if(|_| has_probability_column);
-        let guess = |line| Warning {
-            place: Place { file: name.to_owned(), line: Some(line) },
-            message: "the text is not UTF-8, so it is read as Windows-1252".to_owned(),
-        };
-        self.warnings.extend(loaded.guessed_at.map(guess).into_iter().chain(doubt));
+        self.warnings.extend(doubt);
         Ok(())
     }
 
@@ -318,7 +344,7 @@ impl Reader {
     /// The formula, and what its author should be told.
     ///
     /// # Errors
-    /// An input is an Open-PSA model or a network, none has products, two disagree on a probability,
+    /// An input is a tree or a network, none has products, two disagree on a probability,
     /// or a variable has none.
     pub fn finish(self) -> Result<(Formula, Vec<Warning>), ReadError> {
         let file = self.first_file();
@@ -349,10 +375,11 @@ impl Reader {
             }
             None => Ok(()),
         };
-        let (content, warnings) = match (self.listings.first(), self.model.files.is_empty()) {
+        let (content, warnings) = match (self.listings.first(), self.trees.first_file().is_none()) {
             (Some(listing), false) => {
-                return Err(Fault::whole("a network cannot be joined with an Open-PSA model")
-                    .in_file(&listing.file));
+                return Err(
+                    Fault::whole("a network cannot be joined with a tree").in_file(&listing.file)
+                );
             }
             (Some(_), true) => {
                 refuse_products("a network")?;
@@ -366,15 +393,10 @@ impl Reader {
                 (Content::Network(network), warnings)
             }
             (None, false) => {
-                refuse_products("an Open-PSA model")?;
-                let warnings = mef::apply_tables(
-                    &mut self.model,
-                    &self.tables,
-                    self.default,
-                    self.allows_missing,
-                    meter,
-                )?;
-                (Content::Model(self.model), warnings)
+                refuse_products("a tree")?;
+                let (model, warnings) =
+                    self.trees.finish(&self.tables, self.default, self.allows_missing, meter)?;
+                (Content::Model(model), warnings)
             }
             (None, true) => {
                 if let Some(top) = self.top.filter(|top| {
@@ -397,7 +419,8 @@ impl Reader {
     }
 
     pub(crate) fn first_file(&self) -> String {
-        let files = self.listings.iter().map(|listing| &listing.file).chain(&self.model.files);
+        let files =
+            self.listings.iter().map(|listing| &listing.file).chain(self.trees.first_file());
         let products = self.inputs.iter().map(|input| &input.file);
         files
             .chain(products)
@@ -412,7 +435,7 @@ impl Content {
     pub(crate) fn is_not(&self, wanted: &str, file: &str) -> ReadError {
         let (found, remedy) = match self {
             Self::Formula(_) => ("a sum of products", "a formula"),
-            Self::Model(_) => ("an Open-PSA model", "a model"),
+            Self::Model(_) => ("a model with gates", "a model"),
             Self::Network(_) => ("a network", "one"),
         };
         Fault::whole(format!("this is {found}, not {wanted}; read it as {remedy}")).in_file(file)

@@ -1,10 +1,12 @@
 //! Telling the formats apart.
 
 use crate::{
-    Format, dimacs,
+    Format, cafta, dimacs, galileo, gate_text,
     lexer::tokens,
     network::gml,
+    saphire,
     sheet::{
+        BYTES_EXAMINED, beginning,
         header::Header,
         headings::Chosen,
         layout,
@@ -32,6 +34,8 @@ pub(crate) fn recognise<'a>(
         return (Format::Dimacs, None);
     } else if asked.is_none() && gml::has_header(text) {
         return (Format::Gml, None);
+    } else if let Some(format) = asked.is_none().then(|| format_of_trees(text)).flatten() {
+        return (format, None);
     }
     let expected = asked.or(expects_network.then_some(Format::EdgeList));
     let header = Header::find(
@@ -60,4 +64,21 @@ pub(crate) fn recognise<'a>(
         None => Format::List,
     };
     (format, None)
+}
+
+fn format_of_trees(text: &str) -> Option<Format> {
+    // A statement may be longer than all that is examined.
+    let beginning = Some(beginning(text)).filter(|lines| !lines.is_empty());
+    let beginning = beginning.unwrap_or(&text[..text.floor_char_boundary(BYTES_EXAMINED)]);
+    if saphire::is_solver_file(text) {
+        Some(Format::SaphireJson)
+    } else if saphire::is_flat_file(beginning) {
+        Some(Format::Saphire)
+    } else if cafta::recognises(beginning, text) {
+        Some(Format::Ftrex)
+    } else if gate_text::recognises(beginning) {
+        Some(Format::GateText)
+    } else {
+        galileo::recognises(beginning, text).then_some(Format::Galileo)
+    }
 }

@@ -5,7 +5,11 @@ use std::io::Read;
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 use sop_core::{Lease, Meter};
 
-use crate::error::Fault;
+use crate::{
+    Warning,
+    error::{Fault, Place},
+    foreign,
+};
 
 pub(crate) const RARE_LINE_ENDS: [char; 5] = ['\x0B', '\x0C', '\u{85}', '\u{2028}', '\u{2029}'];
 const CHUNK: usize = 1 << 22;
@@ -14,8 +18,17 @@ const CHUNK: usize = 1 << 22;
 pub(crate) struct Text {
     pub(crate) content: String,
     /// The first line that is not UTF-8, if the encoding had to be guessed.
-    pub(crate) guessed_at: Option<usize>,
+    guessed_at: Option<usize>,
     _lease: Lease,
+}
+
+impl Text {
+    pub(crate) fn warning(&self, file: &str) -> Option<Warning> {
+        Some(Warning {
+            place: Place { file: file.to_owned(), line: Some(self.guessed_at?) },
+            message: "the text is not UTF-8, so it is read as Windows-1252".to_owned(),
+        })
+    }
 }
 
 pub(crate) fn load(
@@ -42,6 +55,7 @@ pub(crate) fn load(
         lease.resize(bytes.len().max(size_hint))?;
         meter.tick(count / 64)?;
         if count < CHUNK {
+            foreign::by_signature(&bytes).map_or(Ok(()), Err)?;
             let (content, guessed_at) = decode(bytes)?;
             return Ok(Text { content, guessed_at, _lease: lease });
         }

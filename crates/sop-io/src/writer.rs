@@ -10,14 +10,17 @@ use sop_core::{
     Budget, Formula, Lit, Meter, Names, Probability, Var, support::simplify::used_variables,
 };
 use sop_net::Network;
-use sop_tree::Model;
+use sop_tree::{BuildOptions, Model};
 
 use crate::{
-    Format, WriteError,
+    Format, WriteError, cafta,
     error::{and_others, quoted},
     fractions::fraction,
+    gate_text,
     lexer::spelled,
-    mef, network,
+    mef,
+    models::laws::as_constant,
+    network,
     recognition::recognise,
     sheet::{ROWS_EXAMINED, cell_text, headings::Chosen},
     text::RARE_LINE_ENDS,
@@ -33,6 +36,8 @@ pub struct Writer {
 
 /// A weight whose nearest fraction is off by more than this share of its smaller side is not written.
 const COARSEST_FRACTION: f64 = 1e-3;
+
+const ONLY_READ: &str = "anything, since it is only read";
 
 impl Writer {
     /// A writer of this format.
@@ -53,7 +58,9 @@ impl Writer {
     /// Those of [`write()`].
     pub fn formula(self, formula: &Formula, output: impl Write) -> Result<Vec<String>, WriteError> {
         match self.format {
-            Format::Mef | Format::Dot => self.model(&Model::from(formula), output),
+            Format::Mef | Format::Dot | Format::Ftrex | Format::GateText => {
+                self.model(&Model::from(formula), output)
+            }
             _ => self.products_or_table(formula, output),
         }
     }
@@ -63,14 +70,50 @@ impl Writer {
     /// # Errors
     /// Those of [`write_model`].
     pub fn model(self, model: &Model, output: impl Write) -> Result<Vec<String>, WriteError> {
-        let (text, warning) = match self.format {
+        let (text, warnings) = match self.format {
             Format::Mef => mef::write(model),
-            Format::Dot => mef::draw(model).map(|text| (text, None)),
+            Format::Dot => mef::draw(model).map(|text| (text, Vec::new())),
+            Format::Ftrex | Format::GateText => self.plain_gates(model),
+            Format::Saphire | Format::SaphireJson | Format::Galileo => Err(ONLY_READ.to_owned()),
             _ => Err("a tree, only the sum of products of one top".to_owned()),
         }
         .map_err(|what| self.refusal(what))?;
         deliver(&text, output)?;
-        Ok(warning.into_iter().collect())
+        Ok(warnings)
+    }
+
+    /// The text and the warnings, in a format that has only gates and values.
+    fn plain_gates(self, model: &Model) -> Result<(String, Vec<String>), String> {
+        if let Some(name) =
+            model.definitions.iter().map(|own| &own.name).find(|name| is_unwritable(name))
+        {
+            return Err(format!("the name {}", quoted(name)));
+        }
+        let mut warnings =
+            Vec::from_iter(model.has_labels().then(|| {
+                "this format has no place for the model's labels and attributes".to_owned()
+            }));
+        if let Some(text) =
+            (self.format == Format::GateText).then(|| gate_text::write(model)).flatten()
+        {
+            return Ok((text, warnings));
+        }
+        let flat = model
+            .flattened(&BuildOptions::new())
+            .map_err(|error| format!("this model: {error}"))?;
+        let values = model.definitions.iter().flat_map(|own| own.body.expressions());
+        if values.map(as_constant).any(|constant| constant.is_none()) {
+            warnings.push(
+                "expressions are written as their values, at a mission time of 8760 hours"
+                    .to_owned(),
+            );
+        }
+        if self.format == Format::GateText {
+            return Ok((gate_text::write(&flat).ok_or("this model")?, warnings));
+        }
+        let (text, renaming) = cafta::write(&flat);
+        warnings.extend(renaming);
+        Ok((text, warnings))
     }
 
     /// Like [`write_network`], and gives the warnings.
@@ -213,7 +256,7 @@ fn logged(warnings: Vec<String>) {
 ///
 /// - DIMACS holds both. It numbers the variables, and keeps their names only as comments.
 /// - A list or an expression holds the products, and a table the probabilities that go with them.
-/// - Open-PSA and DOT hold it as a tree of one gate; see [`write_model`].
+/// - The formats of trees, and DOT, hold it as a tree of one gate; see [`write_model`].
 ///
 /// # Errors
 /// [`WriteError::Unrepresentable`] for what would not read back the same: in DIMACS, a variable
@@ -225,10 +268,11 @@ pub fn write(formula: &Formula, format: Format, output: impl Write) -> Result<()
 
 /// Writes a model in [`Format::Mef`], so that reading it back gives the same results, or draws it
 /// in [`Format::Dot`]. A name that Open-PSA does not allow is written as one that it does, and restored
-/// on reading.
+/// on reading. [`Format::Ftrex`] gets the [flattened](Model::flattened) model, and so does [`Format::GateText`] if it
+/// cannot hold the model as it is. Flatten it first to choose the tops or the mission time.
 ///
 /// # Errors
-/// [`WriteError::Unrepresentable`] for any other format, and for a name that is empty, has a control
+/// [`WriteError::Unrepresentable`] for any other format, for a model that cannot be flattened, and for a name that is empty, has a control
 /// character or has a space at an end.
 pub fn write_model(model: &Model, format: Format, output: impl Write) -> Result<(), WriteError> {
     Writer::new(format).model(model, output).map(logged)
@@ -272,11 +316,12 @@ pub fn product_text(product: &[Lit], names: &Names) -> String {
 
 type Spellings = BTreeMap<Var, String>;
 
+fn is_unwritable(name: &str) -> bool {
+    name.is_empty() || name.contains(['\n', '\r', '\0']) || name.contains(RARE_LINE_ENDS)
+}
+
 fn obstacle(formula: &Formula, format: Format, names: &Spellings) -> Option<String> {
     let has_probability = |&(&var, _): &(&Var, _)| formula.probabilities().get(var).is_some();
-    let is_unwritable = |name: &&String| {
-        name.is_empty() || name.contains(['\n', '\r', '\0']) || name.contains(RARE_LINE_ENDS)
-    };
     match format {
         Format::Dimacs => {
             let (_, name) = names.iter().find(|entry| !has_probability(entry))?;
@@ -290,12 +335,15 @@ fn obstacle(formula: &Formula, format: Format, names: &Spellings) -> Option<Stri
         Format::List | Format::Expression if formula.dnf().products().any(<[Lit]>::is_empty) => {
             Some("the empty product".to_owned())
         }
-        Format::List | Format::Expression | Format::Table => {
-            names.values().find(is_unwritable).map(|name| format!("the name {}", quoted(name)))
-        }
-        Format::CutSetTable | Format::ScramReport => {
-            Some("anything, since it is only read".to_owned())
-        }
+        Format::List | Format::Expression | Format::Table => names
+            .values()
+            .find(|name| is_unwritable(name))
+            .map(|name| format!("the name {}", quoted(name))),
+        Format::CutSetTable
+        | Format::ScramReport
+        | Format::Saphire
+        | Format::SaphireJson
+        | Format::Galileo => Some(ONLY_READ.to_owned()),
         _ => Some("a sum of products".to_owned()),
     }
 }

@@ -8,7 +8,7 @@ use sop_core::{
 use crate::{
     FaultTree, Top, TreeEngine,
     graph::{Op, Ref},
-    outcome::Mixture,
+    outcome::{Frequency, Mixture, Outcome},
 };
 
 impl FaultTree {
@@ -26,9 +26,10 @@ impl FaultTree {
         &mut self,
         evidence: impl IntoIterator<Item = (&'a str, bool)>,
     ) -> Result<(), Error> {
+        let evidence: Vec<(&str, bool)> = evidence.into_iter().collect();
         let mut literals = Vec::new();
         let mut failed_members = Vec::new();
-        for (name, has_occurred) in evidence {
+        for &(name, has_occurred) in &evidence {
             let literal = |var: Var| if has_occurred { var.positive() } else { var.negative() };
             match (self.names.find(name), self.members.get(name)) {
                 (Some(var), _) => literals.extend(self.meant_by(var).into_iter().map(literal)),
@@ -44,9 +45,34 @@ impl FaultTree {
                 }
             }
         }
-        self.probabilities = self.probabilities.given(literals)?;
+        let given = self.probabilities.given(literals)?;
+        self.observe_initiators(&evidence)?;
+        self.probabilities = given;
         failed_members.into_iter().for_each(|member| self.require(member));
         Ok(self.find_frequencies(&Budget::new())?)
+    }
+
+    /// Drops the tops that assume otherwise, and takes an initiator that has occurred out of a probability.
+    fn observe_initiators(&mut self, evidence: &[(&str, bool)]) -> Result<(), Error> {
+        let agrees = |outcome: &Outcome| {
+            outcome.assumed.iter().all(|(name, holds)| !evidence.contains(&(name, !holds)))
+        };
+        if !self.outcomes.iter().any(agrees) {
+            return Err(Error::InvalidArgument(
+                "each result is conditional on one initiator alone, which the evidence contradicts",
+            ));
+        }
+        self.outcomes.retain(agrees);
+        for outcome in &mut self.outcomes {
+            if let Some(name) =
+                outcome.included_initiator.take_if(|name| evidence.contains(&(name, true)))
+            {
+                let rate = self.names.find(&name).and_then(|var| self.probabilities.get(var));
+                outcome.frequency = rate.map(|rate| Frequency::new(rate.value(), false));
+                outcome.initiating_event = Some(name);
+            }
+        }
+        Ok(())
     }
 
     /// Whether [`FaultTree::observe`] knows a name.

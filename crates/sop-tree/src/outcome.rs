@@ -54,6 +54,10 @@ pub(crate) struct Outcome {
     pub(crate) walk: Option<usize>,
     pub(crate) initiating_event: Option<String>,
     pub(crate) frequency: Option<Frequency>,
+    /// The initiators in a gate's logic that it takes to have occurred, or not.
+    pub(crate) assumed: Vec<(String, bool)>,
+    /// The one initiator that a gate needs, where its frequency counts as a probability.
+    pub(crate) included_initiator: Option<String>,
     /// The top together with its condition.
     pub(crate) joint: Mixture,
     pub(crate) given: Option<Given>,
@@ -164,6 +168,8 @@ impl Outcome {
             walk: None,
             initiating_event: None,
             frequency: None,
+            assumed: Vec::new(),
+            included_initiator: None,
             joint,
             given: None,
         }

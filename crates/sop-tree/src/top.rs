@@ -114,6 +114,16 @@ impl<'a> Top<'a> {
         self.outcome.frequency?.value
     }
 
+    /// How often the top occurs, where it has this probability. That is the product with the
+    /// [initiating frequency](Top::initiating_frequency), or the probability itself for a gate that needs one
+    /// [initiator](crate::Model::mark_as_initiator) of a frequency up to 1.
+    ///
+    /// A gate over an initiator above 1 is a top for each of its initiators, conditional on that one alone.
+    pub fn frequency(self, probability: Probability) -> Option<f64> {
+        let as_it_is = self.outcome.included_initiator.as_ref().map(|_| 1.0);
+        Some(self.initiating_frequency().or(as_it_is)? * probability.value())
+    }
+
     /// The alignment whose phases it is the mean over, if the model has any.
     pub fn alignment(self) -> Option<&'a str> {
         self.outcome.alignment.as_deref()

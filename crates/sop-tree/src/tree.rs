@@ -8,6 +8,7 @@ use sop_core::{
 };
 
 use crate::{
+    ModelError,
     build::Recipe,
     graph::{Graph, Ref},
     outcome::Outcome,
@@ -35,6 +36,7 @@ pub struct FaultTree {
     pub(crate) exchanges: Vec<Exchange>,
     pub(crate) recipe: Recipe,
     pub(crate) warnings: Vec<String>,
+    pub(crate) left_out: Vec<ModelError>,
 }
 
 /// A cut set in which the hypothesis holds loses the source and gains the target.
@@ -96,6 +98,11 @@ impl FaultTree {
     /// What the model's author should be told, each with its file and line if it was read.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// Why each top is missing that was [left out](crate::BuildOptions::with_faulty_tops_left_out).
+    pub fn left_out(&self) -> &[ModelError] {
+        &self.left_out
     }
 
     /// About how much memory the tree takes, in bytes.

@@ -191,7 +191,7 @@ pub(crate) struct ConvertArguments {
     #[arg(short, long, value_name = "FILE")]
     pub(crate) output: PathBuf,
     /// Its format [default: by its name: .dnf, .txt (list), .csv (table, or a network's edge
-    /// list), .xml (mef), .gml, .graphml or .dot]
+    /// list), .xml (mef), .gates (gate-text), .ftp (ftrex), .gml, .graphml or .dot]
     #[arg(long, value_enum, value_name = "FORMAT")]
     pub(crate) to: Option<OutputFormat>,
     /// Write DIMACS weights as fractions of integers, as the Pepin counter needs them
@@ -252,6 +252,9 @@ pub(crate) enum OutputFormat {
     Gml,
     Graphml,
     Dot,
+    #[value(alias = "ftp", alias = "cafta")]
+    Ftrex,
+    GateText,
 }
 
 impl From<OutputFormat> for io::Format {
@@ -266,6 +269,8 @@ impl From<OutputFormat> for io::Format {
             OutputFormat::Gml => Self::Gml,
             OutputFormat::Graphml => Self::GraphMl,
             OutputFormat::Dot => Self::Dot,
+            OutputFormat::Ftrex => Self::Ftrex,
+            OutputFormat::GateText => Self::GateText,
         }
     }
 }

@@ -9,11 +9,13 @@ use std::{
 use soprel::{
     Error,
     io::{Content, Format, WriteError, Writer},
+    tree::Model,
 };
 
 use crate::{
     arguments::ConvertArguments,
     failure::{Failure, check_output, tell},
+    input::ModelArguments,
     limits::Limits,
     model::{self, Need, Subject},
     progress::ProgressLine,
@@ -24,7 +26,7 @@ type Writing<'a> = &'a dyn Fn(&mut dyn Write) -> Result<Vec<String>, WriteError>
 
 pub(crate) fn run(arguments: &ConvertArguments) -> Result<(), Failure> {
     let unknown = Failure::Usage(
-        "the output's name does not end in .dnf, .txt, .csv, .xml, .gml, .graphml or .dot; give its format with --to",
+        "the output's name does not end in .dnf, .txt, .csv, .xml, .ftp, .gates, .gml, .graphml or .dot; give its format with --to",
     );
     let format =
         arguments.to.map(Into::into).or_else(|| format_of(&arguments.output)).ok_or(unknown)?;
@@ -61,15 +63,8 @@ pub(crate) fn run(arguments: &ConvertArguments) -> Result<(), Failure> {
         Content::Model(model) => {
             let tree =
                 model::build(&model, &arguments.model, Need::Any, &limits)?.map_err(Error::from)?;
-            if matches!(format, Format::Mef | Format::Dot) {
-                if !arguments.model.top.is_empty()
-                    || arguments.model.phase.is_some()
-                    || arguments.model.mission_time.is_some()
-                {
-                    return Err(Failure::Usage(
-                        "a model is written whole, so --top, --phase and --mission-time do not apply",
-                    ));
-                }
+            if matches!(format, Format::Mef | Format::Dot | Format::Ftrex | Format::GateText) {
+                let model = chosen_part(model, format, &arguments.model, &limits)?;
                 return deliver(&arguments.output, &|output| writer(format).model(&model, output));
             }
             if model.has_labels() {
@@ -101,12 +96,36 @@ pub(crate) fn run(arguments: &ConvertArguments) -> Result<(), Failure> {
     deliver(&arguments.output, &|output| writer(format).formula(&formula, output))
 }
 
+/// The whole model, unless the options choose tops, a phase or a time.
+fn chosen_part(
+    model: Model,
+    format: Format,
+    arguments: &ModelArguments,
+    limits: &Limits<'_>,
+) -> Result<Model, Failure> {
+    if arguments.top.is_empty() && arguments.phase.is_none() && arguments.mission_time.is_none() {
+        return Ok(model);
+    } else if matches!(format, Format::Mef | Format::Dot) {
+        return Err(Failure::Usage(
+            "a model is written whole, so --top, --phase and --mission-time do not apply",
+        ));
+    }
+    let flat = model.flattened(&model::build_options(arguments, Need::Any, limits));
+    flat.map_err(|error| {
+        error
+            .stop()
+            .map_or_else(|| Failure::Input(error.to_string()), |stop| Error::from(stop).into())
+    })
+}
+
 fn format_of(path: &Path) -> Option<Format> {
     Some(match path.extension()?.to_ascii_lowercase().to_str()? {
         "dnf" => Format::Dimacs,
         "txt" => Format::List,
         "csv" => Format::Table,
         "xml" | "opsa" => Format::Mef,
+        "ftp" => Format::Ftrex,
+        "gates" => Format::GateText,
         "gml" => Format::Gml,
         "graphml" => Format::GraphMl,
         "dot" | "gv" => Format::Dot,

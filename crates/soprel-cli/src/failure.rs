@@ -4,11 +4,15 @@ use std::{
     fmt::Display,
     io::{self, Write},
     process::ExitCode,
+    sync::atomic::{AtomicBool, Ordering},
 };
 
 use soprel::Stop;
 
 const CHOICES_SHOWN: usize = 8;
+
+/// Whether bad input has kept some results from being given, while the command went on with the others.
+static LACKS_RESULTS: AtomicBool = AtomicBool::new(false);
 
 pub(crate) enum Failure {
     /// The input cannot be used, or the output cannot be written.
@@ -38,7 +42,7 @@ impl From<soprel::Error> for Failure {
 }
 
 impl Failure {
-    pub(crate) fn report(self) -> ExitCode {
+    fn report(self) -> ExitCode {
         let (status, kind, message) = match self {
             Self::Input(message) => (1, "error", message),
             Self::Usage(message) => (2, "error", message.to_owned()),
@@ -56,6 +60,23 @@ impl Failure {
         };
         tell(kind, message);
         ExitCode::from(status)
+    }
+}
+
+/// Reports an error that concerns one result only.
+pub(crate) fn tell_of_missing_result(error: impl Display) {
+    tell("error", error);
+    LACKS_RESULTS.store(true, Ordering::Relaxed);
+}
+
+/// Reports how a command has ended. Bad input outweighs a limit.
+pub(crate) fn exit_code(outcome: Result<(), Failure>) -> ExitCode {
+    let is_otherwise_sound = matches!(outcome, Ok(()) | Err(Failure::Stopped(..)));
+    let code = outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS);
+    if is_otherwise_sound && LACKS_RESULTS.load(Ordering::Relaxed) {
+        ExitCode::from(1)
+    } else {
+        code
     }
 }
 

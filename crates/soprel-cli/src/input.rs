@@ -42,7 +42,7 @@ pub(crate) struct ModelArguments {
     /// Links work one way only, where their file does not say
     #[arg(long)]
     pub(crate) directed: bool,
-    /// The time at which an Open-PSA model's expressions are taken [default: 8760]
+    /// The time at which a tree's rates and expressions are taken [default: 8760]
     #[arg(long, value_name = "HOURS", value_parser = parse_hours, allow_negative_numbers = true)]
     pub(crate) mission_time: Option<f64>,
     /// The most products that a tree or a network is turned into, where a sum of products is needed
@@ -93,6 +93,15 @@ pub(crate) enum Format {
     EdgeList,
     Gml,
     Graphml,
+    #[value(alias = "ftp", alias = "cafta")]
+    Ftrex,
+    #[value(alias = "mard")]
+    Saphire,
+    #[value(alias = "jsinp", alias = "jscut")]
+    SaphireJson,
+    #[value(alias = "dft")]
+    Galileo,
+    GateText,
 }
 
 impl From<Format> for io::Format {
@@ -107,6 +116,11 @@ impl From<Format> for io::Format {
             Format::EdgeList => Self::EdgeList,
             Format::Gml => Self::Gml,
             Format::Graphml => Self::GraphMl,
+            Format::Ftrex => Self::Ftrex,
+            Format::Saphire => Self::Saphire,
+            Format::SaphireJson => Self::SaphireJson,
+            Format::Galileo => Self::Galileo,
+            Format::GateText => Self::GateText,
         }
     }
 }

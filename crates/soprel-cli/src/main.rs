@@ -47,5 +47,5 @@ fn main() -> ExitCode {
         Command::Convert(arguments) => convert::run(&arguments),
         Command::Disjoint(arguments) => disjoint::run(&arguments),
     };
-    outcome.map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
+    failure::exit_code(outcome)
 }

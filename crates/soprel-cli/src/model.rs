@@ -9,7 +9,7 @@ use soprel::{
 };
 
 use crate::{
-    failure::{Failure, tell},
+    failure::{Failure, tell, tell_of_missing_result},
     input::ModelArguments,
     limits::Limits,
     progress::ProgressLine,
@@ -222,14 +222,14 @@ fn set_terminals(network: &mut Network, lists: &[String]) -> Result<(), Error> {
     Ok(())
 }
 
-pub(crate) fn build(
-    model: &Model,
+pub(crate) fn build_options(
     arguments: &ModelArguments,
     need: Need,
     limits: &Limits<'_>,
-) -> Result<Result<FaultTree, Stop>, Failure> {
+) -> BuildOptions {
     let mut options = BuildOptions::new()
         .with_tops(&arguments.top)
+        .with_faulty_tops_left_out(need == Need::All)
         .with_missing_probabilities_allowed(need != Need::All)
         .with_budget(&limits.remaining(0, &ProgressLine::hidden()));
     if let Some(phase) = &arguments.phase {
@@ -241,8 +241,18 @@ pub(crate) fn build(
     if let Some(count) = arguments.max_expansion {
         options = options.with_expansion_limit(count.div_ceil(100));
     }
-    match model.build_with(&options) {
+    options
+}
+
+pub(crate) fn build(
+    model: &Model,
+    arguments: &ModelArguments,
+    need: Need,
+    limits: &Limits<'_>,
+) -> Result<Result<FaultTree, Stop>, Failure> {
+    match model.build_with(&build_options(arguments, need, limits)) {
         Ok(tree) => {
+            tree.left_out().iter().for_each(tell_of_missing_result);
             tree.warnings().iter().for_each(|warning| tell("warning", warning));
             Ok(Ok(tree))
         }

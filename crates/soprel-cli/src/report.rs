@@ -24,13 +24,14 @@ pub(crate) struct Label<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     alignment: Option<&'a str>,
     #[serde(skip)]
-    initiating_frequency: Option<f64>,
+    /// The result's frequency if it were certain.
+    frequency_if_certain: Option<f64>,
 }
 
 impl Label<'_> {
     /// A formula has one result, and no name of its own for it.
     pub(crate) const FORMULA: Self =
-        Self { name: "top", initiating_event: None, alignment: None, initiating_frequency: None };
+        Self { name: "top", initiating_event: None, alignment: None, frequency_if_certain: None };
 
     /// The options that choose this result alone.
     pub(crate) fn options(&self) -> String {
@@ -46,7 +47,7 @@ impl<'a> From<Top<'a>> for Label<'a> {
             name: top.name(),
             initiating_event: top.initiating_event(),
             alignment: top.alignment(),
-            initiating_frequency: top.initiating_frequency(),
+            frequency_if_certain: top.frequency(Probability::ONE),
         }
     }
 }
@@ -117,7 +118,7 @@ impl<'a> Row<'a> {
         Self {
             label,
             frequency: label
-                .initiating_frequency
+                .frequency_if_certain
                 .map(|often| exact.map(|exact| often * exact.value())),
             nodes_made: None,
             exact: exact.is_some(),

@@ -111,3 +111,25 @@ fn the_stop_for_closed_bounds_keeps_its_name() {
         soprel::Stop::Rounding
     );
 }
+
+/// Format version 2 adds the attributes of the type `soprel` to a model. `stored-2.json` is never to be changed.
+#[test]
+fn models_with_folded_attributes_open_whole() {
+    #[derive(Deserialize)]
+    struct Stored {
+        #[serde(with = "soprel::io::as_mef")]
+        model: Model,
+    }
+    let [gates, sequences]: [Stored; 2] =
+        serde_json::from_str(include_str!("stored-2.json")).unwrap();
+    let frequency = |model: &Model, options| {
+        let tree = model.build_with(&options).unwrap();
+        let top = tree.tops().next().unwrap();
+        (tree.tops().len(), top.frequency(soprel::probability(top).unwrap()).unwrap())
+    };
+    let options = soprel::tree::BuildOptions::new();
+    let (count, found) = frequency(&gates.model, options.clone().with_mission_time(1e-2));
+    // Two stages of hazard h = 1e-6 are over with h^2 / 2 - h^3 / 3 + h^4 / 8.
+    assert!(count == 2 && (found / (27.0 * (5e-13 - 1e-18 / 3.0 + 1.25e-25)) - 1.0).abs() < 1e-13);
+    assert_eq!(frequency(&sequences.model, options.with_tops(["MELT"])), (1, 1.0));
+}

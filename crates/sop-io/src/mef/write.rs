@@ -15,6 +15,7 @@ use super::{
     definitions::{GROUP_KINDS, first_level},
     markup::Markup,
     names::{NAMING, ORIGINAL_NAME, Renaming, all_names},
+    portable,
 };
 use crate::error::and_others;
 
@@ -34,9 +35,11 @@ pub(super) struct Xml<'a> {
     pub(super) loose_tree: String,
 }
 
-/// The text and a warning, or what keeps the model from reading back the same.
-pub(crate) fn write(model: &Model) -> Result<(String, Option<String>), String> {
-    let model = &*model.completed();
+/// The text and its warnings, or what keeps the model from reading back the same.
+pub(crate) fn write(model: &Model) -> Result<(String, Vec<String>), String> {
+    let completed = model.completed();
+    let (model, loss) = portable::fold(&completed);
+    let model = &*model;
     let names = all_names(model);
     let mut loose_tree = String::from("tree");
     while names.iter().any(|name| name.split('.').next() == Some(&loose_tree)) {
@@ -73,7 +76,7 @@ pub(crate) fn write(model: &Model) -> Result<(String, Option<String>), String> {
             and_others(original, pairs.len())
         )
     });
-    Ok((xml.markup.finish()?, warning))
+    Ok((xml.markup.finish()?, warning.into_iter().chain(loss).collect()))
 }
 
 /// The role, where it is not that of the container.

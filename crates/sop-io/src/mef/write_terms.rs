@@ -8,6 +8,7 @@ use sop_tree::{
 };
 
 use super::write::Xml;
+use crate::models::laws::number_text;
 
 /// Finds the definition that a name means within a container.
 type Find<'a> = fn(&Scopes<'a>, &str, Option<usize>) -> Option<usize>;
@@ -137,10 +138,7 @@ impl<'a> Xml<'a> {
         let start = |xml: &mut Self, position: usize| {
             match value.item(position) {
                 ValueItem::Number(number) => {
-                    let text = number
-                        .probability()
-                        .map_or_else(|| format!("{:?}", number.value), |own| own.to_string());
-                    xml.start("float", &[("value", Some(&text))]);
+                    xml.start("float", &[("value", Some(&number_text(*number)))])
                 }
                 ValueItem::Bool(value) => xml.start("bool", &[("value", Some(&value.to_string()))]),
                 ValueItem::Parameter(name, unit) => {

@@ -23,7 +23,7 @@ use crate::{error::Fault, lexer::split_quoted};
 const DELIMITERS: [char; 3] = ['\t', ';', ','];
 /// Only so many rows and bytes decide what a text is.
 pub(crate) const ROWS_EXAMINED: usize = 1000;
-const BYTES_EXAMINED: usize = 1 << 17;
+pub(crate) const BYTES_EXAMINED: usize = 1 << 17;
 /// A spreadsheet would run a cell that begins with one of these.
 const FORMULA_SIGNS: [char; 5] = ['=', '+', '-', '@', '\t'];
 

@@ -36,6 +36,8 @@ pub(crate) struct Table {
     pub(crate) sense: Option<Sense>,
     /// Whether only `P` or `Q` heads them, which at the nodes of a grid are power.
     pub(crate) may_be_power: bool,
+    /// Whether it is the events of a plant's database, which has rows for gates and for events without a value.
+    pub(crate) is_database: bool,
     /// The columns that could hold the names, the likeliest first.
     candidates: Vec<Candidate>,
     records: Vec<Record>,
@@ -56,6 +58,18 @@ struct Record {
     /// One for each candidate.
     names: String,
     value: Result<Probability, Flaw>,
+    remark: Remark,
+}
+
+/// What a plant's database says of an event besides its value. Only a tree takes notice.
+#[derive(Debug)]
+pub(crate) enum Remark {
+    None,
+    Initiator,
+    /// Why the value cannot be trusted.
+    Doubtful(String),
+    /// Why the logic cannot be trusted where this event or gate stands in it.
+    ChangesLogic(String),
 }
 
 /// Why a row gives no probability. That is fatal only if the model uses the row.
@@ -71,6 +85,7 @@ pub(crate) struct Entry<'a> {
     pub(crate) name: &'a str,
     pub(crate) line: usize,
     pub(crate) value: Result<Probability, &'a Flaw>,
+    pub(crate) remark: &'a Remark,
 }
 
 /// The rows of a table, sorted by whether the model knows their names.
@@ -80,7 +95,34 @@ pub(crate) struct Matches<'a> {
     strangers: Vec<Entry<'a>>,
 }
 
+impl Flaw {
+    /// Whether the cell is empty, or has CAFTA's mark for that.
+    pub(crate) fn is_no_value(&self) -> bool {
+        self.cause.is_empty() || self.number == Some(-1.0)
+    }
+}
+
 impl Table {
+    fn empty(file: &str, overrides: bool, meter: &Meter) -> Self {
+        Self {
+            file: file.to_owned(),
+            overrides,
+            sense: None,
+            may_be_power: false,
+            is_database: false,
+            candidates: Vec::new(),
+            records: Vec::new(),
+            bytes: 0,
+            lease: meter.empty_lease(),
+        }
+    }
+
+    /// One that the caller [fills](Table::push), with one name in each row.
+    pub(crate) fn database(file: &str, overrides: bool, meter: &Meter) -> Self {
+        let candidates = vec![Candidate { heading: String::new(), is_headed: true }];
+        Self { is_database: true, candidates, ..Self::empty(file, overrides, meter) }
+    }
+
     pub(crate) fn parse(
         file: &str,
         overrides: bool,
@@ -88,16 +130,7 @@ impl Table {
         header: Option<Header<'_>>,
         meter: &mut Meter,
     ) -> Result<Self, Fault> {
-        let mut table = Self {
-            file: file.to_owned(),
-            overrides,
-            sense: None,
-            may_be_power: false,
-            candidates: Vec::new(),
-            records: Vec::new(),
-            bytes: 0,
-            lease: meter.empty_lease(),
-        };
+        let mut table = Self::empty(file, overrides, meter);
         match &header {
             Some(header) => table.read_headed(header, meter)?,
             None => table.read_unheaded(text, meter)?,
@@ -120,12 +153,18 @@ impl Table {
         for &(at, is_headed) in &columns {
             self.candidates.push(Candidate { heading: header.row.cell(at).to_owned(), is_headed });
         }
+        // CAFTA's column of the symbols in its drawings.
+        let symbol = header.row.cells.iter().position(|heading| heading == "SYM");
+        self.is_database = symbol.is_some();
         for row in header.rest.clone() {
             let row = row?;
             let names: Vec<&str> = columns.iter().map(|&(at, _)| row.cell(at)).collect();
             let is_plain = header.check_width(&row).is_ok() && values.is_unscaled(&row);
             let cell = if is_plain { row.cell(values.column()) } else { "" };
-            self.push(&row, &names, values.of_row(&row), cell, meter)?;
+            let is_initiator = symbol.is_some_and(|at| row.cell(at) == "I");
+            let remark = if is_initiator { Remark::Initiator } else { Remark::None };
+            meter.tick(row.text.len())?;
+            self.push(row.line, &names, values.of_row(&row), cell, remark, meter)?;
         }
         Ok(())
     }
@@ -144,18 +183,20 @@ impl Table {
                     .map_err(|fault| Fault::at(row.line, &fault.cause).with_hint(hint))?;
             }
             let cell = if row.cells.len() == 2 { row.cell(1) } else { "" };
-            self.push(&row, &[row.cell(0)], value, cell, meter)?;
+            meter.tick(row.text.len())?;
+            self.push(row.line, &[row.cell(0)], value, cell, Remark::None, meter)?;
         }
         if self.records.is_empty() { Err(Fault::whole("the table is empty")) } else { Ok(()) }
     }
 
     /// `number` is the value's cell, unless something but its size could be wrong with it.
-    fn push(
+    pub(crate) fn push(
         &mut self,
-        row: &Row<'_>,
+        line: usize,
         names: &[&str],
         value: Result<Option<Probability>, Fault>,
         number: &str,
+        remark: Remark,
         meter: &mut Meter,
     ) -> Result<(), Fault> {
         let is_outside = |number: &f64| number.is_finite() && !(0.0..=1.0).contains(number);
@@ -168,10 +209,10 @@ impl Table {
             }
         };
         let names = names.join(BETWEEN_NAMES.encode_utf8(&mut [0; 1]));
-        meter.tick(row.text.len() + 1)?;
+        meter.tick(1)?;
         self.bytes += BYTES_PER_ROW + names.len();
         self.lease.resize(self.bytes)?;
-        self.records.push(Record { line: row.line, names, value });
+        self.records.push(Record { line, names, value, remark });
         Ok(())
     }
 
@@ -186,7 +227,8 @@ impl Table {
     }
 
     fn entries(&self, candidate: usize) -> impl Iterator<Item = Entry<'_>> {
-        self.records.iter().map(move |Record { line, names, value }| Entry {
+        self.records.iter().map(move |Record { line, names, value, remark }| Entry {
+            remark,
             name: names.split(BETWEEN_NAMES).nth(candidate).unwrap_or_default(),
             line: *line,
             value: value.as_ref().copied(),
@@ -203,7 +245,7 @@ impl Table {
         let (known, strangers): (Vec<_>, _) =
             self.entries(candidate).partition(|own| is_known(own.name));
         let mut firsts = HashMap::new();
-        for &Entry { name, line, value } in &known {
+        for &Entry { name, line, value, .. } in &known {
             let Ok(value) = value else { continue };
             let (first, first_line) = *firsts.entry(name).or_insert((value, line));
             if first != value {

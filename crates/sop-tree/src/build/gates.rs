@@ -93,6 +93,16 @@ impl<'a> Gates<'a> {
         })
     }
 
+    /// The functions that have been made for gates and other events, each after its definition, in that order.
+    pub(super) fn by_definition(&self) -> Vec<(usize, Ref)> {
+        let fixed =
+            self.fixed.iter().enumerate().filter_map(|(index, node)| Some((index, (*node)?)));
+        let varied = self.varied.iter().map(|((_, version), &node)| (version.definition, node));
+        let mut made: Vec<_> = fixed.chain(varied).collect();
+        made.sort_unstable();
+        made
+    }
+
     /// A formula that is no gate's, whose names are looked up from a container.
     pub(super) fn formula(
         &mut self,

@@ -3,8 +3,15 @@
 //! Both sides of a law are sums of positive terms, so they stay accurate when a rate times a time is
 //! tiny, and when it is huge.
 
+use std::f64::consts::SQRT_2;
+
 use super::{Number, periodic_test};
 use crate::Operation;
+
+/// What underflows must not become impossible.
+const LEAST: f64 = f64::from_bits(1);
+/// With more, the partial products of a Poisson term could overflow.
+const MOST_STAGES: f64 = 1000.0;
 
 pub(super) fn require(holds: bool, fault: &'static str) -> Result<(), &'static str> {
     if holds { Ok(()) } else { Err(fault) }
@@ -12,13 +19,33 @@ pub(super) fn require(holds: bool, fault: &'static str) -> Result<(), &'static s
 
 /// That something of this hazard has happened.
 pub(super) fn by_hazard(hazard: f64) -> Number {
-    // What underflows must not become impossible.
     let spared = Number::exp(-hazard);
-    Number {
-        value: spared.value.max(if hazard.is_finite() { f64::from_bits(1) } else { 0.0 }),
-        ..spared
+    Number { value: spared.value.max(if hazard.is_finite() { LEAST } else { 0.0 }), ..spared }
+        .flipped()
+}
+
+/// That a Poisson count of this mean has reached `stages`. The side away from the mean is summed.
+fn erlang(mean: f64, stages: u32) -> Number {
+    if stages == 1 || mean == 0.0 || mean.is_infinite() {
+        return by_hazard(mean);
     }
-    .flipped()
+    let is_early = mean < f64::from(stages);
+    let mut count = if is_early { stages } else { stages - 1 };
+    let damping = (-mean / f64::from(count)).exp();
+    let mut term: f64 = (1..=count).map(|own| mean / f64::from(own) * damping).product();
+    let mut sum = 0.0;
+    while sum + term > sum {
+        sum += term;
+        if is_early {
+            count += 1;
+            term *= mean / f64::from(count);
+        } else {
+            term *= f64::from(count) / mean;
+            count = count.saturating_sub(1);
+        }
+    }
+    let tail = Number::from(sum.max(LEAST));
+    if is_early { tail } else { tail.flipped() }
 }
 
 pub(super) fn apply(operation: Operation, arguments: &[Number]) -> Result<Number, &'static str> {
@@ -54,6 +81,24 @@ pub(super) fn apply(operation: Operation, arguments: &[Number]) -> Result<Number
             require(scale > 0.0 && shape > 0.0, "the scale and the shape must be positive")?;
             require(shift >= 0.0 && time >= 0.0, "the times must not be negative")?;
             by_hazard(((time - shift).max(0.0) / scale).powf(shape))
+        }
+        (O::Erlang, &[rate, stages, time]) => {
+            require(rate >= 0.0 && time >= 0.0, "the rate and the time must not be negative")?;
+            require(
+                stages.fract() == 0.0 && (1.0..=MOST_STAGES).contains(&stages),
+                "the stages must be a whole number from 1 to 1000",
+            )?;
+            erlang(rate * time, stages as u32)
+        }
+        (O::LognormalLifetime, &[mean, deviation, time]) => {
+            require(deviation > 0.0, "the standard deviation must be positive")?;
+            require(time >= 0.0, "the time must not be negative")?;
+            if time == 0.0 {
+                return Ok(0.0.into());
+            }
+            let scaled = (time.ln() - mean) / (deviation * SQRT_2);
+            let tail = |from: f64| (libm::erfc(from) / 2.0).max(LEAST);
+            Number { value: tail(-scaled), complement: tail(scaled) }
         }
         (O::PeriodicTest, _) => periodic_test::unavailability(arguments)?,
         (O::UniformDeviate, &[lower, upper]) => {

@@ -3,11 +3,15 @@
 
 mod checks;
 mod common_cause;
+mod constants;
 mod deviates;
 mod entries;
+mod flat;
 mod flavours;
 mod gates;
+mod initiators;
 mod laws;
+mod missing;
 mod number;
 mod options;
 mod outcomes;
@@ -33,19 +37,13 @@ pub use sampler::Sampler;
 pub use scopes::Scopes;
 use sop_core::{Meter, support::collections::var_at};
 
-use crate::{
-    FaultTree, Model, ModelError,
-    error::{Fault, quoted},
-    graph::Ref,
-    model::{Body, Cause, Place},
-    tree::Variant,
-};
+use crate::{FaultTree, Model, ModelError, error::Fault, graph::Ref, model::Place, tree::Variant};
 use gates::Gates;
+use missing::Flaws;
 use paths::Walker;
 use references::References;
 use tops::Tops;
 use values::Values;
-use variables::Variables;
 
 impl Model {
     /// Checks the model and gives its fault tree, with the defaults of [`BuildOptions`].
@@ -59,12 +57,30 @@ impl Model {
 
     /// Like [`Model::build`], with other settings.
     pub fn build_with(&self, options: &BuildOptions) -> Result<FaultTree, ModelError> {
-        build(&self.completed(), options, &mut Meter::start(&options.budget))
+        let built = build(&self.completed(), options, &mut Meter::start(&options.budget));
+        built.map(|(tree, _)| tree).map_err(|fault| fault.located(&self.files))
+    }
+
+    /// The tops that `options` choose, as plain gates over constant probabilities, which any tool can hold.
+    /// Expressions are evaluated, house events folded in and common-cause groups expanded. A sequence becomes a
+    /// gate, with its initiating event as an [initiator](Model::mark_as_initiator). Labels are dropped.
+    ///
+    /// # Errors
+    /// Those of [`Model::build`], and a top that is no single function, such as a mean over phases.
+    pub fn flattened(&self, options: &BuildOptions) -> Result<Self, ModelError> {
+        let model = self.completed();
+        build(&model, options, &mut Meter::start(&options.budget))
+            .and_then(|(tree, gates)| flat::flattened(&model, &tree, &gates))
             .map_err(|fault| fault.located(&self.files))
     }
 }
 
-fn build(model: &Model, options: &BuildOptions, meter: &mut Meter) -> Result<FaultTree, Fault> {
+/// The tree, and the functions of the definitions in its graph.
+fn build(
+    model: &Model,
+    options: &BuildOptions,
+    meter: &mut Meter,
+) -> Result<(FaultTree, Vec<(usize, Ref)>), Fault> {
     meter.enter("checking the model");
     if !(0.0..f64::INFINITY).contains(&options.mission_time) {
         return Err(Fault::at(
@@ -81,14 +97,19 @@ fn build(model: &Model, options: &BuildOptions, meter: &mut Meter) -> Result<Fau
         Gates::new(model, &scopes, &references, &values, options.expansion, &mut warnings, meter)?;
     let mut walker =
         Walker { model, scopes: &scopes, values: &values, gates, calls: Default::default() };
-    let Tops { outcomes, exchanges, roots } = Tops::of(&references, options, &mut walker, meter)?;
+    let Tops { mut outcomes, exchanges, roots } =
+        Tops::of(&references, options, &mut walker, meter)?;
+    let functions = walker.gates.by_definition();
     let Gates { graph, mut variables, .. } = walker.gates;
+    let flaws = Flaws { model, variables: &variables, allows_missing: options.allows_missing };
+    let left_out =
+        if options.leaves_out_tops { flaws.leave_out(&mut outcomes, &graph) } else { Vec::new() };
 
     let mut is_used = vec![false; variables.all.len()];
     let nodes: Vec<Ref> = outcomes.iter().flat_map(|outcome| outcome.roots()).collect();
     graph.extract(&nodes, |_| None, meter)?.inputs().for_each(|own| is_used[own as usize] = true);
     exchanges.iter().flat_map(|own| &own.target).for_each(|var| is_used[var.index()] = true);
-    check_probabilities(model, &scopes, &variables, &is_used, options, &mut warnings)?;
+    flaws.check(&scopes, &is_used, &mut warnings)?;
 
     let used = variables.all.iter().zip(&is_used).filter(|&(_, &is_used)| is_used);
     let is_needed = references.reached_from(used.filter_map(|own| own.0.definition).chain(roots));
@@ -115,42 +136,8 @@ fn build(model: &Model, options: &BuildOptions, meter: &mut Meter) -> Result<Fau
         exchanges,
         recipe: values.recipe.take(),
         warnings: warnings.into_iter().map(|own| own.located(&model.files).to_string()).collect(),
+        left_out: left_out.into_iter().map(|own| own.located(&model.files)).collect(),
     };
     tree.find_frequencies(&meter.remaining(0))?;
-    Ok(tree)
-}
-
-/// An event without a probability is an error where a result needs it, and otherwise at most a warning.
-fn check_probabilities(
-    model: &Model,
-    scopes: &Scopes<'_>,
-    variables: &Variables<'_>,
-    is_used: &[bool],
-    options: &BuildOptions,
-    warnings: &mut Vec<Fault>,
-) -> Result<(), Fault> {
-    let initiator = |body: &Body| match body {
-        Body::InitiatingEvent { cause: Some(Cause::Event(name, _)), .. } => {
-            scopes.find_event(name, None)
-        }
-        _ => None,
-    };
-    let frequencies: Vec<usize> =
-        model.definitions.iter().filter_map(|own| initiator(&own.body)).collect();
-    for (variable, &is_used) in variables.all.iter().zip(is_used) {
-        let Some(index) = variable.definition else { continue };
-        match &variable.chance {
-            Some(Err(fault)) if is_used => return Err(fault.clone()),
-            Some(Err(fault)) if !frequencies.contains(&index) => {
-                warnings.push(fault.clone().with_remark("no result depends on it"));
-            }
-            None if is_used && !options.allows_missing => {
-                let definition = &model.definitions[index];
-                let cause = format!("the probability is missing for {}", quoted(&definition.name));
-                return Err(Fault::at(definition.place, cause));
-            }
-            _ => {}
-        }
-    }
-    Ok(())
+    Ok((tree, functions))
 }

@@ -9,6 +9,7 @@ pub struct BuildOptions {
     pub(super) tops: Vec<String>,
     pub(super) phase: Option<String>,
     pub(super) allows_missing: bool,
+    pub(super) leaves_out_tops: bool,
     pub(super) expansion: usize,
     pub(super) budget: Budget,
 }
@@ -20,6 +21,7 @@ impl Default for BuildOptions {
             tops: Vec::new(),
             phase: None,
             allows_missing: true,
+            leaves_out_tops: false,
             expansion: 1_000_000,
             budget: Budget::new(),
         }
@@ -39,7 +41,7 @@ impl BuildOptions {
     }
 
     /// Makes these sequences, gates or events the tops. With none, the tops are the sequences if the
-    /// model has an event tree, and otherwise the gates that no other of their fault tree uses.
+    /// model has an event tree, and otherwise those that its file names, or the gates that no other of their fault tree uses.
     ///
     /// A name may also be that of a consequence, of a group of them, or of an initiating event, which stands
     /// for all its sequences. `trip:damage` is the sequence `damage` after the initiating event `trip` only.
@@ -59,6 +61,13 @@ impl BuildOptions {
     #[must_use]
     pub fn with_missing_probabilities_allowed(self, allows_missing: bool) -> Self {
         Self { allows_missing, ..self }
+    }
+
+    /// Whether a top that needs a missing or a faulty probability is left out, where others remain. By default it
+    /// fails the whole model. [`FaultTree::left_out`](crate::FaultTree::left_out) has the errors.
+    #[must_use]
+    pub fn with_faulty_tops_left_out(self, leaves_out_tops: bool) -> Self {
+        Self { leaves_out_tops, ..self }
     }
 
     /// The most events that all common-cause groups together may expand to, and the most paths through

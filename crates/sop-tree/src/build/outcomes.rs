@@ -7,6 +7,7 @@ use sop_core::Meter;
 
 use super::{
     Number,
+    constants::Constants,
     entries::{Entry, Selection, mean_frequency},
     flavours::{Change, FlavourId},
     paths::{Condition, Path, Walker},
@@ -69,9 +70,70 @@ impl<'a, 'b> Outcomes<'a, 'b> {
         self.walker.gates.flavours.id_of(&path.changes, &path.circumstances, meter)
     }
 
-    /// A gate or another event, outside any event tree.
-    pub(super) fn of_event(&mut self, event: usize, meter: &mut Meter) -> Result<Outcome, Fault> {
+    /// A gate or another event, outside any event tree. If one of the `initiators` below it is too frequent to
+    /// pass for a probability, it has an outcome after each.
+    pub(super) fn of_event(
+        &mut self,
+        event: usize,
+        initiators: &[usize],
+        meter: &mut Meter,
+    ) -> Result<Vec<Outcome>, Fault> {
+        let flavour = self.flavour(meter)?;
+        let is_frequent = |&initiator: &usize| matches!(self.walker.gates.value_of(initiator, flavour), Some((_, (Ok(rate), _))) if rate.value > 1.0);
+        if initiators.iter().any(is_frequent) {
+            return initiators
+                .iter()
+                .map(|&own| self.after_initiator(event, own, initiators, meter))
+                .collect();
+        }
+        let mut outcome = self.in_entries(event, self.phases.clone(), meter)?;
+        if let (&[only], [_]) = (initiators, &self.phases[..]) {
+            let gates = &mut self.walker.gates;
+            let initiator = gates.event(only, flavour, meter)?;
+            meter.tick(gates.graph.size())?;
+            let without = Constants::of(&gates.graph, Some(initiator.node()));
+            if outcome.roots().all(|root| without.get(root) == Some(false)) {
+                outcome.included_initiator = Some(self.walker.model.full_name(only));
+            }
+        }
+        Ok(vec![outcome])
+    }
+
+    /// An event, given that of all the `initiators` below it just one has occurred.
+    pub(super) fn after_initiator(
+        &mut self,
+        event: usize,
+        initiator: usize,
+        initiators: &[usize],
+        meter: &mut Meter,
+    ) -> Result<Outcome, Fault> {
+        let model = self.walker.model;
         let mut entries = self.phases.clone();
+        for Entry { frequency, paths, .. } in &mut entries {
+            for &other in initiators.iter().filter(|&&other| other != initiator) {
+                Rc::make_mut(&mut paths[0].changes).apply(other, Change::Constant(false), model);
+            }
+            let rate = self.set_off(initiator, false, &mut paths[0], meter)?;
+            *frequency = checked_frequency(rate, &model.definitions[initiator])?;
+        }
+        let frequency = mean_frequency(&entries).map(|rate| Frequency::new(rate, false));
+        Ok(Outcome {
+            initiating_event: Some(model.full_name(initiator)),
+            frequency,
+            assumed: initiators
+                .iter()
+                .map(|&own| (model.full_name(own), own == initiator))
+                .collect(),
+            ..self.in_entries(event, entries, meter)?
+        })
+    }
+
+    fn in_entries(
+        &mut self,
+        event: usize,
+        mut entries: Vec<Entry<'a>>,
+        meter: &mut Meter,
+    ) -> Result<Outcome, Fault> {
         entries.iter_mut().for_each(|entry| entry.paths[0].require(Condition::Event(event)));
         let selection = Selection::of(&entries, Place::default(), self.walker)?;
         let mixture = self.as_collected(&entries, &selection, meter)?;
@@ -141,7 +203,7 @@ impl<'a, 'b> Outcomes<'a, 'b> {
         meter: &mut Meter,
     ) -> Result<(Vec<Entry<'a>>, bool), Fault> {
         let Walker { model, scopes, .. } = *self.walker;
-        let Definition { name, place, body, .. } = &model.definitions[start.definition];
+        let definition @ Definition { place, body, .. } = &model.definitions[start.definition];
         let cause =
             if let Body::InitiatingEvent { cause, .. } = body { cause.as_ref() } else { None };
         let mut entries = match cause {
@@ -170,13 +232,7 @@ impl<'a, 'b> Outcomes<'a, 'b> {
                 }
                 _ => continue,
             };
-            *frequency = given.map(|(number, slot)| Ok::<_, Fault>((number?, slot))).transpose()?;
-            if frequency.is_some_and(|(number, _)| number.value < 0.0) {
-                return Err(Fault::at(
-                    *place,
-                    format!("the frequency of {} is negative", quoted(name)),
-                ));
-            }
+            *frequency = checked_frequency(given, definition)?;
         }
         Ok((entries, is_caused))
     }
@@ -276,4 +332,19 @@ impl<'a, 'b> Outcomes<'a, 'b> {
         }
         Ok(selection.mix(by_entry))
     }
+}
+
+fn checked_frequency(
+    given: Option<Traced<Value>>,
+    owner: &Definition,
+) -> Result<Option<Traced<Number>>, Fault> {
+    let Some((number, slot)) = given else { return Ok(None) };
+    let number = number?;
+    if number.value < 0.0 {
+        return Err(Fault::at(
+            owner.place,
+            format!("the frequency of {} is negative", quoted(&owner.name)),
+        ));
+    }
+    Ok(Some((number, slot)))
 }

@@ -154,8 +154,19 @@ pub(super) fn schedules<'a>(
     }
 }
 
-/// The gates that no other gate of their own fault tree uses.
-pub(super) fn top_gates(model: &Model, references: &References) -> impl Iterator<Item = usize> {
+/// The tops that the model names, or else the gates that no other gate of their own fault tree uses.
+pub(super) fn top_gates(
+    model: &Model,
+    scopes: &Scopes<'_>,
+    references: &References,
+) -> Result<Vec<usize>, Fault> {
+    if !model.tops.is_empty() {
+        return model
+            .tops
+            .iter()
+            .map(|(name, place)| scopes.require_event(name, None, None, *place))
+            .collect();
+    }
     let mut trees: Vec<usize> = Vec::new();
     for (index, container) in model.containers.iter().enumerate() {
         trees.push(container.parent.map_or(index, |parent| trees[parent]));
@@ -172,5 +183,5 @@ pub(super) fn top_gates(model: &Model, references: &References) -> impl Iterator
                 .for_each(|&(target, _)| is_top[target] &= tree_of(target) != tree_of(user));
         }
     }
-    (0..is_top.len()).filter(move |&index| is_top[index])
+    Ok((0..is_top.len()).filter(|&index| is_top[index]).collect())
 }

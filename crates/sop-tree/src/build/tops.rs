@@ -6,6 +6,7 @@ use sop_core::Meter;
 
 use super::{
     BuildOptions,
+    initiators::Initiators,
     outcomes::Outcomes,
     paths::Walker,
     references::References,
@@ -47,6 +48,7 @@ impl Tops {
         let starts = starts::starts(model, scopes, references, meter)?;
         let bins = wanted_bins(model, scopes, references, &options.tops)?;
         let mut weigher = Weigher::new(substitutions::constraints(model));
+        let initiators = Initiators::of(model, scopes, references);
         let mut tops = Vec::new();
         let mut flavour = 0;
         for schedule in starts::schedules(model, options.phase.as_deref())? {
@@ -63,11 +65,11 @@ impl Tops {
             }
             walked.sequences.sort_by_key(|outcome| outcome.walk);
             for name in &options.tops {
-                tops.extend(walked.named(name, scopes, &mut outcomes, meter)?);
+                tops.extend(walked.named(name, scopes, &initiators, &mut outcomes, meter)?);
             }
             if options.tops.is_empty() && starts.is_empty() {
-                for gate in starts::top_gates(model, references) {
-                    tops.push(outcomes.of_event(gate, meter)?);
+                for gate in starts::top_gates(model, scopes, references)? {
+                    tops.extend(outcomes.of_event(gate, &initiators.below(gate), meter)?);
                 }
             } else if options.tops.is_empty() {
                 tops.extend(walked.sequences);
@@ -122,6 +124,7 @@ impl Walked {
         &self,
         name: &str,
         scopes: &Scopes<'_>,
+        initiators: &Initiators<'_>,
         outcomes: &mut Outcomes<'_, '_>,
         meter: &mut Meter,
     ) -> Result<Vec<Outcome>, Fault> {
@@ -135,12 +138,27 @@ impl Walked {
         }
         let of_initiator =
             || among(&self.sequences, &|own| own.initiating_event.as_deref() == Some(name));
-        match event {
-            Ok(event) => Ok(vec![outcomes.of_event(event, meter)?]),
-            Err(fault) => among(&self.sequences, &|own| own.is_called(name))
-                .or_else(|| among(&self.consequences, &|own| own.is_called(name)))
-                .or_else(of_initiator)
-                .ok_or_else(|| fault.with_remark("no sequence has that name either")),
+        let fault = match event {
+            Ok(event) => return outcomes.of_event(event, &initiators.below(event), meter),
+            Err(fault) => fault,
+        };
+        let walked = among(&self.sequences, &|own| own.is_called(name))
+            .or_else(|| among(&self.consequences, &|own| own.is_called(name)))
+            .or_else(of_initiator);
+        if let Some(found) = walked {
+            return Ok(found);
+        }
+        let pair = name.split_once(':').and_then(|(initiator, gate)| {
+            Some((scopes.find_event(initiator, None)?, scopes.find_event(gate, None)?))
+        });
+        match pair.filter(|(initiator, gate)| initiators.below(*gate).contains(initiator)) {
+            Some((initiator, gate)) => Ok(vec![outcomes.after_initiator(
+                gate,
+                initiator,
+                &initiators.below(gate),
+                meter,
+            )?]),
+            None => Err(fault.with_remark("no sequence has that name either")),
         }
     }
 }

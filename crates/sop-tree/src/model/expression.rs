@@ -120,6 +120,8 @@ operations! {
     GammaDeviate "gamma-deviate" 2, "Of a shape and a scale.";
     BetaDeviate "beta-deviate" 2, "Of the two shapes α and β.";
     Histogram "histogram" 3.., "A first bound, and then pairs of a bin's upper bound and its value. A bin is as likely as it is wide.";
+    Erlang "Erlang" 3, "That k stages of rate λ, one after the other, are over: of λ, k and t. Open-PSA lacks it.";
+    LognormalLifetime "lognormal-lifetime" 3, "Φ((ln t - μ) / σ), of μ, σ and t. Open-PSA lacks it.";
 }
 
 impl Expression {

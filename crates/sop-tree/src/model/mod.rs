@@ -34,6 +34,9 @@ pub struct Model {
     /// The inputs that places refer to.
     #[doc(hidden)]
     pub files: Vec<String>,
+    /// The tops, where the model names them. Otherwise they are the gates that nothing uses.
+    #[doc(hidden)]
+    pub tops: Vec<(String, Place)>,
 }
 
 /// How the failures of a common-cause group are shared out among the numbers of members that fail
@@ -136,6 +139,24 @@ pub enum Body {
     },
 }
 
+impl Body {
+    /// An initiating event whose frequency is the value of a basic event.
+    pub fn initiator(event: String, event_tree: Option<String>) -> Self {
+        let cause = Some(Cause::Event(event, EventKind::Basic));
+        Self::InitiatingEvent { event_tree, cause, steps: Prefix::over(Step::Block, []) }
+    }
+
+    /// The basic event of such an initiating event.
+    pub fn initiator_event(&self) -> Option<&str> {
+        match self {
+            Self::InitiatingEvent {
+                cause: Some(Cause::Event(event, EventKind::Basic)), ..
+            } => Some(event),
+            _ => None,
+        }
+    }
+}
+
 impl Model {
     /// A model with nothing in it.
     pub fn new() -> Self {
@@ -214,6 +235,13 @@ impl Model {
         let steps = Prefix::over(Step::Block, []);
         let cause = frequency.map(Cause::Frequency);
         self.add(name, Body::InitiatingEvent { event_tree: Some(event_tree.into()), cause, steps })
+    }
+
+    /// Says that a basic event is an initiator, whose value is a frequency and may pass 1. See
+    /// [`Top::frequency`](crate::Top::frequency).
+    pub fn mark_as_initiator(&mut self, event: impl Into<String>) -> &mut Self {
+        let event = event.into();
+        self.add(event.clone(), Body::initiator(event, None))
     }
 
     /// Defines an event tree. Its functional events and sequences need no definitions of their own.

@@ -23,6 +23,13 @@ struct Node<T> {
 #[derive(Clone, Debug)]
 pub struct Prefix<T>(VecDeque<Node<T>>);
 
+/// Places do not count.
+impl<T: PartialEq> PartialEq for Prefix<T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.items().eq(other.items()) && self.positions().all(|at| self.end(at) == other.end(at))
+    }
+}
+
 impl<T> Default for Prefix<T> {
     fn default() -> Self {
         Self(VecDeque::new())
@@ -40,6 +47,13 @@ impl<T> Prefix<T> {
         nodes.extend(after.into_iter().flat_map(|part| part.0));
         nodes.push_front(Node { item, size: nodes.len() + 1, place: Place::default() });
         Self(nodes)
+    }
+
+    /// The same, with its root read at this place.
+    #[must_use]
+    pub fn at(mut self, place: Place) -> Self {
+        self.0[0].place = place;
+        self
     }
 
     /// Adds a node, and gives its position. All that are added until it is closed lie within it.
@@ -85,10 +99,7 @@ impl<T> Prefix<T> {
     }
 
     /// The value of the root, given that of a position from those of its parts.
-    pub(crate) fn fold<V, E>(
-        &self,
-        mut value: impl FnMut(usize, Vec<V>) -> Result<V, E>,
-    ) -> Result<V, E> {
+    pub fn fold<V, E>(&self, mut value: impl FnMut(usize, Vec<V>) -> Result<V, E>) -> Result<V, E> {
         let mut values = Vec::new();
         for position in (1..self.0.len()).rev() {
             let parts = values.drain(values.len() - self.parts(position).count()..).rev().collect();

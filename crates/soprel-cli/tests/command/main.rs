@@ -7,6 +7,7 @@ mod engines;
 mod estimates;
 mod look_alikes;
 mod networks;
+mod plants;
 mod trees;
 
 use std::{

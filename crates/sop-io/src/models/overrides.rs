@@ -1,0 +1,210 @@
+//! Giving a model's basic events the probabilities of tables.
+
+use std::collections::HashSet;
+
+use sop_core::{Meter, Probability};
+use sop_tree::{
+    Expression, Model,
+    support::{Body, Place, Scopes},
+};
+
+use super::{
+    draft::{constant, definition},
+    undefined::Undefined,
+};
+use crate::{
+    ReadError, Warning,
+    error::{and_others, quoted},
+    sheet::table::{Entry, Flaw, Matches, Remark, Table},
+    source::Sense,
+};
+
+/// See [`Reader`](crate::Reader) for the rules. The tables of a plant's model have rows for its gates too.
+pub(crate) fn apply_tables(
+    model: &mut Model,
+    tables: &[Table],
+    default: Option<Probability>,
+    allows_missing: bool,
+    is_plant_model: bool,
+    meter: &mut Meter,
+) -> Result<Vec<Warning>, ReadError> {
+    let mut warnings = Vec::new();
+    let (matches, is_used) =
+        match_and_declare(model, tables, default.is_some(), allows_missing, &mut warnings, meter)?;
+    let mut rows = Vec::new();
+    if !tables.is_empty() {
+        let scopes = Scopes::of(model, meter)?;
+        for (table, matches) in tables.iter().zip(&matches) {
+            for entry in &matches.known {
+                let event = scopes.find_event(entry.name, None);
+                // What was declared just now is in use.
+                let is_used = |event: usize| is_used.get(event) != Some(&false);
+                rows.extend(event.map(|event| Row {
+                    table,
+                    entry,
+                    event,
+                    is_used: is_used(event),
+                }));
+            }
+            let events =
+                model.definitions.iter().filter(|own| matches!(own.body, Body::BasicEvent(_)));
+            // A database lists the events of the whole plant.
+            let expects_strangers = table.is_database && !matches.known.is_empty();
+            warnings.extend(
+                matches
+                    .warning("basic event", events.map(|own| &own.name))
+                    .filter(|_| !expects_strangers),
+            );
+        }
+    }
+    refuse_remarks(&rows, model)?;
+    let mut skipped_gates = Vec::new();
+    for row in &rows {
+        let is_lenient = is_plant_model || row.table.is_database;
+        match model.definitions[row.event].body {
+            Body::Gate(_) if is_lenient => {
+                skipped_gates.extend((!row.table.is_database).then_some(row))
+            }
+            Body::BasicEvent(_) if is_lenient && row.entry.value.is_err_and(Flaw::is_no_value) => {}
+            _ => warnings.extend(row.apply(model)?),
+        }
+    }
+    warnings.extend(skipped_gates.first().map(|Row { table, entry, .. }| {
+        let message = format!(
+            "{} is a gate, whose logic counts and not its row",
+            and_others(entry.name, skipped_gates.len())
+        );
+        table.warning(Some(entry.line), message)
+    }));
+    mark_initiators(&rows, model);
+    for definition in &mut model.definitions {
+        if let Body::BasicEvent(own @ None) = &mut definition.body {
+            *own = default.map(Into::into);
+        }
+    }
+    Ok(warnings)
+}
+
+/// A row that names a definition.
+struct Row<'a> {
+    table: &'a Table,
+    entry: &'a Entry<'a>,
+    event: usize,
+    is_used: bool,
+}
+
+impl Row<'_> {
+    fn is_basic_event(&self, model: &Model) -> bool {
+        matches!(model.definitions[self.event].body, Body::BasicEvent(_))
+    }
+
+    fn apply(&self, model: &mut Model) -> Result<Option<Warning>, ReadError> {
+        let &Self { table, entry, event, is_used } = self;
+        match value(table, entry, model).and_then(|value| set(event, value, table, entry, model)) {
+            Err(_) if self.is_basic_event(model) && entry.value.is_err() && !is_used => {
+                let message =
+                    format!("{} has no probability here, but nothing uses it", quoted(entry.name));
+                Ok(Some(table.warning(Some(entry.line), message)))
+            }
+            other => other.map(|()| None),
+        }
+    }
+}
+
+/// A doubt about a value is settled by a later table that overrides it.
+fn refuse_remarks(rows: &[Row<'_>], model: &Model) -> Result<(), ReadError> {
+    let mut overridden = HashSet::new();
+    for row in rows.iter().rev().filter(|row| row.is_used) {
+        match row.entry.remark {
+            Remark::Doubtful(_)
+                if overridden.contains(&row.event) || !row.is_basic_event(model) => {}
+            Remark::Doubtful(cause) | Remark::ChangesLogic(cause) => {
+                return Err(row.table.error(row.entry, cause));
+            }
+            _ => overridden
+                .extend((row.table.overrides && row.entry.value.is_ok()).then_some(row.event)),
+        }
+    }
+    Ok(())
+}
+
+fn mark_initiators(rows: &[Row<'_>], model: &mut Model) {
+    let initiating =
+        model.definitions.iter().filter(|own| matches!(own.body, Body::InitiatingEvent { .. }));
+    let mut taken: HashSet<String> = initiating.map(|own| own.name.clone()).collect();
+    for row in rows.iter().filter(|row| matches!(row.entry.remark, Remark::Initiator)) {
+        if row.is_basic_event(model) && taken.insert(row.entry.name.to_owned()) {
+            let place = model.definitions[row.event].place;
+            model.definitions.push(definition(
+                row.entry.name,
+                place,
+                Body::initiator(row.entry.name.to_owned(), None),
+            ));
+        }
+    }
+}
+
+/// Finds the rows that name events, defined or only used, and declares the latter. It also says which of
+/// the earlier definitions are used.
+fn match_and_declare<'a>(
+    model: &mut Model,
+    tables: &'a [Table],
+    has_default: bool,
+    allows_missing: bool,
+    warnings: &mut Vec<Warning>,
+    meter: &mut Meter,
+) -> Result<(Vec<Matches<'a>>, Vec<bool>), ReadError> {
+    let has_events =
+        model.definitions.iter().any(|own| matches!(own.body, Body::BasicEvent(_) | Body::Member));
+    if tables.is_empty() && !has_default && (has_events || !allows_missing) {
+        return Ok((Vec::new(), Vec::new()));
+    }
+    let scopes = Scopes::of(model, meter)?;
+    let undefined = Undefined::of(model, &scopes);
+    let is_known = |name: &str| scopes.find_event(name, None).is_some() || undefined.contains(name);
+    let matches =
+        tables.iter().map(|table| table.matches(is_known)).collect::<Result<Vec<_>, _>>()?;
+    let listed: HashSet<&str> =
+        matches.iter().flat_map(|own| &own.known).map(|entry| entry.name).collect();
+    drop(scopes);
+    warnings.extend(undefined.declare(model, &listed, has_default));
+    Ok((matches, undefined.is_used))
+}
+
+/// A number outside [0, 1] is kept with its place. It may be a frequency, or under no top that is asked for.
+fn value(table: &Table, entry: &Entry<'_>, model: &mut Model) -> Result<Expression, ReadError> {
+    let Some(number) = entry.value.err().and_then(|flaw| flaw.number) else {
+        return Ok(table.probability(entry, Some(Sense::Failing))?.into());
+    };
+    if model.files.last() != Some(&table.file) {
+        model.files.push(table.file.clone());
+    }
+    let place = Place { file: model.files.len() as u32 - 1, line: entry.line as u32 };
+    Ok(constant(number.into(), place))
+}
+
+fn set(
+    event: usize,
+    value: Expression,
+    table: &Table,
+    entry: &Entry<'_>,
+    model: &mut Model,
+) -> Result<(), ReadError> {
+    let name = quoted(entry.name);
+    let cause = match &mut model.definitions[event].body {
+        Body::BasicEvent(Some(own)) if !table.overrides && own.0.item(0) != value.0.item(0) => {
+            format!(
+                "{name} has a probability here, but another before; to replace that, pass this table as an override"
+            )
+        }
+        Body::BasicEvent(own) => {
+            *own = Some(value);
+            return Ok(());
+        }
+        Body::Member => {
+            format!("{name} is a member of a common-cause group, which gives it its probability")
+        }
+        _ => format!("{name} is not a basic event, so it cannot be given a probability"),
+    };
+    Err(table.error(entry, cause))
+}
