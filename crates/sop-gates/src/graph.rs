@@ -225,6 +225,17 @@ impl Functions {
         Ok(signs)
     }
 
+    /// Whether some input is negated on the way to a root.
+    pub fn has_negation(&self, meter: &mut Meter) -> Result<bool, Stop> {
+        let signs = self.signs(meter)?;
+        Ok(self
+            .graph
+            .ops
+            .iter()
+            .zip(signs)
+            .any(|(op, [_, is_negated])| matches!(op, Op::Input(_)) && is_negated))
+    }
+
     /// The inputs' numbers, in the order of their nodes.
     pub fn inputs(&self) -> impl Iterator<Item = u32> {
         self.graph

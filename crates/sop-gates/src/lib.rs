@@ -15,6 +15,7 @@
 //! ```
 
 mod bounds;
+mod cheap_sets;
 mod diagrams;
 mod eliminate;
 mod engine;
@@ -23,6 +24,7 @@ mod finding;
 pub mod graph;
 mod modular;
 mod order;
+mod priced;
 mod products;
 mod rewrite;
 mod settings;

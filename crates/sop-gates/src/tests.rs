@@ -27,7 +27,12 @@ fn lowering<'a>(function: &'a Functions, inputs: &'a [Probability]) -> Lowering<
 }
 
 /// Each gate takes what is unused or anything at all, so arguments repeat and contradict each other too.
-fn random_functions(seed: u64, inputs: u32, gates: usize, meter: &mut Meter) -> Functions {
+pub(crate) fn random_functions(
+    seed: u64,
+    inputs: u32,
+    gates: usize,
+    meter: &mut Meter,
+) -> Functions {
     let mut draws = (0..).map(|draw| scatter(scatter(seed) ^ draw) as usize >> 8);
     let (mut below, mut graph) = (|bound: usize| draws.next().unwrap() % bound, Graph::new());
     let mut unused: Vec<Ref> = (0..inputs).map(|input| graph.push(Op::Input(input), [])).collect();

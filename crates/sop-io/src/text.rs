@@ -70,6 +70,8 @@ fn decode(mut bytes: Vec<u8>) -> Result<(String, Option<usize>), Fault> {
         [0xEF, 0xBB, 0xBF, ..] => drop(bytes.drain(..3)),
         _ => {}
     }
+    // The end-of-file mark of DOS.
+    bytes.pop_if(|last| *last == 0x1A);
     // One branch-free pass, since almost no file has either.
     if bytes.iter().fold(u8::MAX, |least, &byte| least.min(byte).min(byte ^ b'\r')) == 0 {
         for position in 0..bytes.len() {

@@ -10,7 +10,10 @@ use sop_core::{
     Budget, Formula, Lit, Meter, Names, Probability, Var, support::simplify::used_variables,
 };
 use sop_net::Network;
-use sop_tree::{BuildOptions, Model};
+use sop_tree::{
+    BuildOptions, Model,
+    support::{Body, Definition},
+};
 
 use crate::{
     Format, WriteError, cafta,
@@ -107,6 +110,14 @@ impl Writer {
                 "expressions are written as their values, at a mission time of 8760 hours"
                     .to_owned(),
             );
+        }
+        let leads_to_tree = |own: &Definition| {
+            matches!(own.body, Body::InitiatingEvent { event_tree: Some(_), .. })
+        };
+        let was_split = flat.tops.len() > model.tops.len()
+            && flat.definitions.iter().any(|own| own.body.initiator_event().is_some());
+        if was_split || model.definitions.iter().any(leads_to_tree) {
+            warnings.push("each top is joined with its initiator; read back, its frequency is the same, and its probability includes an initiator of up to 1".to_owned());
         }
         if self.format == Format::GateText {
             return Ok((gate_text::write(&flat).ok_or("this model")?, warnings));

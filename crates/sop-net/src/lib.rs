@@ -21,6 +21,7 @@
 //! The `petgraph` feature adds `Network::from_petgraph`.
 
 mod blocks;
+mod cheap_sets;
 mod directory;
 mod engine;
 pub mod families;

@@ -73,7 +73,7 @@ impl Network {
         meter: &mut Meter,
     ) -> Result<(Manager, Bdd), Error> {
         let terminals = self.terminal_positions()?;
-        let (links, variables) = self.relevant_links(order, meter)?;
+        let (links, variables) = self.relevant_links(order, usize::MAX, meter)?;
         let ways = self.ways(links.iter().copied(), meter)?;
         let mut manager = Manager::with_order(variables)?;
         manager.set_budget(&meter.remaining(0))?;
@@ -126,10 +126,11 @@ impl Network {
     }
 
     /// The links that can lie between terminals if directions are ignored, and an order of their
-    /// variables and those of their ends.
-    fn relevant_links(
+    /// variables and those of their ends. `most_states` limits the search for that.
+    pub(crate) fn relevant_links(
         &self,
         order: LinkOrder,
+        most_states: usize,
         meter: &mut Meter,
     ) -> Result<(Vec<usize>, Vec<Var>), Error> {
         let (graph, _) = Graph::of(self, |var| var, meter)?;
@@ -140,7 +141,7 @@ impl Network {
         for block in blocks::split(&graph, true, &mut Vec::new(), meter)?.unwrap_or_default() {
             let is_terminal: Vec<bool> =
                 block.roles.iter().map(|role| role.is_terminal()).collect();
-            for position in link_order(&block.ends(), &is_terminal, order, usize::MAX, meter)? {
+            for position in link_order(&block.ends(), &is_terminal, order, most_states, meter)? {
                 let link = by_var[&block.links[position].1];
                 let new_ends = self.links[link]
                     .ends

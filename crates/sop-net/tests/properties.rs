@@ -126,6 +126,17 @@ impl Case {
                 .map(|set| set.iter().map(|literal: &Lit| 1 << literal.var().index()).sum())
                 .collect();
             listed.sort_unstable();
+            for order in 0..4 {
+                let meter = &mut sop_core::Meter::start(&budget);
+                let pruned = network.cheap_sets(
+                    sop_bdd::support::Allowance::by_order(order),
+                    flip != 0,
+                    meter,
+                )?;
+                let [found, expected] = [pruned, sets.up_to_order(order, &budget)?]
+                    .map(|sets| sets.iter().collect::<std::collections::BTreeSet<_>>());
+                prop_assert!(count == 0 || found == expected, "{found:?} {expected:?}");
+            }
             if count > 0 {
                 prop_assert_eq!(listed, (0..table.len()).filter(is_minimal).collect::<Vec<_>>());
             }

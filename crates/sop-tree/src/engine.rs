@@ -1,6 +1,6 @@
 //! The engine and its settings.
 
-use sop_bdd::CutSets;
+use sop_bdd::{CutSets, support::Allowance};
 use sop_core::{
     Bounds, Budget, Circuit, CircuitBuilder, Error, Meter, Solution, Stop, Wire,
     support::precise::PreciseProbability,
@@ -8,7 +8,9 @@ use sop_core::{
 use sop_gates::{
     Method, Order, Rewriting,
     graph::Functions,
-    solve::{Effort, Finding, ProductMethods, Settings, minimal_sets, solve_roots, wire},
+    solve::{
+        Effort, Finding, ProductMethods, Settings, cheap_sets, minimal_sets, solve_roots, wire,
+    },
 };
 
 use crate::{FaultTree, Top};
@@ -219,6 +221,23 @@ impl TreeEngine {
     pub fn prime_implicants(&self, top: Top<'_>, budget: &Budget) -> Result<CutSets, Stop> {
         let meter = &mut Meter::start(budget);
         self.sets_of(top, true, meter)
+    }
+
+    /// The minimal cut sets within an allowance, among others. [`Stop::Truncated`] says that only all of them can be
+    /// found: a substitution may make any set cheap, and prime implicants with negation are not built from parts.
+    #[doc(hidden)]
+    pub fn cheap_sets(
+        &self,
+        top: Top<'_>,
+        allowance: Allowance<'_>,
+        are_primes: bool,
+        meter: &mut Meter,
+    ) -> Result<CutSets, Stop> {
+        let functions = top.functions(meter)?;
+        if !top.tree.exchanges.is_empty() || are_primes && functions.has_negation(meter)? {
+            return Err(Stop::Truncated);
+        }
+        cheap_sets(&functions, allowance, &self.settings, meter)
     }
 
     fn sets_of(&self, top: Top<'_>, are_primes: bool, meter: &mut Meter) -> Result<CutSets, Stop> {

@@ -215,7 +215,9 @@ impl<'a> Top<'a> {
         primes.to_dnf(most_products, &meter.remaining(0))
     }
 
-    fn is_plain(self) -> bool {
+    /// Whether it is one function of the events, with no factor, phase or condition.
+    #[doc(hidden)]
+    pub fn is_plain(self) -> bool {
         self.other.is_none() && self.mixture.is_plain()
     }
 

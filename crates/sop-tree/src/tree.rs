@@ -28,6 +28,7 @@ pub struct FaultTree {
     pub(crate) outcomes: Vec<Outcome>,
     pub(crate) names: Names,
     pub(crate) probabilities: Probabilities,
+    pub(crate) labels: BTreeMap<Var, String>,
     pub(crate) variants: BTreeMap<Var, Variant>,
     /// The members of common-cause groups, each with its node in every flavour.
     pub(crate) members: BTreeMap<String, Vec<Ref>>,
@@ -63,6 +64,11 @@ impl FaultTree {
     /// The variables' names.
     pub fn names(&self) -> &Names {
         &self.names
+    }
+
+    /// The label of a variable's basic event or common-cause group, if that has one.
+    pub fn label(&self, var: Var) -> Option<&str> {
+        self.labels.get(&var).map(String::as_str)
     }
 
     /// The variables' probabilities.

@@ -55,7 +55,7 @@ pub(crate) enum Command {
     #[command(after_help = with_examples(&["estimate cutsets.dnf", "estimate plant.xml --error 0.001 --confidence 0.999 --seed 7"]))]
     Estimate(EstimateArguments),
     /// Print the minimal cut sets, or a network's minimal paths, one on each line, or count them
-    #[command(after_help = with_examples(&["cut-sets plant.xml --most-probable 20", "cut-sets plant.xml --count", "cut-sets links.csv --terminals A,B --cuts --max-order 3"]))]
+    #[command(after_help = with_examples(&["cut-sets plant.xml --most-probable 20", "cut-sets plant.xml --cutoff 1e-12 --count --loss", "cut-sets links.csv --terminals A,B --cuts --max-order 3"]))]
     CutSets(CutSetArguments),
     /// Print an equivalent sum of disjoint terms, one on each line
     #[command(after_help = with_examples(&["disjoint paths.txt --engine soda"]))]
@@ -167,6 +167,15 @@ pub(crate) struct CutSetArguments {
     /// Leave out the sets less probable than P
     #[arg(long, value_name = "P", allow_negative_numbers = true)]
     pub(crate) cutoff: Option<Probability>,
+    /// Lower the cut-off until the sets have this share of the probability, such as 0.99
+    #[arg(long, value_name = "SHARE", value_parser = parse_share, conflicts_with = "most_probable")]
+    pub(crate) coverage: Option<f64>,
+    /// Compare the top's probability with that of the sets, and rank those with their shares
+    #[arg(long, conflicts_with = "most_probable")]
+    pub(crate) loss: bool,
+    /// Print a table of the ranked sets, with their events' probabilities and labels
+    #[arg(long, conflicts_with_all = ["json", "count", "by_order"])]
+    pub(crate) csv: bool,
     /// Keep negated events: give the prime implicants
     #[arg(long)]
     pub(crate) prime_implicants: bool,
@@ -182,6 +191,10 @@ pub(crate) struct CutSetArguments {
 impl CutSetArguments {
     pub(crate) fn is_counting(&self) -> bool {
         self.count || self.by_order
+    }
+
+    pub(crate) fn is_ranking(&self) -> bool {
+        self.most_probable.is_some() || self.loss || self.csv
     }
 }
 

@@ -42,7 +42,7 @@ impl From<soprel::Error> for Failure {
 }
 
 impl Failure {
-    fn report(self) -> ExitCode {
+    pub(crate) fn report(self) -> ExitCode {
         let (status, kind, message) = match self {
             Self::Input(message) => (1, "error", message),
             Self::Usage(message) => (2, "error", message.to_owned()),

@@ -63,14 +63,17 @@ impl<'a> Limits<'a> {
 
     /// The same with an equal share of the time, for one of so many steps that are left.
     pub(crate) fn share(&self, steps: usize, held: usize, progress: &ProgressLine) -> Budget {
+        self.part(1.0 / steps as f64, held, progress)
+    }
+
+    /// The same with a part of the time, of at most 1.
+    pub(crate) fn part(&self, part: f64, held: usize, progress: &ProgressLine) -> Budget {
         let budget = self.untimed(held, progress);
-        let steps = u32::try_from(steps).unwrap_or(u32::MAX);
-        match self.arguments.time_limit {
-            Some(limit) => {
-                budget.with_time_limit(limit.saturating_sub(self.started.elapsed()) / steps)
-            }
-            None => budget,
-        }
+        let left =
+            self.arguments.time_limit.map(|limit| limit.saturating_sub(self.started.elapsed()));
+        let own =
+            left.map(|left| Duration::try_from_secs_f64(part * left.as_secs_f64()).unwrap_or(left));
+        own.into_iter().fold(budget, Budget::with_time_limit)
     }
 }
 

@@ -20,7 +20,7 @@
 //! [bounds](Solution::bounds) if that ends the work. An [`Engine`] chooses the method by name, and
 //! [`bounds()`] gives the classical approximations. [`estimate()`] samples, where a confidence interval will do.
 //!
-//! [`cut_sets`] lists the ways to fail, [`importance`] ranks the variables, and [`over_time`] and [`uncertainty`] vary a tree's expressions. For
+//! [`cut_sets`] lists the ways to fail, or [`truncated_cut_sets`] the likely ones; [`importance`] ranks the variables, and [`over_time`] and [`uncertainty`] vary a tree's expressions. For
 //! questions of your own, [`compile`] a model once and give the circuit to an [`Evaluator`].
 //!
 //! A fault tree or an event tree needs no list of cut sets: see [`tree`]. Nor does a network
@@ -49,6 +49,7 @@ mod engine;
 mod estimate;
 mod problem;
 mod questions;
+mod truncation;
 
 pub use analysis::{Uncertainty, over_time, uncertainty};
 pub use auto::Auto;
@@ -87,6 +88,7 @@ pub use sop_sdp::SdpEngine;
 #[doc(inline)]
 pub use sop_tree as tree;
 pub use sop_tree::TreeEngine;
+pub use truncation::{CutSetOptions, TruncatedCutSets, TruncationLoss, truncated_cut_sets};
 
 /// Runs the README's code as a test.
 #[cfg(all(doctest, feature = "formats"))]

@@ -5,6 +5,7 @@ mod costs;
 mod count;
 mod cut_off;
 mod most_probable;
+mod of_products;
 
 use std::{iter::FusedIterator, sync::Arc};
 

@@ -16,6 +16,7 @@ mod sift;
 mod swap;
 mod sweeps;
 mod table;
+mod truncated;
 mod zbdd;
 
 use sop_core::{Meter, Stop};
@@ -26,6 +27,8 @@ use cache::Cache;
 pub(crate) use edge::{Edge, Node};
 pub(crate) use reachable::Reachable;
 pub(crate) use table::NodeTable;
+pub(crate) use truncated::Horizon;
+pub use truncated::{Extraction, SetStore, Sets};
 pub use zbdd::Minimality;
 pub(crate) use zbdd::Zbdd;
 

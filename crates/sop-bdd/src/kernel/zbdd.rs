@@ -61,19 +61,14 @@ impl Zbdd {
         };
         let Self { mut table, .. } = zbdd;
         table.release_spare();
-        let live = Reachable::new(table.nodes(), &[root], meter)?;
-        let mut family = Family::new(meter);
-        let position = |edge: Edge| match live.renumbered(edge) {
-            Edge::FALSE => Family::NO_SET,
-            edge => edge.index() as u32 + 1,
+        let literal = |level: u32| {
+            if level.is_multiple_of(2) {
+                literals[level as usize / 2]
+            } else {
+                !literals[level as usize / 2]
+            }
         };
-        for Node { level, low, high } in live.indices().skip(1).map(|index| table.nodes()[index]) {
-            let literal = literals[level as usize / 2];
-            let literal = if level % 2 == 0 { literal } else { !literal };
-            family.push(Split { literal, without: position(low), with: position(high) }, meter)?;
-        }
-        family.root = position(root);
-        Ok(family)
+        family(table.nodes(), root, literal, meter)
     }
 
     /// Sets(f) = Sets(f0) + x.(Sets(f1) less those that contain one of Sets(f0)).
@@ -227,8 +222,31 @@ impl Zbdd {
     }
 }
 
+/// What a root reaches among some zero-suppressed nodes. `literal` gives that of a level.
+pub(super) fn family(
+    nodes: &[Node],
+    root: Edge,
+    literal: impl Fn(u32) -> Lit,
+    meter: &mut Meter,
+) -> Result<Family, Stop> {
+    let live = Reachable::new(nodes, &[root], meter)?;
+    let mut family = Family::new(meter);
+    let position = |edge: Edge| match live.renumbered(edge) {
+        Edge::FALSE => Family::NO_SET,
+        edge => edge.index() as u32 + 1,
+    };
+    for Node { level, low, high } in live.indices().skip(1).map(|index| nodes[index]) {
+        family.push(
+            Split { literal: literal(level), without: position(low), with: position(high) },
+            meter,
+        )?;
+    }
+    family.root = position(root);
+    Ok(family)
+}
+
 /// The top level of `f`, and `f` where that level's literal is false, and true.
-fn halves(kernel: &Kernel, f: Edge, literals: &[Lit]) -> (u32, [Edge; 2]) {
+pub(super) fn halves(kernel: &Kernel, f: Edge, literals: &[Lit]) -> (u32, [Edge; 2]) {
     let level = kernel.node(f).level;
     let (low, high) = kernel.cofactors(f, level);
     (level, if literals[level as usize].is_negative() { [high, low] } else { [low, high] })

@@ -9,7 +9,7 @@ use super::{
     program::{Operand, Program},
 };
 use crate::{
-    kernel::{Edge, Kernel, Minimality, Zbdd},
+    kernel::{Edge, Extraction, Horizon, Kernel, Minimality, SetStore, Zbdd},
     tuning::Tuning,
 };
 
@@ -25,6 +25,7 @@ pub struct Construction {
     images: Vec<Edge>,
     /// For each operand, the number of the last that is made from it.
     last_uses: Vec<u32>,
+    horizon: Option<Horizon>,
     _lease: Lease,
 }
 
@@ -44,7 +45,13 @@ impl Construction {
             (program.last_uses(meter)?, Kernel::new(Tuning::default(), meter));
         let images = program.inputs(&mut kernel, meter)?;
         let Program { order, conjunctions, outputs } = program;
-        Ok(Self { conjunctions, outputs, order, kernel, images, last_uses, _lease })
+        Ok(Self { conjunctions, outputs, order, kernel, images, last_uses, horizon: None, _lease })
+    }
+
+    /// Makes the BDDs right only as far as [`Diagrams::extraction`] needs. They must not be sifted then.
+    pub fn set_allowance(&mut self, literals: &[Lit], costs: &[u32], allowance: u32) {
+        let price = |&input: &u32| (literals[input as usize].is_negative(), costs[input as usize]);
+        self.horizon = Some(Horizon::new(self.order.iter().map(price), allowance));
     }
 
     /// The share of the conjunctions that are done.
@@ -92,7 +99,11 @@ impl Construction {
 
     fn conjoin(&mut self, [f, g]: [Operand; 2], meter: &mut Meter) -> Result<Edge, Stop> {
         meter.tick(1)?;
-        self.kernel.and(f.0.image(&self.images), g.0.image(&self.images), meter)
+        let [f, g] = [f, g].map(|operand| operand.0.image(&self.images));
+        match &mut self.horizon {
+            Some(horizon) => horizon.and(&mut self.kernel, f, g, meter),
+            None => self.kernel.and(f, g, meter),
+        }
     }
 
     fn forget_unneeded(&mut self) {
@@ -170,5 +181,24 @@ impl Diagrams {
         let by_level: Vec<Lit> = self.order.iter().map(|&input| literals[input as usize]).collect();
         let root = if is_negated { !self.roots[0] } else { self.roots[0] };
         Zbdd::minimal_sets(&self.kernel, root, minimality, &by_level, meter)
+    }
+
+    /// Begins to find the first output's minimal sets of true literals within an allowance. `costs` has one for each input.
+    pub fn extraction(
+        &self,
+        literals: &[Lit],
+        costs: &[u32],
+        allowance: u32,
+        meter: &mut Meter,
+    ) -> Result<Extraction, Stop> {
+        let literals = self.order.iter().map(|&input| literals[input as usize]).collect();
+        let costs = self.order.iter().map(|&input| costs[input as usize]).collect();
+        Extraction::new(
+            &self.kernel,
+            self.roots[0],
+            literals,
+            SetStore::new(costs, allowance, meter),
+            meter,
+        )
     }
 }

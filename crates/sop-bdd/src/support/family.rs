@@ -40,6 +40,16 @@ impl Family {
         position.checked_sub(2).map(|index| self.splits[index as usize])
     }
 
+    /// The least sum of the costs of a set's literals, or `u32::MAX`.
+    pub fn cheapest(&self, cost: impl Fn(Lit) -> u32) -> u32 {
+        let mut cheapest = vec![u32::MAX, 0];
+        for split in &self.splits {
+            let with = cheapest[split.with as usize].saturating_add(cost(split.literal));
+            cheapest.push(with.min(cheapest[split.without as usize]));
+        }
+        cheapest[self.root as usize]
+    }
+
     /// Adds a split, and gives the position of its family.
     #[inline]
     pub fn push(&mut self, split: Split, meter: &mut Meter) -> Result<u32, Stop> {

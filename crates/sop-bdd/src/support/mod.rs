@@ -5,13 +5,17 @@
 //! | a formula | [`orders`] gives tasks, and those a [`Diagram`] | |
 //! | a [`Program`] of conjunctions | a [`Construction`] gives [`Diagrams`], and those a [`Family`] of sets | an [`Enclosure`] |
 //!
+//! Under an [`Allowance`], a [`SetStore`] builds families of sets without any BDD.
+//!
 //! All work can be paused and taken up again, after a stop too.
 
+mod allowance;
 mod construction;
 mod enclosure;
 mod family;
 mod program;
 
+pub use allowance::Allowance;
 pub use construction::{Construction, Diagrams};
 pub use enclosure::Enclosure;
 pub use family::{Family, Split};
@@ -23,7 +27,7 @@ pub use crate::{
     build::Diagram,
     factorize::{fold_factorized, has_structure},
     in_order::InOrder,
-    kernel::Minimality,
+    kernel::{Extraction, Minimality, SetStore, Sets},
 };
 
 /// The rival orders for a formula that has no contradictory product, each with its share and its delay.

@@ -23,6 +23,7 @@ use crate::{
         Order, arranged, influence,
         overlap::{self, Preference},
     },
+    priced::Priced,
     rewrite::{Rewriting, with_gates_together},
     settings::Settings,
 };
@@ -61,12 +62,20 @@ const ORDERS: [(Heuristic, Variant, u64); 7] = [
     (Heuristic::Overlap(Preference::FewestInputs), Variant::Sifting, 128),
 ];
 
+/// For a BDD that need be right only within an allowance. Sifting would spoil that, and other orders gain little.
+const ORDERS_WITHIN: [(Heuristic, Variant, u64); 2] = [
+    (Heuristic::Sorted(Order::DecreasingUpwardSums), Variant::Regrouped, 0),
+    (Heuristic::Overlap(Preference::FewestInputs), Variant::Plain, 1),
+];
+
 /// The task of building the BDDs of some functions, whose inputs are numbered from 0.
 pub(crate) struct InOrder<'a> {
     functions: &'a Functions,
     heuristic: Heuristic,
     variant: Variant,
     sifts_result: bool,
+    /// The allowance beyond which the BDD need not be right.
+    priced: Option<&'a Priced>,
     construction: Option<Construction>,
     sift_at: usize,
     /// Is told of the nodes of each construction as that ends.
@@ -79,11 +88,31 @@ pub(crate) fn orders<'a>(
     settings: &Settings,
     nodes_made: &'a AtomicU64,
 ) -> Vec<(InOrder<'a>, Share, u64)> {
+    tasks(&ORDERS, functions, None, settings, nodes_made)
+}
+
+/// The same for a BDD that is right only within an allowance.
+pub(crate) fn orders_within<'a>(
+    priced: &'a Priced,
+    settings: &Settings,
+    nodes_made: &'a AtomicU64,
+) -> Vec<(InOrder<'a>, Share, u64)> {
+    tasks(&ORDERS_WITHIN, &priced.function, Some(priced), settings, nodes_made)
+}
+
+fn tasks<'a>(
+    orders: &[(Heuristic, Variant, u64)],
+    functions: &'a Functions,
+    priced: Option<&'a Priced>,
+    settings: &Settings,
+    nodes_made: &'a AtomicU64,
+) -> Vec<(InOrder<'a>, Share, u64)> {
     let task = |heuristic, variant| InOrder {
         functions,
         heuristic,
         variant,
-        sifts_result: settings.sifts,
+        sifts_result: settings.sifts && priced.is_none(),
+        priced,
         construction: None,
         sift_at: FIRST_SIFTING,
         nodes_made,
@@ -104,7 +133,7 @@ pub(crate) fn orders<'a>(
             if variant == Variant::Regrouped && !may_regroup { Variant::Plain } else { variant };
         (task(heuristic, variant), Share::FULL, for_set_up.max(delay * (HEAD_START + size)))
     };
-    ORDERS.map(enter).into()
+    orders.iter().copied().map(enter).collect()
 }
 
 impl InOrder<'_> {
@@ -147,7 +176,11 @@ impl<T: From<Diagrams>> Task<T> for InOrder<'_> {
             Heuristic::Overlap(preference) => overlap::order(&functions, preference, meter)?,
             Heuristic::Influence => influence::order(&functions, meter)?,
         };
-        self.construction = Some(Construction::new(program(&functions, order, meter)?, meter)?);
+        let construction =
+            self.construction.insert(Construction::new(program(&functions, order, meter)?, meter)?);
+        if let Some(Priced { literals, costs, allowance, .. }) = self.priced {
+            construction.set_allowance(literals, costs, *allowance);
+        }
         self.sift_at = FIRST_SIFTING;
         Ok(())
     }

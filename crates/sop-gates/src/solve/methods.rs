@@ -2,7 +2,7 @@
 
 use std::sync::atomic::AtomicU64;
 
-use sop_bdd::support::Diagrams;
+use sop_bdd::support::{Diagrams, Family};
 use sop_core::{
     Dnf, Meter, Stop,
     schedule::{Scheduler, Share, Then},
@@ -12,10 +12,12 @@ use sop_core::{
 use super::expanded::Expanded;
 use crate::{
     bounds::Narrowing,
-    diagrams::orders,
+    cheap_sets::{FromDiagram, GateByGate},
+    diagrams::{orders, orders_within},
     eliminate::{Elimination, Planned, Planning, Tuning},
     finding::{Effort, Solved},
     graph::{Functions, Lowering, Op, Weighted},
+    priced::Priced,
     products,
     settings::{Method, Settings},
 };
@@ -135,5 +137,26 @@ pub(crate) fn diagrams(
 ) -> Result<Diagrams, Stop> {
     let nodes_made = AtomicU64::new(0);
     let mut scheduler = Scheduler::from_iter(orders(functions, settings, &nodes_made));
+    scheduler.run(meter)
+}
+
+/// The minimal sets within an allowance. Gate by gate they need no BDD, but much negation calls for one.
+pub(super) fn cheap_sets(
+    priced: &Priced,
+    settings: &Settings,
+    meter: &mut Meter,
+) -> Result<Family, Stop> {
+    let nodes_made = AtomicU64::new(0);
+    let mut scheduler = Scheduler::default();
+    scheduler.add(GateByGate::new(priced), Share::FULL, 0);
+    if priced.has_negation() {
+        for (order, share, delay) in orders_within(priced, settings, &nodes_made) {
+            scheduler.add(
+                FromDiagram::new(order, priced),
+                share,
+                delay + delay_for(&priced.function),
+            );
+        }
+    }
     scheduler.run(meter)
 }

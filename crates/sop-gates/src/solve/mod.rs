@@ -18,7 +18,7 @@ pub use methods::add_methods_for_products;
 pub(crate) use methods::diagrams;
 pub(crate) use probability::probabilities;
 pub use roots::solve_roots;
-pub use sets::minimal_sets;
+pub use sets::{cheap_sets, minimal_sets};
 
 pub use crate::{
     finding::{Effort, Finding, Solved},

@@ -6,7 +6,7 @@
 use hashbrown::HashMap;
 use sop_bdd::{
     CutSets,
-    support::{Family, Minimality, Split},
+    support::{Allowance, Family, Minimality, Split},
 };
 use sop_core::{Lit, Meter, Stop, support::collections::var_at};
 
@@ -14,6 +14,7 @@ use super::methods;
 use crate::{
     graph::{Functions, Op},
     modular::{Modular, Unit},
+    priced::Priced,
     settings::Settings,
 };
 
@@ -42,19 +43,8 @@ pub fn minimal_sets(
     meter: &mut Meter,
 ) -> Result<CutSets, Stop> {
     let modular = &Modular::new(functions, settings, meter)?;
-    let (at_rest, signs) =
-        (modular.functions.graph.values(|_| false), modular.functions.signs(meter)?);
-    let (constants, by_literal) = (vec![None; at_rest.len()], HashMap::new());
-    let mut families = Families {
-        modular,
-        settings,
-        are_primes,
-        at_rest,
-        constants,
-        by_literal,
-        all: Vec::new(),
-        drops_negation: false,
-    };
+    let signs = modular.functions.signs(meter)?;
+    let mut families = Families::new(modular, settings, are_primes);
     for module in modular.modules() {
         let at_rest = families.at_rest[module];
         families.add(
@@ -67,7 +57,77 @@ pub fn minimal_sets(
     Ok(CutSets::new(families.joined(meter)?, families.drops_negation))
 }
 
-impl Families<'_> {
+/// All minimal cut sets within an allowance, among others beyond it. A module is priced as its cheapest set.
+pub fn cheap_sets(
+    functions: &Functions,
+    allowance: Allowance<'_>,
+    settings: &Settings,
+    meter: &mut Meter,
+) -> Result<CutSets, Stop> {
+    let cost_of = |op: Op| {
+        if let Op::Input(input) = op {
+            allowance.cost(var_at(input as usize).positive())
+        } else {
+            0
+        }
+    };
+    let impossible =
+        |node: usize| (cost_of(functions.graph.op(node)) > allowance.total).then_some(Err(false));
+    let possible = functions.graph.extract(&functions.roots, impossible, meter)?;
+    let modular = &Modular::new(possible, settings, meter)?;
+    let graph = &modular.functions.graph;
+    let mut costs: Vec<u32> = (0..graph.len()).map(|node| cost_of(graph.op(node))).collect();
+    let mut families = Families::new(modular, settings, false);
+    for module in modular.modules().map(Some).chain([None]) {
+        families.add_cheap(module, &mut costs, allowance.total, meter)?;
+    }
+    Ok(CutSets::new(families.joined(meter)?, modular.functions.has_negation(meter)?))
+}
+
+impl<'a> Families<'a> {
+    fn new(modular: &'a Modular, settings: &'a Settings, are_primes: bool) -> Self {
+        let at_rest = modular.functions.graph.values(|_| false);
+        let constants = vec![None; at_rest.len()];
+        Self {
+            modular,
+            settings,
+            are_primes,
+            at_rest,
+            constants,
+            by_literal: HashMap::new(),
+            all: Vec::new(),
+            drops_negation: false,
+        }
+    }
+
+    /// Finds the sets within the allowance that change a module, or make the root true. `costs` is by node.
+    fn add_cheap(
+        &mut self,
+        module: Option<usize>,
+        costs: &mut [u32],
+        allowance: u32,
+        meter: &mut Meter,
+    ) -> Result<(), Stop> {
+        let Unit { mut functions, leaves } =
+            self.modular.unit(module, |leaf| self.constants[leaf], meter)?;
+        let is_negated = module.is_some_and(|module| self.at_rest[module]);
+        functions.roots[0] = functions.roots[0].negated_if(is_negated);
+        let priced = Priced {
+            function: functions,
+            literals: leaves.iter().map(|&leaf| literal(leaf, self.at_rest[leaf])).collect(),
+            costs: leaves.iter().map(|&leaf| costs[leaf]).collect(),
+            allowance,
+        };
+        let family = methods::cheap_sets(&priced, self.settings, meter)?;
+        if let Some(module) = module {
+            costs[module] = family.cheapest(|literal| costs[literal.var().index()]);
+            self.constants[module] = (family.root == Family::NO_SET).then_some(is_negated);
+            self.by_literal.insert(literal(module, is_negated), self.all.len());
+        }
+        self.all.push(family);
+        Ok(())
+    }
+
     /// Finds the families of a module or of the root, and of its negation, as far as `wanted`.
     fn add(
         &mut self,

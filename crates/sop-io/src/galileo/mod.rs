@@ -28,16 +28,14 @@ struct Word<'a> {
 
 /// `beginning` is the start of `text`.
 pub(crate) fn recognises(beginning: &str, text: &str) -> bool {
-    let names_top = |(at, keyword): (usize, &str)| {
-        let begins_statement = text[..at]
-            .trim_end_matches([' ', '\t'])
-            .chars()
-            .next_back()
-            .is_none_or(|last| "\n;/".contains(last));
-        let after = &text[at + keyword.len()..];
-        begins_statement && after.starts_with([' ', '\t', '"'])
+    let names_top = |line: &str| {
+        let mut scanner = Scanner::new(line);
+        let mut statements = std::iter::from_fn(|| statement(&mut scanner).ok().flatten());
+        line.starts_with("toplevel \"") || statements.any(|words| matches!(&words[..], [first, _] if first.text == "toplevel" && !first.is_quoted))
     };
-    beginning.contains(';') && text.match_indices("toplevel").any(names_top)
+    beginning.contains(';')
+        && text.contains("toplevel")
+        && text.lines().filter(|line| line.contains("toplevel")).any(names_top)
 }
 
 pub(crate) fn read(text: &str, draft: &mut Draft<'_>) -> Result<(), Fault> {

@@ -29,11 +29,8 @@ pub(crate) fn recognises(beginning: &str) -> bool {
                 && scanner.eat(")")?
                 && scanner.eat("=")?)
     };
-    let lines = beginning.lines().take(ROWS_EXAMINED);
-    beginning.contains(":=") && lines.clone().any(|line| is_statement(line).unwrap_or(false))
-        || lines
-            .filter(|line| line.starts_with("p("))
-            .any(|line| is_statement(line).unwrap_or(false))
+    beginning.contains('=')
+        && beginning.lines().take(ROWS_EXAMINED).any(|line| is_statement(line).unwrap_or(false))
 }
 
 pub(crate) fn read(text: &str, draft: &mut Draft<'_>) -> Result<(), Fault> {

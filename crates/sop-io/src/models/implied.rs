@@ -95,6 +95,30 @@ pub(crate) fn complete_tops(model: &mut Model) {
     model.tops.extend(more);
 }
 
+/// CAFTA and SAPHIRE may take no account of case, so two names that differ only in that are refused.
+struct Spellings<'a> {
+    model: &'a Model,
+    formats: &'a [Format],
+    firsts: HashMap<String, &'a str>,
+}
+
+impl<'a> Spellings<'a> {
+    fn add(&mut self, name: &'a str, place: Place) -> Result<(), ReadError> {
+        let first = *self.firsts.entry(name.to_uppercase()).or_insert(name);
+        if first == name
+            || !matches!(self.formats[place.file as usize], Format::Ftrex | Format::Saphire)
+        {
+            return Ok(());
+        }
+        let cause = format!(
+            "{} and {} differ only in case, so they may be one name or two",
+            quoted(name),
+            quoted(first)
+        );
+        Err(Fault::at(place.line as usize, cause).in_file(&self.model.files[place.file as usize]))
+    }
+}
+
 /// Declares the inputs that nothing defines, in the formats where those are basic events. With a default
 /// probability, one in typed text gets a warning, since a slip in a name would pass unseen.
 pub(crate) fn declare_inputs(
@@ -109,10 +133,14 @@ pub(crate) fn declare_inputs(
         return Ok(None);
     }
     let scopes = Scopes::of(model, meter)?;
-    let events =
-        model.definitions.iter().filter(|own| scopes.find_event(&own.name, None).is_some());
-    let mut spellings: HashMap<String, &str> =
-        events.map(|own| (own.name.to_uppercase(), &*own.name)).collect();
+    let mut spellings = Spellings { model, formats, firsts: HashMap::new() };
+    for own in model
+        .definitions
+        .iter()
+        .filter(|own| matches!(own.body, Body::Gate(_) | Body::BasicEvent(_)))
+    {
+        spellings.add(&own.name, own.place)?;
+    }
     let mut seen = HashSet::new();
     let mut declared = Vec::new();
     for (name, place) in
@@ -121,17 +149,7 @@ pub(crate) fn declare_inputs(
         if scopes.find_event(name, None).is_some() || !seen.insert(name) {
             continue;
         }
-        let other = *spellings.entry(name.to_uppercase()).or_insert(name);
-        if other != name && format_at(place) != Format::GateText {
-            let cause = format!(
-                "{} and {} differ only in case, so they may be one name or two",
-                quoted(name),
-                quoted(other)
-            );
-            return Err(
-                Fault::at(place.line as usize, cause).in_file(&model.files[place.file as usize])
-            );
-        }
+        spellings.add(name, place)?;
         declared.push(definition(name, place, Body::BasicEvent(None)));
     }
     let has_values = model.definitions.iter().any(|own| matches!(own.body, Body::BasicEvent(_)));

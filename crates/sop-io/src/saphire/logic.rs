@@ -6,7 +6,7 @@ use sop_tree::support::Connective;
 
 use super::{
     project::Project,
-    records::{Record, input, records},
+    records::{Record, input, records, rows},
 };
 use crate::{
     error::{Fault, quoted},
@@ -23,6 +23,7 @@ struct Gate<'a> {
 }
 
 pub(super) fn read(text: &str, draft: &mut Draft<'_>, project: &mut Project) -> Result<(), Fault> {
+    let last_line = rows(text).last().map(|(line, _)| line);
     for record in records(text) {
         let tree = record.name(1, "PROJECT, TREE")?;
         let gates = gates_of(&record, draft, project)?;
@@ -31,6 +32,19 @@ pub(super) fn read(text: &str, draft: &mut Draft<'_>, project: &mut Project) -> 
         if gates.iter().any(|gate| gate.name == tree) {
             draft.begin_fault_tree(tree, record.line)?;
         } else if record.rows.is_empty() {
+            if last_line == Some(record.line) {
+                return Err(Fault::at(
+                    record.line,
+                    format!("the file ends before any gate of {}", quoted(tree)),
+                ));
+            }
+            draft.warn(
+                record.line,
+                format!(
+                    "{} has no gate, so its own row among the events stands for it",
+                    quoted(tree)
+                ),
+            );
             project.empty_trees.push(tree.to_owned());
         }
         for Gate { name, line, connective, stated_count, inputs } in gates {

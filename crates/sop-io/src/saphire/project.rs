@@ -68,6 +68,7 @@ impl Project {
             .map(|own| &*own.name)
             .collect();
         self.check(&gates, draft)?;
+        let has_initiators = !self.initiators.is_empty();
         let (by_trees, by_events): (HashMap<_, _>, _) =
             self.initiators.drain().partition(|(_, (event, _))| gates.contains(&**event));
         self.initiators = by_events;
@@ -89,6 +90,19 @@ impl Project {
                     format!(
                         "the initiator {} is a fault tree, so its sequences have no frequency",
                         quoted(event)
+                    ),
+                );
+            }
+            if has_initiators
+                && !by_trees.contains_key(&tree)
+                && !self.initiators.contains_key(&tree)
+            {
+                draft.file = sequences[0].place.file;
+                draft.warn(
+                    sequences[0].place.line as usize,
+                    format!(
+                        "{} has no initiator, so its sequences have no frequency",
+                        quoted(&tree)
                     ),
                 );
             }

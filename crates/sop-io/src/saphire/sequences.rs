@@ -79,10 +79,14 @@ pub(super) fn read_initiators(
                 format!("expected an event tree and its initiator, not {}", quoted(row)),
             ));
         };
-        project.initiators.extend(
-            (!initiator.is_empty())
-                .then(|| (tree.to_owned(), (initiator.to_owned(), draft.place(line)))),
-        );
+        if initiator.is_empty() {
+            continue;
+        }
+        let earlier =
+            project.initiators.insert(tree.to_owned(), (initiator.to_owned(), draft.place(line)));
+        if earlier.is_some_and(|(other, _)| other != initiator) {
+            return Err(Fault::at(line, format!("{} has a second initiator", quoted(tree))));
+        }
     }
     Ok(())
 }

@@ -117,6 +117,14 @@ fn define(
     // An event that is ignored leaves its gates, which differs from being false.
     if event.calctype == "I" {
         return Err(refusal("type of calculation (ignore)", "I"));
+    } else if matches!(&*event.calctype, "T" | "F") && !is_house_event {
+        let cause = format!(
+            "{} is a house event of type `{}`, but has the value {}",
+            quoted(&event.name),
+            event.calctype,
+            event.value
+        );
+        return Err(Fault::at(line, cause));
     } else if !is_initiator && !event.initf.trim().is_empty() {
         return Err(refusal("initiator flag", &event.initf));
     } else if !is_initiator && !matches!(event.processf.trim(), "" | "I" | "W" | "X" | "Y") {

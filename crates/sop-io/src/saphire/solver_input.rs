@@ -245,6 +245,12 @@ impl Definer<'_, '_> {
             let name = gate_name(gate.gateid, line)?;
             let mut inputs = Vec::new();
             for (ids, is_negated) in [(&gate.gateinput, false), (&gate.compgateinput, true)] {
+                if ids.contains(&header.item.gtid) {
+                    return Err(Fault::at(
+                        line,
+                        format!("the top gate of {} is an input within its own tree", quoted(&top)),
+                    ));
+                }
                 for &id in ids {
                     inputs.push(input(&gate_name(id, line)?, is_negated, line, self.draft)?);
                 }

@@ -9,7 +9,7 @@ use sop_core::{Lit, Meter};
 
 use super::{
     ROWS_EXAMINED, Row, Rows,
-    events::{Dividers, SEPARATORS, add_events},
+    events::{Dividers, SEPARATORS, add_events, add_weights},
     header::Header,
     headings::{Column, squeezed},
     layout::{Layout, is_number},
@@ -245,6 +245,9 @@ impl Parser<'_> {
         let mut literals = Vec::new();
         for cell in self.layout.cells(row) {
             add_events(cell, self.layout.dividers, row.line, &mut self.source, &mut literals)?;
+        }
+        if let Some(at) = self.header.and_then(|header| header.position(Column::Weights)) {
+            add_weights(row.cell(at), &literals, row.line, &mut self.source)?;
         }
         let order = self.layout.order.map(|at| row.cell(at)).filter(|cell| !is_blank(cell));
         let earlier = self.set_of(row)?;

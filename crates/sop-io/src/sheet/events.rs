@@ -5,7 +5,7 @@ use sop_core::Lit;
 use crate::{
     error::{Fault, quoted},
     lexer::split_quoted,
-    source::{Source, is_value},
+    source::{Source, is_value, probability},
 };
 
 /// What may divide the events within a cell. Where no cell has one, spaces do.
@@ -118,4 +118,24 @@ pub(super) fn add_events(
         }
     }
     if is_negative || !rest.is_empty() { refuse(cell, "lacks a name") } else { Ok(()) }
+}
+
+/// A cell such as `0.1 * 0.02`, which has the probability of each literal of its row.
+pub(super) fn add_weights(
+    cell: &str,
+    literals: &[Lit],
+    line: usize,
+    source: &mut Source,
+) -> Result<(), Fault> {
+    let values: Vec<&str> = cell.split('*').map(str::trim).collect();
+    if values.len() != literals.len() {
+        return Err(Fault::at(
+            line,
+            format!("there are {} events, but {} probabilities", literals.len(), values.len()),
+        ));
+    }
+    values.into_iter().zip(literals).try_for_each(|(text, literal)| {
+        let value = probability(text, line)?;
+        source.weigh(literal.var(), if literal.is_negative() { !value } else { value }, line)
+    })
 }

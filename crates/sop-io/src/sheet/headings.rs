@@ -28,6 +28,8 @@ pub(crate) enum Column {
     Events,
     CutSet,
     Member,
+    /// The probabilities of the events of a cut set, in their order.
+    Weights,
     Source,
     Target,
     Directed,
@@ -87,7 +89,7 @@ pub(crate) fn probability_column(heading: &str) -> Column {
 }
 
 /// Headings in lower case, without spaces and punctuation.
-const HEADINGS: [(Column, &str); 19] = [
+const HEADINGS: [(Column, &str); 20] = [
     (
         Column::Name,
         "name event basicevent eventname basiceventname eventid be variable var component element link edge node",
@@ -121,6 +123,7 @@ const HEADINGS: [(Column, &str); 19] = [
         Column::Target,
         "target dst dest destination to tonode tobus targetnode node2 nodeb head end v",
     ),
+    (Column::Weights, "eventprobabilities"),
     (Column::Directed, "directed oneway"),
 ];
 

@@ -61,6 +61,15 @@ fn a_top_that_can_occur_without_its_initiator_has_no_frequency() {
 }
 
 #[test]
+fn several_initiators_as_probabilities_get_a_warning() {
+    let tree = model(&PLANT.replace("2.700000E+01", "0.5"))
+        .build_with(&strict().with_tops(["ANY"]))
+        .unwrap();
+    assert_results(&tree, &[("ANY", 0.55, None)]);
+    assert!(tree.warnings()[0].contains("takes a frequency for a probability"));
+}
+
+#[test]
 fn an_event_without_a_value_fails_only_its_tops() {
     let options = strict().with_tops(["OPEN", "SPARE"]);
     assert!(model(PLANT).build_with(&options).is_err());
@@ -105,6 +114,7 @@ fn what_could_be_misread_is_refused() {
         ("VALVES + D", "  VALVES + D", ["line 6", "continues the gate above"]),
         ("VALVES + D", "VALVES ^ D", ["line 6", "expected a gate"]),
         ("VALVES + D", "VALVES + pumps", ["line 6", "only in case"]),
+        ("01 D", "01 valves", ["line 18", "only in case"]),
         ("*XEQ", "DELETE A", ["line 22", "`DELETE A`"]),
         ("PROCESS SEQ", "PROCESS SEK", ["line 11", "not defined"]),
     ] {

@@ -121,6 +121,8 @@ fn what_could_change_a_result_is_named() {
     let events_with = |from: &str, to: &str| events().replace(from, to);
     for (extension, text, parts) in [
         ("ETR", "P, TRIP=\nif init(IE) then\n^EOS".to_owned(), ["p.ETR, line 2", "rules"]),
+        ("ETA", format!("{INITIATORS}TRIP, A"), ["line 5", "second initiator"]),
+        ("ftl", format!("{LOGIC}^EOS\nP, LAST ="), ["line 11", "ends before"]),
         ("XYZ", "P =\nsomething".to_owned(), ["line 2", "not known"]),
         ("BERN", "P =\nA , B , P".to_owned(), ["line 2", "renamed"]),
         ("SQA", attributes("OUTAGE"), ["line 4", "flag set `OUTAGE`"]),

@@ -21,7 +21,13 @@ fn a_format_that_is_not_read_is_named_with_what_to_export() {
 
 #[test]
 fn lists_and_tables_with_the_words_of_these_formats_stay_what_they_are() {
-    for text in ["toplevel pump\nENDTREE\n", "a; b\n# g := a & b\n", "gate pump\np q\n"] {
+    for text in [
+        "toplevel pump\nENDTREE\n",
+        "a; b\n# g := a & b\n",
+        "gate pump\np q\n",
+        "# g; toplevel gate\na b\n",
+        "a;toplevel pump\nb;c\n",
+    ] {
         assert!(sop_io::parse(text).is_ok(), "{text}");
     }
 }

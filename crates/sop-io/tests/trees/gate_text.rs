@@ -39,6 +39,11 @@ fn a_title_rates_house_events_and_tops_are_written_as_they_were() {
 }
 
 #[test]
+fn values_alone_are_recognised() {
+    assert_results(&model("top(a)\nrate(a) = 0").build().unwrap(), &[("a", 0.0, None)]);
+}
+
+#[test]
 fn mistakes_are_named_with_their_lines() {
     for (statement, part) in [
         ("g := a b", "expected an operator"),

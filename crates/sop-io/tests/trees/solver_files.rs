@@ -83,6 +83,8 @@ fn what_is_unknown_or_does_not_fit_is_refused() {
         (r#""gatetype": "and""#, r#""gatetype": "nand""#, ["line 10", "`nand`"]),
         (r#""compeventinput""#, r#""noteventinput""#, ["line 7", "`noteventinput`"]),
         (r#""gateinput": [1]"#, r#""gateinput": [5]"#, ["line 8", "no gate 5"]),
+        (r#""gtid": 2"#, r#""gtid": 1"#, ["line 8", "within its own tree"]),
+        (r#""calctype": "3""#, r#""calctype": "T""#, ["line 14", "has the value 0.5"]),
         ("[5, 6]", "[5]", ["line 10", "should have 2"]),
         ("[5, 6]", "[5, 60]", ["line 10", "no event 60"]),
         ("262147", "262149", ["line 13", "names no fault tree"]),

@@ -6,8 +6,7 @@ use crate::graph::{Graph, Op, Ref};
 pub(super) struct Constants(Vec<Option<bool>>);
 
 impl Constants {
-    /// `impossible` is the node of an input that is taken to be false.
-    pub(super) fn of(graph: &Graph, impossible: Option<usize>) -> Self {
+    pub(super) fn of(graph: &Graph) -> Self {
         let mut constants = Self(Vec::with_capacity(graph.len()));
         for node in 0..graph.len() {
             let args = graph.args(node);
@@ -16,7 +15,7 @@ impl Constants {
                 (holding >= least || holding + open < least).then_some(holding >= least)
             };
             constants.0.push(match graph.op(node) {
-                Op::Input(_) => (impossible == Some(node)).then_some(false),
+                Op::Input(_) => None,
                 Op::True | Op::And => at_least(args.len()),
                 Op::AtLeast(least) => at_least(least as usize),
                 Op::Xor => (open == 0).then_some(holding % 2 == 1),

@@ -50,7 +50,7 @@ pub(super) fn flattened(
     };
     let mut flattener = Flattener {
         tree,
-        constants: Constants::of(&tree.graph, None),
+        constants: Constants::of(&tree.graph),
         defined: functions.iter().rev().map(defined).collect(),
         named: HashMap::new(),
         pending: Vec::new(),

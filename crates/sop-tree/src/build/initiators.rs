@@ -1,7 +1,12 @@
 //! Initiators that stand in the logic of gates, as CAFTA has them. Their values are frequencies.
 
+use std::collections::BTreeSet;
+
 use super::{references::References, scopes::Scopes};
-use crate::Model;
+use crate::{
+    Model,
+    error::{Fault, quoted},
+};
 
 /// The basic events that give initiating events their frequencies.
 pub(super) struct Initiators<'a> {
@@ -27,12 +32,26 @@ impl<'a> Initiators<'a> {
         Self { references, events, has_any_below }
     }
 
-    /// Those that an event depends on.
+    /// Those that a definition depends on.
     pub(super) fn below(&self, event: usize) -> Vec<usize> {
-        if !self.has_any_below[event] {
-            return Vec::new();
+        let mut reached = BTreeSet::new();
+        let mut pending = vec![event];
+        while let Some(own) = pending.pop() {
+            if self.has_any_below[own] && reached.insert(own) {
+                pending.extend(self.references.targets[own].iter().map(|&(target, _)| target));
+            }
         }
-        let is_reached = self.references.reached_from([event].into_iter());
-        self.events.iter().copied().filter(|&own| is_reached[own]).collect()
+        reached.into_iter().filter(|own| self.events.binary_search(own).is_ok()).collect()
+    }
+
+    /// Where a result multiplies or adds the frequencies of several initiators as if they were probabilities.
+    pub(super) fn remark(&self, owner: usize, model: &Model) -> Option<Fault> {
+        let [first, second, ..] = self.below(owner)[..] else { return None };
+        let [owner_name, first, second] =
+            [owner, first, second].map(|own| quoted(&model.full_name(own)));
+        let cause = format!(
+            "{owner_name} depends on the initiators {first} and {second}, and takes a frequency for a probability"
+        );
+        Some(Fault::at(model.definitions[owner].place, cause))
     }
 }

@@ -98,7 +98,7 @@ fn build(
     let mut walker =
         Walker { model, scopes: &scopes, values: &values, gates, calls: Default::default() };
     let Tops { mut outcomes, exchanges, roots } =
-        Tops::of(&references, options, &mut walker, meter)?;
+        Tops::of(&references, options, &mut walker, &mut warnings, meter)?;
     let functions = walker.gates.by_definition();
     let Gates { graph, mut variables, .. } = walker.gates;
     let flaws = Flaws { model, variables: &variables, allows_missing: options.allows_missing };
@@ -125,7 +125,11 @@ fn build(
     });
     let members =
         variables.members.iter().map(|(&own, nodes)| (model.full_name(own), nodes.clone()));
+    let labels = variables.all.iter().enumerate().filter_map(|(index, own)| {
+        Some((var_at(index), model.definitions[own.definition?].notes.label.clone()?))
+    });
     let mut tree = FaultTree {
+        labels: labels.collect(),
         graph,
         outcomes,
         names,

@@ -90,9 +90,14 @@ impl<'a, 'b> Outcomes<'a, 'b> {
         if let (&[only], [_]) = (initiators, &self.phases[..]) {
             let gates = &mut self.walker.gates;
             let initiator = gates.event(only, flavour, meter)?;
-            meter.tick(gates.graph.size())?;
-            let without = Constants::of(&gates.graph, Some(initiator.node()));
-            if outcome.roots().all(|root| without.get(root) == Some(false)) {
+            let roots: Vec<_> = outcome.roots().collect();
+            let without = gates.graph.extract(
+                &roots,
+                |node| (node == initiator.node()).then_some(Err(false)),
+                meter,
+            )?;
+            let constants = Constants::of(&without.graph);
+            if without.roots.iter().all(|&root| constants.get(root) == Some(false)) {
                 outcome.included_initiator = Some(self.walker.model.full_name(only));
             }
         }

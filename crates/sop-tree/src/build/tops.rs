@@ -1,6 +1,6 @@
 //! Choosing the tops of a tree among all that a model could give.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use sop_core::Meter;
 
@@ -42,6 +42,7 @@ impl Tops {
         references: &References,
         options: &BuildOptions,
         walker: &mut Walker<'_>,
+        warnings: &mut Vec<Fault>,
         meter: &mut Meter,
     ) -> Result<Self, Fault> {
         let Walker { model, scopes, .. } = *walker;
@@ -79,6 +80,12 @@ impl Tops {
             let place = Place { file: 0, line: 1 };
             return Err(Fault::at(place, "the model has no gate and no event tree"));
         }
+        let owner = |top: &Outcome| {
+            top.walk
+                .or_else(|| scopes.find_event(&top.name, None).filter(|_| top.assumed.is_empty()))
+        };
+        let owners: BTreeSet<usize> = tops.iter().filter_map(owner).collect();
+        warnings.extend(owners.into_iter().filter_map(|owner| initiators.remark(owner, model)));
         let alignments = (0..model.definitions.len())
             .filter(|&index| matches!(model.definitions[index].body, Body::Alignment(_)));
         Ok(Self {

@@ -3,6 +3,7 @@
 mod analyses;
 mod conditions;
 mod conversions;
+mod cut_offs;
 mod engines;
 mod estimates;
 mod look_alikes;

@@ -18,9 +18,9 @@ pub(super) fn plain(Logic(formula): &Logic) -> Option<Logic> {
         let &LogicItem::Connective(connective) = formula.item(position) else { return false };
         let count = formula.parts(position).count();
         let mut seen = HashSet::new();
-        let repeats = formula.parts(position).any(
-            |part| matches!(formula.item(part), LogicItem::Event(name, _) if !seen.insert(name)),
-        );
+        let repeats = formula
+            .parts(position)
+            .any(|part| leaf(formula.item(part)).is_some_and(|leaf| !seen.insert(leaf)));
         match connective {
             Connective::And | Connective::Or | Connective::Nand | Connective::Nor => {
                 repeats || count == 1
@@ -43,6 +43,15 @@ pub(super) fn plain(Logic(formula): &Logic) -> Option<Logic> {
     })
 }
 
+/// The name of an event, or the value of a constant.
+fn leaf(item: &LogicItem) -> Option<Result<&str, bool>> {
+    match item {
+        LogicItem::Event(name, _) => Some(Ok(name)),
+        LogicItem::Constant(value) => Some(Err(*value)),
+        LogicItem::Connective(_) => None,
+    }
+}
+
 fn over(connective: Connective, parts: impl IntoIterator<Item = Formula>) -> Formula {
     Prefix::over(LogicItem::Connective(connective), parts)
 }
@@ -50,7 +59,8 @@ fn over(connective: Connective, parts: impl IntoIterator<Item = Formula>) -> For
 fn joined(connective: Connective, mut parts: Vec<Formula>) -> Formula {
     use Connective::{And, AtLeast, Nand, Nor, Not, Or, Xor};
     let mut seen = HashSet::new();
-    let is_new = |part: &Formula| !matches!(part.item(0), LogicItem::Event(name, _) if !seen.insert(name.clone()));
+    let is_new =
+        |part: &Formula| leaf(part.item(0)).is_none_or(|leaf| seen.insert(leaf.map(str::to_owned)));
     match connective {
         AtLeast(1) => joined(Or, parts),
         AtLeast(least) if least == parts.len() => joined(And, parts),
