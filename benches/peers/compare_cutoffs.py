@@ -1,4 +1,4 @@
-"""Times the listing of cut sets up to an order beside SCRAM, as whole processes, and prints a table."""
+"""Times listing the cut sets up to an order beside SCRAM, as whole processes."""
 
 import argparse
 import re
@@ -17,10 +17,9 @@ def timed(command: list[str], output: Path, limit: float) -> float | None:
     """Its seconds, or None if it fails or passes the limit."""
     with output.open("w") as file:
         started = time.perf_counter()
-        try:
-            done = subprocess.run(command, stdout=file, stderr=subprocess.DEVNULL, timeout=limit)
-        except subprocess.TimeoutExpired:
-            return None
+        # Python's own time-out polls, which would add up to 50 ms.
+        limited = ["timeout", str(limit), *command]
+        done = subprocess.run(limited, stdout=file, stderr=subprocess.DEVNULL, check=False)
         return time.perf_counter() - started if done.returncode == 0 else None
 
 

@@ -40,7 +40,7 @@ fn says_the_same(first: &Body, second: &Body) -> bool {
 
 /// Drops what is defined again in just the same way. `formats` is by file; Open-PSA allows no repetition.
 pub(crate) fn drop_repetitions(model: &mut Model, formats: &[Format]) {
-    let mut firsts = HashMap::new();
+    let mut firsts = HashMap::<_, &Body>::new();
     let leads_to_tree =
         |own: &&Definition| matches!(own.body, Body::InitiatingEvent { event_tree: Some(_), .. });
     let with_trees: HashSet<&str> = model
@@ -61,7 +61,7 @@ pub(crate) fn drop_repetitions(model: &mut Model, formats: &[Format]) {
                 true
             }
             Entry::Occupied(first) => {
-                formats[place.file as usize] != Format::Mef && says_the_same(*first.get(), body)
+                formats[place.file as usize] != Format::Mef && says_the_same(first.get(), body)
             }
             Entry::Vacant(vacancy) => {
                 vacancy.insert(body);

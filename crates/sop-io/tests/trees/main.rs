@@ -52,10 +52,11 @@ fn is_close(a: f64, b: f64) -> bool {
 #[track_caller]
 fn assert_results(tree: &FaultTree, expected: &[(&str, f64, Option<f64>)]) {
     let found = solve(tree);
-    let agrees = |(a, b): (&(String, f64, Option<f64>), &(&str, f64, Option<f64>))| {
-        a.0 == b.0 && is_close(a.1, b.1) && is_close(a.2.unwrap_or(-1.0), b.2.unwrap_or(-1.0))
-    };
-    assert!(found.len() == expected.len() && found.iter().zip(expected).all(agrees), "{found:?}");
+    assert_eq!(found.len(), expected.len(), "{found:?}");
+    for (a, b) in found.iter().zip(expected) {
+        let have_one_frequency = is_close(a.2.unwrap_or(-1.0), b.2.unwrap_or(-1.0));
+        assert!(a.0 == b.0 && is_close(a.1, b.1) && have_one_frequency, "{found:?}");
+    }
 }
 
 /// The error of reading or of building.

@@ -8,8 +8,8 @@ use sop_core::{Budget, Error, Meter, Probability, Stop};
 use super::options::CutSetOptions;
 use crate::Problem;
 
-/// The first try at all sets gets this much work, up to two thirds of a second; the tops of a tree share ten times that.
-const FIRST_TRY: u64 = 15_000_000;
+/// The first try at all sets gets this much work, up to about half a second; all tops of a tree share the second figure.
+const FIRST_TRY: u64 = 11_000_000;
 const FIRST_TRIES_OF_TREE: u64 = 150_000_000;
 /// A formula's sets are more often within reach.
 const FIRST_TRY_OF_FORMULA: u64 = 50_000_000;
