@@ -177,16 +177,19 @@ impl Meter {
     /// Runs `task` with one of so many equal shares of the time and the work that are left.
     #[doc(hidden)]
     pub fn with_share<T>(&mut self, shares: usize, task: impl FnOnce(&mut Self) -> T) -> T {
+        self.with_shares(1, shares.clamp(1, 1 << 30) as u32, task)
+    }
+
+    /// The same with `own` of `all` such shares.
+    #[doc(hidden)]
+    pub fn with_shares<T>(&mut self, own: u32, all: u32, task: impl FnOnce(&mut Self) -> T) -> T {
         let (time_limit, ceiling) = (self.budget.time_limit, self.ceiling);
-        let (elapsed, shares) = (
-            time_limit.map_or(Duration::ZERO, |_| self.started.elapsed()),
-            shares.clamp(1, 1 << 30) as u32,
-        );
+        let elapsed = time_limit.map_or(Duration::ZERO, |_| self.started.elapsed());
         self.budget.time_limit =
-            time_limit.map(|limit| elapsed + limit.saturating_sub(elapsed) / shares);
+            time_limit.map(|limit| elapsed + limit.saturating_sub(elapsed) / all * own);
         if ceiling < u64::MAX {
-            self.ceiling =
-                ceiling.min(self.work + ceiling.saturating_sub(self.work) / u64::from(shares));
+            let part = ceiling.saturating_sub(self.work) / u64::from(all) * u64::from(own);
+            self.ceiling = ceiling.min(self.work + part);
             self.next_check = self.next_check.min(self.ceiling);
         }
         let outcome = task(self);

@@ -173,6 +173,9 @@ pub(crate) struct CutSetArguments {
     /// Compare the top's probability with that of the sets, and rank those with their shares
     #[arg(long, conflicts_with = "most_probable")]
     pub(crate) loss: bool,
+    /// Find all sets first, however long that takes, to tell how many are left out
+    #[arg(long)]
+    pub(crate) left_out: bool,
     /// Print a table of the ranked sets, with their events' probabilities and labels
     #[arg(long, conflicts_with_all = ["json", "count", "by_order"])]
     pub(crate) csv: bool,

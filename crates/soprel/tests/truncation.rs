@@ -129,6 +129,21 @@ fn a_coverage_ends_at_the_first_cut_off_that_holds_it() {
 }
 
 #[test]
+fn a_negated_event_below_the_cut_off_still_counts_as_negation() {
+    let mut model = Model::new();
+    model.add_gate("top", Logic::and([Logic::event("a"), !Logic::event("b")]));
+    let tree = model.add_basic_event("a", 0.1).add_basic_event("b", 0.09).build().unwrap();
+    let allowance = Allowance::by_probability(p("0.1"), tree.probabilities());
+    let meter = &mut soprel::Meter::start(&Budget::new());
+    assert!(
+        soprel::TreeEngine::new()
+            .cheap_sets(tree.top("top").unwrap(), allowance, false, meter)
+            .unwrap()
+            .drops_negation()
+    );
+}
+
+#[test]
 fn a_large_grid_has_its_smallest_cuts() {
     let mut grid = Network::new();
     for (row, column) in (0..15).flat_map(|row| (0..14).map(move |column| (row, column))) {

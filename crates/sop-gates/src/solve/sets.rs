@@ -81,7 +81,8 @@ pub fn cheap_sets(
     for module in modular.modules().map(Some).chain([None]) {
         families.add_cheap(module, &mut costs, allowance.total, meter)?;
     }
-    Ok(CutSets::new(families.joined(meter)?, modular.functions.has_negation(meter)?))
+    // A negated event that is beyond the allowance still lowers the probability.
+    Ok(CutSets::new(families.joined(meter)?, functions.has_negation(meter)?))
 }
 
 impl<'a> Families<'a> {

@@ -87,7 +87,7 @@ pub(crate) fn run(arguments: &CutSetArguments) -> Result<(), Failure> {
                 .loss_lines()
                 .iter()
                 .for_each(|line| tell("note", format_args!("{label}: {line}")));
-            printing::write_csv(&summary, listing, &subject, &mut output)
+            printing::write_csv(&summary, listing, arguments, &subject, &mut output)
         } else {
             summary.tell_notes(arguments);
             printing::write_text(
@@ -114,6 +114,8 @@ fn options(arguments: &CutSetArguments) -> CutSetOptions {
     let options = CutSetOptions::new()
         .with_prime_implicants(arguments.prime_implicants)
         .with_cuts(arguments.cuts)
+        .with_all_sets(arguments.left_out)
+        .with_most_products(arguments.common.model.max_products)
         .with_tree_engine(arguments.tree.applied_to(TreeEngine::new()));
     let options = arguments.cutoff.into_iter().fold(options, CutSetOptions::with_cutoff);
     let options = arguments.max_order.into_iter().fold(options, CutSetOptions::with_max_order);
@@ -155,7 +157,10 @@ fn listing<'a>(
     let rated = move |(set, probability)| {
         (
             set,
-            Some(Rating { probability, share: (are_all && sum > 0.0).then(|| probability / sum) }),
+            Some(Rating {
+                probability,
+                share: are_all.then(|| if sum > 0.0 { probability / sum } else { 0.0 }),
+            }),
         )
     };
     Ok(Box::new(

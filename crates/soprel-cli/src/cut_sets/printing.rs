@@ -144,6 +144,11 @@ pub(super) fn write_json(
     Ok(())
 }
 
+/// The sum over all sets may not be known beside the most probable.
+fn has_shares(arguments: &CutSetArguments) -> bool {
+    arguments.most_probable.is_none()
+}
+
 pub(super) fn write_csv_header(
     subject: &Subject,
     arguments: &CutSetArguments,
@@ -151,12 +156,14 @@ pub(super) fn write_csv_header(
 ) -> io::Result<()> {
     let heading =
         if matches!(subject, Subject::Network(_)) && !arguments.cuts { "path" } else { "cut set" };
-    writeln!(output, "top,rank,order,probability,share,{heading},event probabilities,description")
+    let share = if has_shares(arguments) { "share," } else { "" };
+    writeln!(output, "top,rank,order,probability,{share}{heading},event probabilities,description")
 }
 
 pub(super) fn write_csv(
     summary: &Summary<'_>,
     listing: impl Iterator<Item = Listed>,
+    arguments: &CutSetArguments,
     subject: &Subject,
     output: &mut impl Write,
 ) -> io::Result<()> {
@@ -189,10 +196,11 @@ pub(super) fn write_csv(
         let [probability, share] =
             [rating.map(|own| own.probability), rating.and_then(|own| own.share)]
                 .map(|figure| figure.map(|figure| format!("{figure:e}")).unwrap_or_default());
+        let share = if has_shares(arguments) { share + "," } else { String::new() };
         let labels = labels.as_deref().map(cell_text).unwrap_or_default();
         writeln!(
             output,
-            "{top},{rank},{},{probability},{share},{},{weights},{labels}",
+            "{top},{rank},{},{probability},{share}{},{weights},{labels}",
             set.len(),
             cell_text(&events)
         )?;

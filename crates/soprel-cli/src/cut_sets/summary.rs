@@ -131,6 +131,10 @@ impl<'a> Summary<'a> {
                     (self.loss, self.stop) = (Some(Loss::from(&loss)), self.stop.or(loss.stop()))
                 }
                 Err(Error::Stopped(stop)) => self.stop = self.stop.or(Some(stop)),
+                Err(error @ Error::TooManyProducts { .. }) => {
+                    tell("note", format_args!("{error}; see --max-products"));
+                    self.stop = self.stop.or(Some(Stop::Truncated));
+                }
                 Err(error) => return Err(error),
             }
         }

@@ -34,6 +34,8 @@ fn a_table_of_sets_reads_back_with_its_probabilities() {
     assert!(table.ends_with("melt,2,2,1.25e-1,2e-1,\"\"\"pump A\"\" * b\",0.5 * 0.25,\"Pump \"\"A\"\", fails * b\"\n"), "{table}");
     let again = run("- --json", &[("-", &table)]);
     assert_eq!((&again.result()["probability"], &*again.messages), (&json!(0.5625), ""));
+    let likeliest = cut_sets("--csv --most-probable 1 --left-out", SEQUENCE).output;
+    assert_eq!(run("- --json", &[("-", &likeliest)]).result()["probability"], json!(0.5));
     let primes = cut_sets(
         "--csv --prime-implicants",
         &SEQUENCE.replace("\"d\"><float value=\"0.5", "\"d\"><float value=\"0.75"),

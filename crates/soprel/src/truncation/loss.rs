@@ -5,6 +5,7 @@ use sop_core::{
     Bounds, Budget, Dnf, Error, Meter, ProbabilityEngine, Solution, Stop, approximation,
 };
 
+use super::options::CutSetOptions;
 use crate::{Auto, Problem};
 
 /// What [`TruncatedCutSets::loss`](crate::TruncatedCutSets::loss) gives. Bounds are one number where they are exact.
@@ -46,18 +47,18 @@ impl TruncationLoss {
     pub(super) fn of(
         sets: &CutSets,
         problem: Problem<'_>,
-        are_cuts: bool,
+        options: &CutSetOptions,
         budget: &Budget,
     ) -> Result<Self, Error> {
         let meter = &mut Meter::start(budget);
         let probabilities = problem.probabilities();
-        let list = sets.to_dnf(Problem::MOST_PRODUCTS, &meter.remaining(0))?;
+        let list = sets.to_dnf(options.most_products(), &meter.remaining(0))?;
         let held = list.memory_size();
         let rare_event = sets.rare_event(probabilities, &meter.remaining(held))?;
         let min_cut =
             approximation::min_cut_upper_bound(&list, probabilities, &meter.remaining(held))?;
-        let (whole, stop) =
-            meter.with_share(2, |meter| of_whole(problem, are_cuts, &meter.remaining(held)))?;
+        let (whole, stop) = meter
+            .with_share(2, |meter| of_whole(problem, options.are_cuts, &meter.remaining(held)))?;
         let listed = of_list(&list, problem, &meter.remaining(held))?;
         Ok(Self {
             whole,

@@ -15,6 +15,8 @@ pub struct CutSetOptions {
     pub(super) coverage: Option<f64>,
     pub(super) are_primes: bool,
     pub(super) are_cuts: bool,
+    pub(super) needs_all: bool,
+    most_products: Option<usize>,
     pub(super) engine: TreeEngine,
 }
 
@@ -59,6 +61,22 @@ impl CutSetOptions {
     #[must_use]
     pub fn with_cuts(self, are_cuts: bool) -> Self {
         Self { are_cuts, ..self }
+    }
+
+    /// Whether [all sets](crate::TruncatedCutSets::all_sets) are found first, however long that takes.
+    #[must_use]
+    pub fn with_all_sets(self, needs_all: bool) -> Self {
+        Self { needs_all, ..self }
+    }
+
+    /// The most sets that are listed to find their probability. The default is ten million.
+    #[must_use]
+    pub fn with_most_products(self, count: usize) -> Self {
+        Self { most_products: Some(count), ..self }
+    }
+
+    pub(super) fn most_products(&self) -> usize {
+        self.most_products.unwrap_or(Problem::MOST_PRODUCTS)
     }
 
     /// Takes the order and the rewritings for a tree from this engine.

@@ -3,7 +3,7 @@
 use sop_bdd::CutSets;
 use sop_core::{Budget, Error, Probability, Stop};
 
-use super::loss::TruncationLoss;
+use super::{loss::TruncationLoss, options::CutSetOptions};
 use crate::Problem;
 
 /// What [`truncated_cut_sets`](crate::truncated_cut_sets) gives.
@@ -14,7 +14,7 @@ pub struct TruncatedCutSets {
     pub(super) max_order: Option<usize>,
     pub(super) stop: Option<Stop>,
     pub(super) all: Option<CutSets>,
-    pub(super) are_cuts: bool,
+    pub(super) options: CutSetOptions,
 }
 
 impl TruncatedCutSets {
@@ -47,13 +47,13 @@ impl TruncatedCutSets {
     /// The probability of these sets, beside that of the model that they are from.
     ///
     /// # Errors
-    /// Those of [`solve`](crate::solve); [`Error::TooManyProducts`] above ten million sets; and
+    /// Those of [`solve`](crate::solve); [`Error::TooManyProducts`]; and
     /// [`Error::InvalidArgument`] for a top with factors, phases or a condition, which its sets leave aside.
     pub fn loss<'a>(
         &self,
         problem: impl Into<Problem<'a>>,
         budget: &Budget,
     ) -> Result<TruncationLoss, Error> {
-        TruncationLoss::of(&self.sets, problem.into(), self.are_cuts, budget)
+        TruncationLoss::of(&self.sets, problem.into(), &self.options, budget)
     }
 }

@@ -49,6 +49,10 @@ impl<'a> Search<'a> {
         meter: &mut Meter,
     ) -> Result<Self, Error> {
         let mut search = Self { problem, options, all: None, failed_with: 0 };
+        if options.needs_all {
+            search.all = Some(search.find_all(&meter.remaining(0))?);
+            return Ok(search);
+        }
         let work = match problem {
             Problem::Top(top) => {
                 FIRST_TRY.min(FIRST_TRIES_OF_TREE / top.tree().tops().len() as u64)

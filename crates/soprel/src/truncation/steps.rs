@@ -11,8 +11,8 @@ use super::{
 };
 use crate::Problem;
 
-/// The cut-off that is asked for is first tried at once, with this part of the time or the work.
-const DIRECT_SHARES: usize = 3;
+/// The cut-off that is asked for is first tried at once, with all but one of so many shares of the time or the work.
+const SHARES: u32 = 5;
 /// Below ten to the minus this, each step doubles the exponent, until the last.
 const LAST_EVEN_STEP: u32 = 40;
 const LAST_STEP: u32 = 300;
@@ -43,7 +43,7 @@ pub(super) fn find(
         max_order: order,
         stop,
         all: lowering.search.all,
-        are_cuts: options.are_cuts,
+        options: options.clone(),
     })
 }
 
@@ -55,8 +55,8 @@ impl Lowering<'_> {
         let has_goal = coverage.is_some() || most_probable.is_some() && self.search.all.is_none();
         let steps = self.steps_to(asked, has_goal);
         if !has_goal {
-            let shares = if steps.is_empty() { 1 } else { DIRECT_SHARES };
-            match meter.with_share(shares, |meter| self.search.within(asked, meter)) {
+            let own = if steps.is_empty() { SHARES } else { SHARES - 1 };
+            match meter.with_shares(own, SHARES, |meter| self.search.within(asked, meter)) {
                 Err(Error::Stopped(Stop::Time | Stop::Work | Stop::Memory))
                     if !steps.is_empty() => {}
                 outcome => return Ok((outcome?, asked, None)),
@@ -146,7 +146,7 @@ impl Lowering<'_> {
         if sum < needed || self.short_sum.replace(sum) == Some(sum) {
             return Ok(false);
         }
-        let list = sets.to_dnf(Problem::MOST_PRODUCTS, &self.search.budget(meter))?;
+        let list = sets.to_dnf(self.options.most_products(), &self.search.budget(meter))?;
         let listed =
             of_list(&list, self.problem, &self.search.budget(meter).with_tolerance(tolerance))?;
         match listed.exact() {
