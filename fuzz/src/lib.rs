@@ -43,8 +43,12 @@ fn probabilities(content: &mut Content) -> Vec<Option<Probability>> {
         Content::Model(model) => {
             let tree = model.build_with(&BuildOptions::new().with_budget(&budget()));
             let vary = |top| drop(soprel::uncertainty(top, 2, 0, &budget()));
-            tree.iter()
-                .flat_map(|tree| tree.tops().take(4).inspect(|&top| vary(top)))
+            let mut tops: Vec<_> = tree.iter().flat_map(|tree| tree.tops()).collect();
+            // A written model may list its tops in another order.
+            tops.sort_by_key(|top| top.name().to_owned());
+            tops.into_iter()
+                .take(4)
+                .inspect(|&top| vary(top))
                 .map(|top| solve(top.into()))
                 .collect()
         }

@@ -83,3 +83,15 @@ fn sequences_and_common_cause_become_plain_gates() {
     let refusal = sop_io::write_model(&plant, Format::Ftrex, Vec::new()).unwrap_err();
     assert!(refusal.to_string().contains("mean over phases"), "{refusal}");
 }
+
+#[test]
+fn a_value_whose_complement_underflows_is_written_as_one() {
+    // At 8,760 h the complements are exp(-4380), and the subnormal exp(-727).
+    for rate in [0.5, 0.083] {
+        let original = model(&format!("toplevel T;\nT and A B;\nA lambda={rate};\nB prob=0.25;"));
+        for format in [Format::Ftrex, Format::GateText] {
+            let read_back = model(&written(&original, format)).build().unwrap();
+            assert_results(&read_back, &[("T", 0.25, None)]);
+        }
+    }
+}

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use hashbrown::{HashMap, HashSet};
-use sop_core::{Var, support::collections::var_at};
+use sop_core::{Probability, Var, support::collections::var_at};
 
 use super::constants::Constants;
 use crate::{
@@ -72,7 +72,7 @@ pub(super) fn flattened(
         events.iter().filter(|(_, name)| !defined_initiators.values().any(|own| own == *name))
     {
         match tree.probabilities.get(*var) {
-            Some(probability) => flat.add_basic_event(name, probability),
+            Some(probability) => flat.add_basic_event(name, without_underflow(probability)),
             None => flat.declare_basic_event(name),
         };
         if initiators.contains(&**name) {
@@ -217,5 +217,16 @@ impl<'a> Flattener<'a> {
             least if least == count => Logic::and(literals),
             least => Logic::at_least(least, literals),
         }
+    }
+}
+
+/// Readers refuse a side below `f64::MIN_POSITIVE`, so such a side becomes 0.
+fn without_underflow(probability: Probability) -> Probability {
+    if probability.value() < f64::MIN_POSITIVE {
+        Probability::ZERO
+    } else if probability.complement() < f64::MIN_POSITIVE {
+        Probability::ONE
+    } else {
+        probability
     }
 }
