@@ -5,7 +5,7 @@ use sop_core::{Meter, Stop};
 
 use super::{
     super::{Edge, Kernel},
-    operations::deeper,
+    operations::{deeper, resume},
 };
 
 /// Costs are rounded down to at most so many steps of the allowance, so that results can be used again.
@@ -73,8 +73,7 @@ impl Horizon {
             self.waiting.push([f, g]);
             pair = self.halves(kernel, pair).1;
         };
-        while let Some([f, g]) = (self.waiting.len() > before).then(|| self.waiting.pop()).flatten()
-        {
+        while let Some([f, g]) = resume(&mut self.waiting, before) {
             let (level, _, paid_for) = self.halves(kernel, [f, g]);
             let (free_value, cost) = self.prices[level as usize];
             if let Some(less) = left.checked_sub(cost) {

@@ -25,13 +25,13 @@ pub(super) fn deeper(depth: u32) -> Result<u32, Stop> {
     if depth < DEEPEST { Ok(depth + 1) } else { Err(Stop::Truncated) }
 }
 
-impl SetStore {
-    /// The next operands of a call that began with so many waiting.
-    #[inline]
-    fn resume(&mut self, before: usize) -> Option<[Edge; 2]> {
-        if self.waiting.len() > before { self.waiting.pop() } else { None }
-    }
+/// The next operands of a call that began with so many waiting.
+#[inline]
+pub(super) fn resume(waiting: &mut Vec<[Edge; 2]>, before: usize) -> Option<[Edge; 2]> {
+    if waiting.len() > before { waiting.pop() } else { None }
+}
 
+impl SetStore {
     /// Whether all variables of one family come before those of the other. Neither is constant.
     #[inline]
     fn are_apart(&self, f: Edge, g: Edge) -> bool {
@@ -67,7 +67,7 @@ impl SetStore {
             self.waiting.push([f, g]);
             (f, g) = (own.low, self.halves(g, own.level).0);
         };
-        while let Some([f, g]) = self.resume(before) {
+        while let Some([f, g]) = resume(&mut self.waiting, before) {
             let own = self.node(f);
             let (without, with) = self.halves(g, own.level);
             let high = self.subtract(own.high, with, deeper(depth)?, meter)?;
@@ -106,7 +106,7 @@ impl SetStore {
             let level = self.node(f).level.min(self.node(g).level);
             (f, g) = (self.halves(f, level).0, self.halves(g, level).0);
         };
-        while let Some([f, g]) = self.resume(before) {
+        while let Some([f, g]) = resume(&mut self.waiting, before) {
             let level = self.node(f).level.min(self.node(g).level);
             let ((f_without, f_with), (g_without, g_with)) =
                 (self.halves(f, level), self.halves(g, level));
@@ -156,7 +156,7 @@ impl SetStore {
             let level = self.node(f).level.min(self.node(g).level);
             (f, g) = (self.halves(f, level).0, self.halves(g, level).0);
         };
-        while let Some([f, g]) = self.resume(before) {
+        while let Some([f, g]) = resume(&mut self.waiting, before) {
             let level = self.node(f).level.min(self.node(g).level);
             let cost = self.costs[level as usize];
             let mut high = match allowance.checked_sub(cost) {
@@ -235,7 +235,7 @@ impl SetStore {
             self.waiting.push([f, band]);
             f = self.node(f).low;
         };
-        while let Some([f, band]) = self.resume(before) {
+        while let Some([f, band]) = resume(&mut self.waiting, before) {
             let own = self.node(f);
             let high = match allowance.checked_sub(self.costs[own.level as usize]) {
                 Some(left) => self.cut(own.high, left, deeper(depth)?, meter)?,
@@ -269,7 +269,7 @@ impl SetStore {
             self.waiting.push([f, which]);
             f = self.node(f).low;
         };
-        while let Some([f, _]) = self.resume(before) {
+        while let Some([f, _]) = resume(&mut self.waiting, before) {
             let own = self.node(f);
             let high = self.cofactor(own.high, level, has, deeper(depth)?, meter)?;
             result = self.split(own.level, result, high, meter)?;
