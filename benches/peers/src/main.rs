@@ -14,6 +14,8 @@ use script::Script;
 
 type Outcome<T> = Result<T, Box<dyn Error>>;
 
+const TURNS: usize = 8;
+
 /// The shortest of at least five runs. Each run times itself, and so can leave out its set-up.
 fn best_of(mut run: impl FnMut() -> Outcome<Duration>) -> Outcome<f64> {
     let (started, mut times) = (Instant::now(), Vec::new());
@@ -37,15 +39,21 @@ fn main() -> Outcome<()> {
     let (mut manager, bdd) = published.compile(formula.dnf(), &Budget::new())?;
     let size = manager.size(&bdd)?;
     let script = Script::factorizing(formula.dnf(), manager.order())?;
-    let soprel_kernel = best_of(|| kernels::soprel(&script, size))?;
-    let mut oxidd_kernel = f64::INFINITY;
+    let (mut cache_size, mut quickest) = (0, f64::INFINITY);
     for cache_bits in [20, 18, 16, 14, 12, 10] {
         let time = best_of(|| kernels::oxidd(&script, size, 1 << cache_bits))?;
         // Smaller caches only get worse from here, and can take minutes.
-        if time > 1.3 * oxidd_kernel {
+        if time > 2.0 * quickest {
             break;
+        } else if time < quickest {
+            (cache_size, quickest) = (1 << cache_bits, time);
         }
-        oxidd_kernel = oxidd_kernel.min(time);
+    }
+    // A shared machine has slow spells, so the kernels take turns, and have as many each.
+    let (mut soprel_kernel, mut oxidd_kernel) = (f64::INFINITY, quickest);
+    for _ in 0..TURNS {
+        soprel_kernel = soprel_kernel.min(best_of(|| kernels::soprel(&script, size))?);
+        oxidd_kernel = oxidd_kernel.min(best_of(|| kernels::oxidd(&script, size, cache_size))?);
     }
 
     let order: Vec<i32> = manager.order().iter().map(|var| var.positive().to_signed()).collect();

@@ -2,7 +2,8 @@
 
 use bitvec::bitvec;
 use sop_core::{
-    CircuitBuilder, Dnf, Lease, Meter, Stop, Var, Wire, support::precise::PreciseProbability,
+    CircuitBuilder, Dnf, Lease, Meter, Stop, Var, Wire, staged::Compiled,
+    support::precise::PreciseProbability,
 };
 
 use crate::{
@@ -37,21 +38,8 @@ pub struct Diagram {
     pub(crate) order: Vec<Var>,
 }
 
-impl Diagram {
-    /// The probability given that of each variable, and the number of decision nodes.
-    pub fn probability(
-        &self,
-        weights: &[PreciseProbability],
-        meter: &mut Meter,
-    ) -> Result<(PreciseProbability, u64), Stop> {
-        let live = self.kernel.reachable(&[self.root], meter)?;
-        let weight = |level: u32| weights[self.order[level as usize].index()];
-        let probability = self.kernel.probabilities(&[self.root], &live, weight, meter)?[0];
-        Ok((probability, live.len() as u64 - 1))
-    }
-
-    /// The function in a circuit, given the wire of each variable.
-    pub fn wire(
+impl Compiled for Diagram {
+    fn wire(
         &self,
         inputs: &[Wire],
         builder: &mut CircuitBuilder,
@@ -63,6 +51,20 @@ impl Diagram {
             builder,
             meter,
         )
+    }
+}
+
+impl Diagram {
+    /// The probability given that of each variable, and the number of decision nodes.
+    pub fn probability(
+        &self,
+        weights: &[PreciseProbability],
+        meter: &mut Meter,
+    ) -> Result<(PreciseProbability, u64), Stop> {
+        let live = self.kernel.reachable(&[self.root], meter)?;
+        let weight = |level: u32| weights[self.order[level as usize].index()];
+        let probability = self.kernel.probabilities(&[self.root], &live, weight, meter)?[0];
+        Ok((probability, live.len() as u64 - 1))
     }
 
     pub(crate) fn sift(&mut self, meter: &mut Meter) -> Result<(), Stop> {

@@ -89,7 +89,7 @@ impl<'a> InOrder<'a> {
     }
 }
 
-impl Task<Diagram> for InOrder<'_> {
+impl<T: From<Diagram>> Task<T> for InOrder<'_> {
     fn name(&self) -> String {
         format!("the formula's BDD in the {:?} order", self.order)
     }
@@ -106,14 +106,14 @@ impl Task<Diagram> for InOrder<'_> {
         Ok(())
     }
 
-    fn advance(&mut self, turn: Turn, meter: &mut Meter) -> Result<Step<Diagram>, Stop> {
+    fn advance(&mut self, turn: Turn, meter: &mut Meter) -> Result<Step<T>, Stop> {
         match std::mem::replace(&mut self.stage, Stage::Idle) {
-            Stage::Idle => self.prepare(meter)?,
+            Stage::Idle => Task::<T>::prepare(self, meter)?,
             Stage::Searching(search) => self.stage = self.search(search, turn.work, meter)?,
             Stage::Building(mut build) => {
                 let outcome = meter.attempt(turn.most, |meter| build.advance(turn.work, meter));
                 if outcome == Ok(Some(true)) {
-                    return Ok(Step::Finished(build.finish()));
+                    return Ok(Step::Finished(build.finish().into()));
                 }
                 self.stage = Stage::Building(build);
                 outcome?;

@@ -72,6 +72,12 @@ impl Lease {
         Self { bytes: 0, ledger: Arc::clone(ledger) }
     }
 
+    /// The amount booked.
+    #[doc(hidden)]
+    pub fn bytes(&self) -> usize {
+        self.bytes
+    }
+
     /// Changes the amount booked.
     ///
     /// # Errors

@@ -37,6 +37,8 @@ mod probability;
 pub mod sampling;
 #[doc(hidden)]
 pub mod schedule;
+#[doc(hidden)]
+pub mod staged;
 #[cfg(feature = "serde")]
 mod stored;
 mod subset_trie;

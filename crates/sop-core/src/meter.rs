@@ -66,6 +66,15 @@ impl Meter {
         }
     }
 
+    /// Runs `task` as a problem of its own, whose bounds say nothing of the whole call.
+    #[doc(hidden)]
+    pub fn without_tolerance<T>(&mut self, task: impl FnOnce(&mut Self) -> T) -> T {
+        let tolerance = self.budget.tolerance.take();
+        let outcome = task(self);
+        self.budget.tolerance = tolerance;
+        outcome
+    }
+
     /// A meter for another thread of the same call. It shares the clock, the cancel token and the
     /// memory, counts its own work, and reports no progress.
     pub(crate) fn for_helper(&self) -> Self {

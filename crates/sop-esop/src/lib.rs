@@ -25,6 +25,7 @@ mod engine;
 mod interval;
 mod published;
 mod settings;
+mod stage;
 mod tuned;
 
 pub use engine::EsopEngine;
@@ -37,6 +38,7 @@ pub mod tasks {
     pub use crate::cached::CachedSearch;
     pub use crate::{
         interval::Findings,
+        stage::Searched,
         tuned::{PivotalSearch, TruncatedSearches},
     };
 }

@@ -1,8 +1,11 @@
 //! What the methods report.
 
+use std::sync::Arc;
+
 use smallvec::{SmallVec, smallvec};
 use sop_core::{
-    Bounds, Solution, Stop,
+    Bounds, Meter, Solution, Stop, Var, Wire,
+    staged::{Assembly, Compiled, Stage},
     support::{bounds::widened, precise::PreciseProbability},
 };
 
@@ -15,6 +18,8 @@ pub struct Effort {
     pub search_nodes: u64,
     /// Whether one of those was the cached search, which trusts its fingerprints.
     pub is_cached: bool,
+    /// Whether gates were left out that cannot change the result.
+    pub is_pruned: bool,
     /// The entries of elimination's tables, and one for each time that it ran.
     pub table_entries: u64,
     /// The nodes that the BDDs of gates made on the way, those of orders that lost included.
@@ -28,6 +33,36 @@ pub struct Solved {
     pub probabilities: SmallVec<[PreciseProbability; 1]>,
     /// Without the nodes made.
     pub effort: Effort,
+    /// What holds for other probabilities too. There is something if the [goal](crate::solve::Goal) compiles.
+    pub kept: Option<Kept>,
+}
+
+/// What a task leaves behind of its first function.
+#[derive(Debug)]
+pub enum Kept {
+    /// The function itself.
+    Function(Arc<dyn Compiled>),
+    /// Its negation.
+    Negation(Arc<dyn Compiled>),
+    /// The function, which has no circuit.
+    Stage(Arc<dyn Stage>),
+}
+
+/// A function in an assembly, and the probability for which its methods were chosen.
+#[derive(Clone, Copy, Debug)]
+pub struct Signal {
+    /// In the assembly's builder.
+    pub wire: Wire,
+    /// It is neither 0 nor 1, unless the function is constant.
+    pub weight: PreciseProbability,
+}
+
+impl std::ops::Not for Signal {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        Self { wire: !self.wire, weight: !self.weight }
+    }
 }
 
 /// What is known of one function.
@@ -44,6 +79,7 @@ impl Effort {
     pub fn engine(self) -> &'static str {
         match (self.table_entries, self.search_nodes, self.bdd_nodes) {
             _ if self.is_cached => "cached",
+            _ if self.is_pruned => "pruning",
             (1.., _, _) => "elimination",
             (_, 0, _) => "bdd",
             (_, _, 0) => "esop",
@@ -64,16 +100,46 @@ impl Effort {
             bdd_nodes: combine(self.bdd_nodes, other.bdd_nodes),
             search_nodes: combine(self.search_nodes, other.search_nodes),
             is_cached: self.is_cached || other.is_cached,
+            is_pruned: self.is_pruned || other.is_pruned,
             table_entries: combine(self.table_entries, other.table_entries),
             nodes_made: combine(self.nodes_made, other.nodes_made),
         }
     }
 }
 
+impl Signal {
+    /// That of a variable.
+    pub fn of(var: Var, assembly: &mut Assembly) -> Self {
+        Self { wire: assembly.builder.literal(var), weight: assembly.weight(var) }
+    }
+
+    /// A function that is always true or always false.
+    pub fn constant(value: bool) -> Self {
+        let wire = if value { Wire::TRUE } else { Wire::FALSE };
+        Self { wire, weight: PreciseProbability::constant(value) }
+    }
+}
+
 impl Solved {
     /// That of one function.
     pub fn new(probability: PreciseProbability, effort: Effort) -> Self {
-        Self { probabilities: smallvec![probability], effort }
+        Self { probabilities: smallvec![probability], effort, kept: None }
+    }
+
+    /// Adds what was kept to an assembly, given the function's inputs there.
+    pub fn into_signal(
+        self,
+        inputs: &[Signal],
+        assembly: &mut Assembly,
+        meter: &mut Meter,
+    ) -> Result<Signal, Stop> {
+        let inputs: Vec<Wire> = inputs.iter().map(|input| input.wire).collect();
+        let wire = match self.kept.expect("the goal compiles") {
+            Kept::Function(compiled) => assembly.add(compiled, &inputs, meter)?,
+            Kept::Negation(compiled) => !assembly.add(compiled, &inputs, meter)?,
+            Kept::Stage(stage) => assembly.add_stage(stage, &inputs, meter)?,
+        };
+        Ok(Signal { wire, weight: self.probabilities[0] })
     }
 }
 

@@ -26,6 +26,7 @@ mod modular;
 mod order;
 mod priced;
 mod products;
+mod prune;
 mod rewrite;
 mod settings;
 #[doc(hidden)]

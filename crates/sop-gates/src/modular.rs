@@ -1,10 +1,10 @@
 //! A graph in modules, which share nothing with the rest. Each is solved apart, and is one variable above.
 
 use bitvec::vec::BitVec;
-use sop_core::{Lease, Meter, Stop};
+use sop_core::{Lease, Meter, Stop, support::precise::PreciseProbability};
 
 use crate::{
-    graph::{Functions, Op, Ref},
+    graph::{Functions, Lowering, Op, Ref, Weighted},
     order::Order,
     rewrite::{Rewriting, canonical, find_modules, rewritten},
     settings::Settings,
@@ -67,6 +67,32 @@ impl Modular {
 
     pub(crate) fn has_only_leaves_as_roots(&self) -> bool {
         self.functions.roots.iter().all(|root| self.is_leaf[root.node()] || root.node() == 0)
+    }
+
+    /// The roots over all that is solved before a module's turn: the inputs, and the modules before it.
+    pub(crate) fn rest(&self, module: Option<usize>, meter: &mut Meter) -> Result<Unit, Stop> {
+        let Functions { graph, roots } = &self.functions;
+        let mut leaves = Vec::new();
+        let cut = |node: usize| {
+            let is_solved_module = self.is_leaf[node] && module.is_none_or(|module| node < module);
+            (is_solved_module || matches!(graph.op(node), Op::Input(_))).then(|| {
+                leaves.push(node);
+                Ok(Op::Input(leaves.len() as u32 - 1))
+            })
+        };
+        Ok(Unit { functions: graph.extract(roots, cut, meter)?, leaves })
+    }
+
+    /// The same for a task, given the probability of each node that is solved.
+    pub(crate) fn lowering_of_rest<'a>(
+        &'a self,
+        module: Option<usize>,
+        weight: impl Fn(usize) -> PreciseProbability + Send + 'a,
+    ) -> Lowering<'a> {
+        Box::new(move |meter| {
+            let Unit { functions, leaves } = self.rest(module, meter)?;
+            Ok(Weighted { function: functions, weights: leaves.into_iter().map(&weight).collect() })
+        })
     }
 
     /// The unit of a module, or of the roots. A leaf for which `constant` has a value is that.

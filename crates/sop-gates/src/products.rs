@@ -40,14 +40,19 @@ pub(crate) fn factorized(dnf: &Dnf, meter: &mut Meter) -> Result<Functions, Stop
     graph.extract(&[root], |_| None, meter)
 }
 
-/// The same, rewritten and over the variables that it uses, given the weights of all.
+/// The same, rewritten.
+pub(crate) fn as_gates(dnf: &Dnf, meter: &mut Meter) -> Result<Functions, Stop> {
+    let Functions { graph, roots } = rewritten(&factorized(dnf, meter)?, Rewritings::ALL, meter)?;
+    graph.extract(&roots, |_| None, meter)
+}
+
+/// The same over the variables that it uses, given the weights of all.
 pub(crate) fn weighted(
     dnf: &Dnf,
     weights: &[PreciseProbability],
     meter: &mut Meter,
 ) -> Result<Weighted, Stop> {
-    let gates = rewritten(&factorized(dnf, meter)?, Rewritings::ALL, meter)?;
-    let (function, variables) = gates.renumbered(meter)?;
+    let (function, variables) = as_gates(dnf, meter)?.renumbered(meter)?;
     Ok(Weighted { function, weights: variables.iter().map(|&var| weights[var as usize]).collect() })
 }
 

@@ -1,10 +1,12 @@
 //! The choices that a caller has.
 
-use sop_core::{Dnf, Meter, Stop, schedule::Task, support::precise::PreciseProbability};
+use sop_core::{
+    Dnf, Meter, Stop, schedule::Task, staged::Assembly, support::precise::PreciseProbability,
+};
 
 use crate::{
     eliminate::Tuning,
-    finding::{Finding, Solved},
+    finding::{Finding, Signal, Solved},
     order::Order,
     rewrite::{Rewriting, Rewritings},
 };
@@ -23,14 +25,39 @@ pub enum Method {
     Elimination,
 }
 
+/// What the methods are run for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Goal {
+    /// A probability, or else bounds on it.
+    Probability,
+    /// A function that holds for any probabilities, and may have stages.
+    Stages,
+    /// The same as a plain circuit.
+    Circuit,
+}
+
+impl Goal {
+    /// That of an assembly.
+    pub fn of(assembly: &Assembly) -> Self {
+        if assembly.takes_stages() { Self::Stages } else { Self::Circuit }
+    }
+
+    /// Whether the winner must keep what it has found, and bounds are of no use.
+    pub fn compiles(self) -> bool {
+        self != Self::Probability
+    }
+}
+
 /// The methods for sums of products that this crate does not know. Each takes a weight for every variable,
 /// none of which is certain or impossible.
 #[derive(Clone, Copy, Debug)]
 pub struct ProductMethods {
     /// Solves a graph that is no more than a list of products.
     pub solve: fn(&Dnf, Vec<PreciseProbability>, &mut Meter) -> Result<Finding, Stop>,
+    /// Adds such a graph to an assembly.
+    pub assemble: fn(&Dnf, Vec<Signal>, &mut Assembly, &mut Meter) -> Result<Signal, Stop>,
     /// A task for the products of a module with few inputs.
-    pub search: fn(Dnf, Vec<PreciseProbability>) -> Box<dyn Task<Solved>>,
+    pub search: fn(Dnf, Vec<PreciseProbability>, Goal) -> Box<dyn Task<Solved>>,
 }
 
 /// How graphs are solved.
@@ -46,6 +73,8 @@ pub struct Settings {
     pub for_products: Option<ProductMethods>,
     pub(crate) rewritings: Rewritings,
     pub(crate) tuning: Tuning,
+    /// Whether bounding and pruning take part. They do not within a pruned function.
+    pub(crate) bounds: bool,
 }
 
 impl Default for Settings {
@@ -57,6 +86,7 @@ impl Default for Settings {
             for_products: None,
             rewritings: Rewritings::ALL,
             tuning: Tuning::USUAL,
+            bounds: true,
         }
     }
 }
@@ -72,11 +102,19 @@ impl Settings {
         self.rewritings = Rewritings::NONE;
     }
 
-    pub(crate) fn product_methods(&self) -> Option<ProductMethods> {
-        let has_free_hand = self.method == Method::Auto
+    pub(crate) fn prunes(&self) -> bool {
+        self.bounds && self.has_free_hand()
+    }
+
+    /// Whether the caller has left every choice open.
+    fn has_free_hand(&self) -> bool {
+        self.method == Method::Auto
             && self.order == Order::Auto
             && self.rewritings == Rewritings::ALL
-            && !self.sifts;
-        self.for_products.filter(|_| has_free_hand)
+            && !self.sifts
+    }
+
+    pub(crate) fn product_methods(&self) -> Option<ProductMethods> {
+        self.for_products.filter(|_| self.has_free_hand())
     }
 }

@@ -1,20 +1,23 @@
-//! Elimination and the bounds on random graphs, with thresholds so small that every path runs.
+//! Elimination, pruning and the bounds on random graphs, with thresholds so small that every path runs.
 
 use std::num::NonZeroUsize;
 
 use proptest::{prelude::*, test_runner::RngSeed};
 use sop_core::{
-    Budget, CircuitBuilder, Meter, Probabilities, Probability, ProbabilityEngine, TruthTableEngine,
+    Budget, Meter, Probabilities, Probability, ProbabilityEngine, TruthTableEngine, Wire,
     schedule::{Step, Task, Turn},
+    staged::Assembly,
     support::{collections::var_at, hashing::scatter, precise::PreciseProbability},
 };
 
 use crate::{
     bounds::Narrowing,
-    eliminate::{Elimination, Planned, Planning, Tuning},
+    eliminate::{Elimination, Tuning},
+    finding::{Signal, Solved},
     graph::{Functions, Graph, Lowering, Op, Ref, Weighted},
     products::{expansions, multiplied_out},
-    settings::Settings,
+    prune::Pruning,
+    settings::{Goal, Settings},
     solve::diagrams,
 };
 
@@ -102,7 +105,7 @@ proptest! {
         let mut found = Vec::new();
         for (tuning, threads) in [(Tuning::TINY, 1), (Tuning::TINY, 3), (Tuning::USUAL, 1)] {
             let meter = &mut on(threads);
-            let mut elimination = Elimination::new(lowering(&functions, &inputs), tuning);
+            let mut elimination = Elimination::new(lowering(&functions, &inputs), Goal::Probability, tuning);
             elimination.prepare(meter)?;
             (0..4).try_for_each(|_| elimination.advance(turn(pause), meter).map(drop))?;
             let Step::Finished(solved) = elimination.advance(Turn::LAST, meter)? else { panic!("no result") };
@@ -114,15 +117,31 @@ proptest! {
 
     #[test]
     fn its_circuit_is_valid_and_agrees(seed: u64, inputs in 1..8_u32, gates in 1..10_usize) {
-        let (meter, mut builder) = (&mut Meter::start(&Budget::new()), CircuitBuilder::new());
+        let meter = &mut Meter::start(&Budget::new());
         let (functions, inputs, expected) = case(seed, inputs, gates, meter);
-        let wires: Vec<_> = (0..inputs.len()).map(|input| builder.literal(var_at(input))).collect();
-        let planning: &mut dyn Task<Planned> = &mut Planning::new(&functions);
-        planning.prepare(meter)?;
-        planning.advance(turn(10_000), meter)?;
-        let Step::Finished(planned) = planning.advance(Turn::LAST, meter)? else { panic!("no plan") };
-        let root = planned.wire(&wires, &mut builder, meter)?;
-        assert_close(builder.finish(root, &Budget::new())?.probability(&Probabilities::from_values(inputs)?)?, expected);
+        let solved = finished(Elimination::new(lowering(&functions, &inputs), Goal::Circuit, Tuning::TINY), meter).unwrap();
+        let mut assembly = Assembly::for_circuit(meter);
+        let root = added(solved, inputs.len(), &mut assembly, meter);
+        let circuit = assembly.builder.finish(root, &Budget::new())?;
+        assert_close(circuit.probability(&Probabilities::from_values(inputs)?)?, expected);
+    }
+
+    #[test]
+    fn its_stage_agrees_with_the_bdd(seed: u64, inputs in 1..12_u32, gates in 1..12_usize) {
+        let meter = &mut Meter::start(&Budget::new());
+        let (functions, inputs, _) = case(seed, inputs, gates, meter);
+        for tuning in [Tuning::TINY, Tuning::TINY.without_conditioning()] {
+            let solved = finished(Elimination::new(lowering(&functions, &inputs), Goal::Stages, tuning), meter).unwrap();
+            let has_importance = assert_stage_agrees(solved, &functions, &inputs, meter);
+            prop_assert!(has_importance || !seed.is_multiple_of(2) || is_constant(&functions, meter));
+        }
+    }
+
+    #[test]
+    fn pruning_encloses_the_probability_and_closes_in(seed: u64, inputs in 1..16_u32, gates in 1..30_usize) {
+        let meter = &mut Meter::start(&Budget::new().with_work_limit(1 << 40));
+        let (functions, inputs, expected) = case(seed, inputs, gates, meter);
+        assert_bounds_close_in(Pruning::new(lowering(&functions, &inputs), Goal::Probability), expected, meter);
     }
 
     #[test]
@@ -149,17 +168,94 @@ proptest! {
     fn bounds_hold_at_every_pause_and_close_in(seed: u64, inputs in 1..16_u32, gates in 1..30_usize) {
         let meter = &mut Meter::start(&Budget::new());
         let (functions, inputs, expected) = case(seed, inputs, gates, meter);
-        let narrowing: &mut dyn Task<()> = &mut Narrowing::new(lowering(&functions, &inputs));
-        narrowing.prepare(meter)?;
-        for work in (0..).map(|turn| 200 * turn) {
-            let step = narrowing.advance(turn(work), meter)?;
-            let (lower, upper) = (narrowing.bounds().lower(), narrowing.bounds().upper());
-            prop_assert!((lower.value()..=upper.value()).contains(&expected.value()));
-            prop_assert!((upper.complement()..=lower.complement()).contains(&expected.complement()));
-            if step == Step::Exhausted {
-                prop_assert!(upper.value() - lower.value() <= 1e-11 * expected.value() + 1e-300);
-                break;
-            }
+        assert_bounds_close_in(Narrowing::new(lowering(&functions, &inputs)), expected, meter);
+    }
+}
+
+#[track_caller]
+fn assert_bounds_close_in(mut task: impl Task<Solved>, expected: Probability, meter: &mut Meter) {
+    task.prepare(meter).unwrap();
+    for work in (0..).map(|turn| 200 * turn) {
+        let step = task.advance(turn(work), meter).unwrap();
+        let (lower, upper) = (task.bounds().lower(), task.bounds().upper());
+        assert!((lower.value()..=upper.value()).contains(&expected.value()));
+        assert!((upper.complement()..=lower.complement()).contains(&expected.complement()));
+        if !matches!(step, Step::Paused) {
+            return assert!(upper.value() - lower.value() <= 1e-11 * expected.value() + 1e-300);
         }
     }
+}
+
+/// None if it gives up.
+fn finished(mut task: impl Task<Solved>, meter: &mut Meter) -> Option<Solved> {
+    task.prepare(meter).unwrap();
+    loop {
+        match task.advance(Turn::LAST, meter).unwrap() {
+            Step::Paused => {}
+            Step::Finished(solved) => return Some(solved),
+            Step::Exhausted => return None,
+        }
+    }
+}
+
+fn added(solved: Solved, count: usize, assembly: &mut Assembly, meter: &mut Meter) -> Wire {
+    let inputs: Vec<_> = (0..count).map(|input| Signal::of(var_at(input), assembly)).collect();
+    solved.into_signal(&inputs, assembly, meter).unwrap().wire
+}
+
+fn is_constant(functions: &Functions, meter: &mut Meter) -> bool {
+    diagrams(functions, &Settings::default(), meter).unwrap().as_constant().is_some()
+}
+
+/// Holds a stage against a BDD that is evaluated under each condition. Says whether it gave the importance.
+#[track_caller]
+fn assert_stage_agrees(
+    solved: Solved,
+    functions: &Functions,
+    inputs: &[Probability],
+    meter: &mut Meter,
+) -> bool {
+    let mut assembly = Assembly::for_stages(inputs.to_vec(), meter);
+    let root = added(solved, inputs.len(), &mut assembly, meter);
+    let staged = assembly.into_staged(root, meter).unwrap();
+    let diagrams = diagrams(functions, &Settings::default(), meter).unwrap();
+    staged.assert_agrees(inputs, |row| diagrams.probabilities(&weights(row), meter).unwrap().0[0])
+}
+
+/// Gates in layers over rare events, each of which also takes one node from anywhere below.
+fn sparse_tree(seed: u64, meter: &mut Meter) -> (Functions, Vec<Probability>) {
+    let mut draws = (0..).map(|draw| scatter(scatter(seed) ^ draw) as usize >> 8);
+    let (mut below, mut graph) = (|bound: usize| draws.next().unwrap() % bound, Graph::new());
+    let mut layer: Vec<Ref> = (0..64).map(|input| graph.push(Op::Input(input), [])).collect();
+    while layer.len() > 1 {
+        let gate = |pair: &[Ref]| {
+            let args = [pair[0], pair[1], Ref::to(1 + below(graph.len() - 1))];
+            [graph.push(Op::And, args), graph.push(Op::AtLeast(2), args), graph.or(args)][below(3)]
+        };
+        layer = layer.chunks(2).map(gate).collect();
+    }
+    let roots = vec![layer[0].negated_if(seed.is_multiple_of(3))];
+    let (function, _) = Functions { graph, roots }.renumbered(meter).unwrap();
+    let chance =
+        |_| ["1e-3", "1e-5", "1e-8", "0.02", "1e-12", "1e-4", "0"][below(7)].parse().unwrap();
+    let inputs = function.inputs().map(chance).collect();
+    (function, inputs)
+}
+
+#[test]
+fn a_pruned_tree_has_the_probabilities_and_the_importance_of_the_whole() {
+    let meter = &mut Meter::start(&Budget::new());
+    let mut checked = 0;
+    for seed in 0..24 {
+        let (function, inputs) = sparse_tree(seed, meter);
+        if let Some(solved) =
+            finished(Pruning::new(lowering(&function, &inputs), Goal::Stages), meter)
+        {
+            let whole = diagrams(&function, &Settings::default(), meter).unwrap();
+            let expected = whole.probabilities(&weights(&inputs), meter).unwrap().0[0];
+            assert_close(solved.probabilities[0].rounded(), expected.rounded());
+            checked += usize::from(assert_stage_agrees(solved, &function, &inputs, meter));
+        }
+    }
+    assert!(checked >= 8, "{checked}");
 }

@@ -1,10 +1,11 @@
 //! Splitting a network at its cut vertices. A block with no terminal beyond it plays no part, and a
-//! cut vertex between terminals must be reached, so it is a terminal of each block that it is in.
+//! cut vertex between terminals must be reached, so it is a terminal of each block that it is in,
+//! and the source of those beyond it.
 
 use hashbrown::HashMap;
 use sop_core::{Meter, Stop, support::collections::buckets};
 
-use crate::graph::Graph;
+use crate::graph::{Graph, Link};
 
 const UNSEEN: usize = usize::MAX;
 
@@ -16,14 +17,15 @@ pub(crate) fn split<E: Copy>(
     needed: &mut Vec<E>,
     meter: &mut Meter,
 ) -> Result<Option<Vec<Graph<E>>>, Stop> {
-    let Some(root) = graph.roles.iter().position(|role| role.is_terminal()) else {
+    let first_terminal = || graph.roles.iter().position(|role| role.is_terminal());
+    let Some(root) = graph.source.or_else(first_terminal) else {
         return Ok(Some(Vec::new()));
     };
     let ends = graph
         .links
         .iter()
         .enumerate()
-        .flat_map(|(link, &([a, b], _))| [(a, (b, link)), (b, (a, link))]);
+        .flat_map(|(link, &Link { ends: [a, b], .. })| [(a, (b, link)), (b, (a, link))]);
     let around = buckets(graph.roles.len(), ends, meter)?;
     let mut roles = graph.roles.clone();
     // Hopcroft and Tarjan's search: each node's depth, and the least that its subtree has a link to.
@@ -55,7 +57,7 @@ pub(crate) fn split<E: Copy>(
                     let links = open.split_off(opened_at);
                     if terminals_below[node] > 0 {
                         roles[parent].promote(needed);
-                        blocks.push(links);
+                        blocks.push((parent, links));
                     }
                 }
             }
@@ -64,23 +66,24 @@ pub(crate) fn split<E: Copy>(
     if terminals_below[root] < graph.terminal_count() {
         return Ok(None);
     } else if !splits && terminals_below[root] > 1 {
-        blocks.push(open);
+        blocks.push((root, open));
     }
-    let extract = |mut links: Vec<usize>| {
+    let extract = |(entrance, mut links): (usize, Vec<usize>)| {
         meter.tick(16 * links.len())?;
         links.sort_unstable();
-        let (mut numbers, mut block) =
-            (HashMap::new(), Graph { roles: Vec::new(), links: Vec::new() });
-        for (ends, works) in links.into_iter().map(|link| graph.links[link]) {
-            let ends = ends.map(|end| {
+        let mut numbers = HashMap::new();
+        let mut block = Graph { roles: Vec::new(), links: Vec::new(), source: None };
+        for link in links.into_iter().map(|link| graph.links[link]) {
+            let ends = link.ends.map(|end| {
                 *numbers.entry(end).or_insert_with(|| {
                     block.roles.push(roles[end]);
                     block.roles.len() - 1
                 })
             });
-            block.links.push((ends, works));
+            block.links.push(Link { ends, ..link });
         }
-        Ok(block)
+        block.source = numbers.get(&entrance).copied();
+        Ok(block.without_needless_source())
     };
     blocks.into_iter().map(extract).collect::<Result<_, _>>().map(Some)
 }

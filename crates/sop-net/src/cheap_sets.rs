@@ -12,7 +12,7 @@ use sop_bdd::{
 };
 use sop_core::{Error, Lit, Meter, Stop, Var, support::collections::var_at};
 
-use crate::{LinkOrder, Network};
+use crate::{Network, network::Demand};
 
 /// Pruned families depend little on the order, so it is searched for only as if so few states were at stake.
 const FEW_STATES: usize = 256;
@@ -55,10 +55,10 @@ impl Network {
         are_cuts: bool,
         meter: &mut Meter,
     ) -> Result<CutSets, Error> {
-        let terminals = self.terminal_positions()?;
-        let (links, mut variables) = self.relevant_links(LinkOrder::Searched, FEW_STATES, meter)?;
+        let Demand { sources, targets } = self.demand()?;
+        let (links, mut variables) = self.relevant_links(FEW_STATES, meter)?;
         // A terminal without any relevant link can fail too.
-        variables.extend(terminals.iter().filter_map(|&terminal| self.nodes[terminal].var));
+        variables.extend(sources.iter().chain(&targets).filter_map(|&node| self.nodes[node].var));
         let ways = self.ways(links.iter().copied(), meter)?;
         let literals: Vec<Lit> = variables
             .iter()
@@ -71,7 +71,7 @@ impl Network {
 
         meter.enter("building the sets");
         let mut reached = vec![algebra.constant(false); self.nodes.len()];
-        let mut pending = VecDeque::from_iter(terminals.first().copied());
+        let mut pending = VecDeque::from(sources);
         let mut is_pending = vec![false; self.nodes.len()];
         for &source in &pending {
             reached[source] = algebra.part(self.nodes[source].var, meter)?;
@@ -91,7 +91,7 @@ impl Network {
                 }
             }
         }
-        let all = terminals.iter().try_fold(algebra.constant(true), |all, &terminal| {
+        let all = targets.iter().try_fold(algebra.constant(true), |all, &terminal| {
             algebra.both(all, reached[terminal], meter)
         })?;
         Ok(CutSets::new(algebra.store.family(all, |level| literals[level as usize], meter)?, false))

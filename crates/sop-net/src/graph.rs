@@ -1,12 +1,15 @@
-//! An undirected network as the frontier method works on it. Links and nodes carry an event: its
-//! probability, or its wire in a circuit.
+//! A network as the methods work on it. Links and nodes carry an event: its variable, its probability, or its
+//! wire in a circuit.
 
 use sop_core::{
-    CircuitBuilder, Error, Meter, Var, Wire,
+    CircuitBuilder, Meter, Stop, Var, Wire,
     support::{collections::collect, precise::PreciseProbability},
 };
 
-use crate::Network;
+use crate::{
+    Network,
+    network::{Demand, LinkData, NodeData},
+};
 
 /// How independent events combine.
 pub(crate) trait Events {
@@ -75,10 +78,28 @@ pub(crate) enum Role<E> {
     Fallible(E),
 }
 
+/// The variable of a link or a node, unless it cannot fail.
+pub(crate) type Part = Option<Var>;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Link<E> {
+    pub(crate) ends: [usize; 2],
+    pub(crate) is_directed: bool,
+    pub(crate) works: E,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Graph<E> {
     pub(crate) roles: Vec<Role<E>>,
-    pub(crate) links: Vec<([usize; 2], E)>,
+    pub(crate) links: Vec<Link<E>>,
+    /// The terminal that must reach the others. Without directed links any will do, and there is none.
+    pub(crate) source: Option<usize>,
+}
+
+impl<E> Link<E> {
+    pub(crate) fn undirected(ends: [usize; 2], works: E) -> Self {
+        Self { ends, is_directed: false, works }
+    }
 }
 
 impl<E> Role<E> {
@@ -94,33 +115,70 @@ impl<E> Role<E> {
     }
 }
 
-impl<E: Copy> Graph<E> {
-    /// The graph without self-loops, and the events that its terminals work.
+impl Graph<Part> {
+    /// The graph without self-loops, and the events that its terminals work. Several sources hang on one more
+    /// node, by links that cannot fail.
     pub(crate) fn of(
         network: &Network,
-        mut event: impl FnMut(Var) -> E,
+        demand: &Demand,
         meter: &mut Meter,
-    ) -> Result<(Self, Vec<E>), Error> {
-        let terminals = network.terminal_positions()?;
-        let mut roles = collect(
-            network
-                .nodes
-                .iter()
-                .map(|node| node.var.map_or(Role::Perfect, |var| Role::Fallible(event(var)))),
-            meter,
-        )?;
+    ) -> Result<(Self, Vec<Part>), Stop> {
+        let role =
+            |node: &NodeData| node.var.map_or(Role::Perfect, |var| Role::Fallible(Some(var)));
+        let mut roles = collect(network.nodes.iter().map(role), meter)?;
+        let link =
+            |&LinkData { ends, is_directed, var }| Link { ends, is_directed, works: Some(var) };
         let proper = network.links.iter().filter(|link| link.ends[0] != link.ends[1]);
-        let links = collect(proper.map(|link| (link.ends, event(link.var))), meter)?;
+        let mut links = collect(proper.map(link), meter)?;
+        let mut source = demand.sources.first().copied();
+        if demand.sources.len() > 1 {
+            links.extend(
+                demand.sources.iter().map(|&own| Link::undirected([roles.len(), own], None)),
+            );
+            source = Some(roles.len());
+            roles.push(Role::Perfect);
+        }
         let mut needed = Vec::new();
-        terminals.into_iter().for_each(|terminal| roles[terminal].promote(&mut needed));
-        Ok((Self { roles, links }, needed))
+        source.iter().chain(&demand.targets).for_each(|&node| roles[node].promote(&mut needed));
+        Ok((Self { roles, links, source }.without_needless_source(), needed))
+    }
+}
+
+impl<E: Copy> Graph<E> {
+    pub(crate) fn without_needless_source(mut self) -> Self {
+        self.source = self.source.filter(|_| self.links.iter().any(|link| link.is_directed));
+        self
+    }
+
+    /// The same with other events.
+    pub(crate) fn map<F>(&self, mut event: impl FnMut(E) -> F) -> Graph<F> {
+        let role = |role: &Role<E>| match *role {
+            Role::Terminal => Role::Terminal,
+            Role::Perfect => Role::Perfect,
+            Role::Fallible(works) => Role::Fallible(event(works)),
+        };
+        let roles = self.roles.iter().map(role).collect();
+        let link =
+            |&Link { ends, is_directed, works }| Link { ends, is_directed, works: event(works) };
+        Graph { roles, links: self.links.iter().map(link).collect(), source: self.source }
     }
 
     pub(crate) fn terminal_count(&self) -> usize {
         self.roles.iter().filter(|role| role.is_terminal()).count()
     }
 
+    pub(crate) fn are_terminals(&self) -> Vec<bool> {
+        self.roles.iter().map(Role::is_terminal).collect()
+    }
+
     pub(crate) fn ends(&self) -> Vec<[usize; 2]> {
-        self.links.iter().map(|&(ends, _)| ends).collect()
+        self.links.iter().map(|link| link.ends).collect()
+    }
+
+    /// Each way in which a link can be used, as the node that it leaves and the one that it leads to.
+    pub(crate) fn ways(&self) -> impl Iterator<Item = (usize, usize)> + Clone {
+        self.links.iter().flat_map(|&Link { ends: [from, to], is_directed, .. }| {
+            std::iter::once((from, to)).chain((!is_directed).then_some((to, from)))
+        })
     }
 }

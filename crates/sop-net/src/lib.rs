@@ -18,20 +18,28 @@
 //! # Ok::<(), sop_core::Error>(())
 //! ```
 //!
-//! The `petgraph` feature adds `Network::from_petgraph`.
+//! The `petgraph` feature adds `Network::from_petgraph`, and `big-numbers` adds
+//! `Network::reliability_polynomial`.
 
 mod blocks;
+mod branch;
 mod cheap_sets;
+mod directed;
 mod directory;
+mod each_node;
 mod engine;
 pub mod families;
 #[cfg(feature = "petgraph")]
 mod from_petgraph;
 mod frontier;
 mod graph;
+mod methods;
 mod network;
 mod order;
 mod passes;
+#[cfg(feature = "big-numbers")]
+mod polynomial;
+mod product;
 mod reach;
 mod reduce;
 #[cfg(feature = "serde")]
@@ -39,8 +47,11 @@ mod stored;
 mod trials;
 
 pub use engine::NetworkEngine;
+pub use methods::NetworkMethod;
 pub use network::{Link, Network, Node};
 pub use order::LinkOrder;
+#[cfg(feature = "big-numbers")]
+pub use polynomial::ReliabilityPolynomial;
 
 /// For soprel's readers. It is not a stable interface.
 #[doc(hidden)]

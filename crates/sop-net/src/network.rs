@@ -3,8 +3,10 @@
 use hashbrown::HashMap;
 use sop_core::{
     Error, Names, Probabilities, Probability, Var,
-    support::{collections::var_at, names::nearest},
+    support::{collections::var_at, names::nearest, precise::PreciseProbability},
 };
+
+use crate::graph::Part;
 
 /// Nodes joined by links that may fail. Parallel links and self-loops are allowed.
 ///
@@ -12,7 +14,8 @@ use sop_core::{
 /// A node is perfect unless it is [given a probability](Network::set_node_probability); it is then a
 /// variable too, named by its id.
 ///
-/// The network works if all terminals work and the first can reach the others.
+/// The network works if all terminals work and the first can reach the others. If it has
+/// [sources](Network::set_sources), each terminal must be reached from one of those instead.
 #[derive(Clone, Debug, Default)]
 pub struct Network {
     ids: Names,
@@ -25,6 +28,14 @@ pub struct Network {
     namesakes: HashMap<String, usize>,
     probabilities: Probabilities,
     pub(crate) terminals: Terminals,
+    /// Sorted, and empty unless they are set.
+    pub(crate) sources: Vec<usize>,
+}
+
+/// A network works if each target works and is reached from a source that works.
+pub(crate) struct Demand {
+    pub(crate) sources: Vec<usize>,
+    pub(crate) targets: Vec<usize>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -253,13 +264,42 @@ impl Network {
         self.terminals = Terminals::All;
     }
 
-    /// The terminals, the source first. There is none until they are set.
+    /// Sets the nodes that supply the network, each by id or else by label. Any that works will do for any
+    /// terminal, and all terminals are then targets. With an empty list, the first terminal is the source again.
+    ///
+    /// # Errors
+    /// Those of [`Network::find_node`].
+    pub fn set_sources(
+        &mut self,
+        sources: impl IntoIterator<Item: AsRef<str>>,
+    ) -> Result<(), Error> {
+        let positions = sources.into_iter().map(|name| self.position(name.as_ref()));
+        self.sources = positions.collect::<Result<_, _>>()?;
+        self.sources.sort_unstable();
+        self.sources.dedup();
+        Ok(())
+    }
+
+    /// The sources that were set, in the order of the nodes.
+    pub fn sources(&self) -> impl ExactSizeIterator<Item = Node> {
+        self.sources.iter().map(|&node| self.view(node))
+    }
+
+    pub(crate) fn demand(&self) -> Result<Demand, Error> {
+        let targets = self.terminal_positions()?;
+        let sources = match self.sources[..] {
+            [] => Vec::from_iter(targets.first().copied()),
+            _ => self.sources.clone(),
+        };
+        Ok(Demand { sources, targets })
+    }
+
+    /// The terminals, in the order given. There is none until they are set.
     pub fn terminals(&self) -> impl ExactSizeIterator<Item = Node> {
         self.terminal_positions().unwrap_or_default().into_iter().map(|node| self.view(node))
     }
 
-    /// The terminals' positions, the source first.
-    pub(crate) fn terminal_positions(&self) -> Result<Vec<usize>, Error> {
+    fn terminal_positions(&self) -> Result<Vec<usize>, Error> {
         match &self.terminals {
             Terminals::Unset => Err(Error::InvalidArgument("the network's terminals are not set")),
             Terminals::All => Ok((0..self.nodes.len()).collect()),
@@ -326,6 +366,12 @@ impl Network {
             + 2 * self.names.memory_size()
             + 40 * self.nodes.len()
             + 96 * self.links.len()
+    }
+
+    /// The probability that a part works, once all are [known](Network::require_probabilities).
+    pub(crate) fn chance(&self, part: Part) -> PreciseProbability {
+        let known = |var| self.probabilities.get(var).unwrap_or(Probability::ZERO);
+        part.map_or(Probability::ONE, known).into()
     }
 
     /// A missing probability is an error at any budget, and even where it cannot matter.

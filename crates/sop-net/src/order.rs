@@ -30,6 +30,8 @@ pub enum LinkOrder {
 const GROWTH: f64 = 3.0;
 /// The same for 0, 1 and more terminals that have been met, unless all nodes are terminals.
 const TERMINAL_GROWTH: [f64; 3] = [1.0, 2.5, 4.0];
+/// The work of a sweep for each unit of an order's cost.
+const WORK_PER_COST: f64 = 1.0;
 /// The search may take this share of the estimated work, and this much in all.
 const SEARCH_SHARE: f64 = 0.06;
 const MOST_SEARCH: f64 = 3e8;
@@ -47,10 +49,12 @@ struct Beginning {
     last: usize,
 }
 
-struct Search<'a> {
+struct Search {
     neighbours: Buckets<usize>,
     /// All false if every node is a terminal.
-    is_rare_terminal: &'a [bool],
+    is_rare_terminal: Vec<bool>,
+    /// A run gives up beyond this cost, with the nodes that it has placed.
+    most_cost: f64,
 }
 
 /// The positions of the links in the order asked for. Every node has a link. A pass that keeps only
@@ -94,6 +98,21 @@ pub(crate) fn link_order(
     Ok(positions)
 }
 
+/// About the work of a sweep, by an order that is quick to find. The estimate ends once it is above `most_work`.
+pub(crate) fn rough_work(
+    links: &[[usize; 2]],
+    is_terminal: &[bool],
+    most_work: f64,
+    meter: &mut Meter,
+) -> Result<f64, Stop> {
+    meter.enter("ordering the links");
+    let search = Search::new(links, is_terminal, most_work / WORK_PER_COST, meter)?;
+    let start = is_terminal.iter().position(|&is_terminal| is_terminal).unwrap_or(0);
+    let (order, first) = search.run(start, 1, 0, meter)?;
+    let (_, second) = search.run(order[order.len() - 1], 1, 1, meter)?;
+    Ok(WORK_PER_COST * first.min(second))
+}
+
 /// Each node's place in the best order found.
 fn node_ranks(
     links: &[[usize; 2]],
@@ -102,19 +121,8 @@ fn node_ranks(
     meter: &mut Meter,
 ) -> Result<Vec<usize>, Stop> {
     meter.enter("ordering the links");
-    let (count, mut distinct) = (is_terminal.len(), HashSet::new());
-    let simple: Vec<[usize; 2]> = links
-        .iter()
-        .copied()
-        .filter(|&[a, b]| a != b && distinct.insert((a.min(b), a.max(b))))
-        .collect();
-    let neighbours = buckets(count, simple.iter().flat_map(|&[a, b]| [(a, b), (b, a)]), meter)?;
-    let none = vec![false; count];
-    let search = Search {
-        neighbours,
-        is_rare_terminal: if is_terminal.contains(&false) { is_terminal } else { &none },
-    };
-
+    let search = Search::new(links, is_terminal, f64::INFINITY, meter)?;
+    let count = is_terminal.len();
     let started = meter.work();
     let (mut best, mut best_cost) = (Vec::new(), f64::INFINITY);
     // Where one order ends is a good place for the next to begin.
@@ -146,7 +154,28 @@ impl Beginning {
     }
 }
 
-impl Search<'_> {
+impl Search {
+    fn new(
+        links: &[[usize; 2]],
+        is_terminal: &[bool],
+        most_cost: f64,
+        meter: &mut Meter,
+    ) -> Result<Self, Stop> {
+        let mut distinct = HashSet::new();
+        let is_new = |&[a, b]: &[usize; 2]| a != b && distinct.insert((a.min(b), a.max(b)));
+        let simple: Vec<[usize; 2]> = links.iter().copied().filter(is_new).collect();
+        let ways = simple.iter().flat_map(|&[a, b]| [(a, b), (b, a)]);
+        let are_rare = is_terminal.contains(&false);
+        Ok(Self {
+            neighbours: buckets(is_terminal.len(), ways, meter)?,
+            is_rare_terminal: is_terminal
+                .iter()
+                .map(|&is_terminal| is_terminal && are_rare)
+                .collect(),
+            most_cost,
+        })
+    }
+
     fn level_cost(&self, width: usize, terminals: usize) -> f64 {
         GROWTH.powi(width.min(500) as i32) * TERMINAL_GROWTH[terminals.min(2)]
     }
@@ -173,7 +202,9 @@ impl Search<'_> {
         let mut trail = vec![(start, 0)];
         let mut beginnings = vec![self.extended(empty, start, 0)];
         let (mut choices, mut seen, mut unplaced) = (Vec::new(), HashSet::new(), 0..count);
-        for _ in 1..count {
+        let mut placed = 1;
+        while placed < count {
+            placed += 1;
             choices.clear();
             for (position, beginning) in beginnings.iter().enumerate() {
                 self.add_choices(position, beginning, &mut choices, meter)?;
@@ -196,9 +227,12 @@ impl Search<'_> {
                 next.push(self.extended(beginnings[position].clone(), node, trail.len() - 1));
             }
             beginnings = next;
+            if beginnings[0].cost > self.most_cost {
+                break;
+            }
         }
         let backward = std::iter::successors(Some(beginnings[0].last), |&at| Some(trail[at].1));
-        let mut order: Vec<usize> = backward.take(count).map(|at| trail[at].0).collect();
+        let mut order: Vec<usize> = backward.take(placed).map(|at| trail[at].0).collect();
         order.reverse();
         Ok((order, beginnings[0].cost))
     }

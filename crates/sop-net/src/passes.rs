@@ -1,100 +1,57 @@
-//! The frontier method as a task: all blocks are swept with more and more states, until none drops any.
+//! The frontier method as a task: a block is swept with more and more states, until none is dropped.
 
 use sop_core::{
-    Bounds, Error, Meter, Stop,
+    Bounds, Meter, Stop,
     schedule::{Outlook, Step, Task, Turn},
-    support::{
-        bounds::{bounds_from_masses, widened},
-        precise::PreciseProbability,
-    },
+    support::{bounds::bounds_from_masses, precise::PreciseProbability},
 };
 
 use crate::{
     LinkOrder,
-    frontier::{Plan, Split, Sweep},
+    frontier::{self, Plan, Split, Sweep},
     graph::Graph,
+    methods::Solved,
 };
 
 /// The states on a level in the first pass that may drop some, and the factor from pass to pass.
 const FIRST_STATES: usize = 1 << 9;
 const GROWTH: usize = 8;
 
-/// Its result is the reliability, and the number of states on all levels.
+/// The size of its result is the number of states on all levels.
 pub(crate) struct Passes<'a> {
-    blocks: &'a [Graph<PreciseProbability>],
-    /// What the reductions have left outside the blocks.
-    factor: PreciseProbability,
+    block: &'a Graph<PreciseProbability>,
     order: LinkOrder,
     most_states: usize,
-    /// What is known of each block.
-    best: Vec<Split>,
-    /// The block in hand, and its sweep once that has begun.
-    block: usize,
+    /// Whether an exact pass runs beside it.
+    is_for_bounds: bool,
+    /// The most that any pass has found to work, and to fail.
+    best: Split,
     sweep: Option<Sweep>,
 }
 
 impl<'a> Passes<'a> {
-    pub(crate) fn growing(
-        blocks: &'a [Graph<PreciseProbability>],
-        factor: PreciseProbability,
-        order: LinkOrder,
-    ) -> Self {
-        let best = vec![Split::UNKNOWN; blocks.len()];
-        Self { blocks, factor, order, most_states: FIRST_STATES, best, block: 0, sweep: None }
+    pub(crate) fn growing(block: &'a Graph<PreciseProbability>, order: LinkOrder) -> Self {
+        Self {
+            block,
+            order,
+            most_states: FIRST_STATES,
+            is_for_bounds: false,
+            best: Split::UNKNOWN,
+            sweep: None,
+        }
+    }
+
+    pub(crate) fn for_bounds(block: &'a Graph<PreciseProbability>, order: LinkOrder) -> Self {
+        Self { is_for_bounds: true, ..Self::growing(block, order) }
     }
 
     /// One pass that keeps all states.
-    pub(crate) fn exact(
-        blocks: &'a [Graph<PreciseProbability>],
-        factor: PreciseProbability,
-        order: LinkOrder,
-    ) -> Self {
-        Self { most_states: usize::MAX, ..Self::growing(blocks, factor, order) }
-    }
-
-    /// Says whether the pass over the block in hand is done.
-    fn sweep_block(&mut self, work: u64, meter: &mut Meter) -> Result<bool, Stop> {
-        let sweep = match &mut self.sweep {
-            Some(sweep) => sweep,
-            none => {
-                let plan =
-                    Plan::new(&self.blocks[self.block], self.order, self.most_states, meter)?;
-                none.insert(Sweep::new(plan, self.most_states, meter)?)
-            }
-        };
-        let outcome = sweep.advance(work, meter);
-        let (best, found) = (&mut self.best[self.block], sweep.split);
-        *best = match found.is_whole {
-            true => found,
-            false => Split {
-                works: best.works.max(found.works),
-                fails: best.fails.max(found.fails),
-                ..found
-            },
-        };
-        if outcome != Ok(false) {
-            self.sweep = None;
-        }
-        outcome
-    }
-
-    fn bounds_so_far(&self) -> Result<Bounds, Error> {
-        let (mut lower, mut upper) = (self.factor, self.factor);
-        for &Split { works, fails, is_whole, .. } in &self.best {
-            let block = if is_whole {
-                let exact = PreciseProbability::from_masses(works, fails).rounded();
-                widened(exact, exact)?
-            } else {
-                bounds_from_masses(works, fails)?
-            };
-            lower = lower.and(block.lower().into());
-            upper = upper.and(block.upper().into());
-        }
-        widened(lower.rounded(), upper.rounded())
+    pub(crate) fn exact(block: &'a Graph<PreciseProbability>, order: LinkOrder) -> Self {
+        Self { most_states: usize::MAX, ..Self::growing(block, order) }
     }
 }
 
-impl Task<(PreciseProbability, u64)> for Passes<'_> {
+impl Task<Solved> for Passes<'_> {
     fn name(&self) -> String {
         "the frontier method".to_owned()
     }
@@ -103,28 +60,32 @@ impl Task<(PreciseProbability, u64)> for Passes<'_> {
         Ok(())
     }
 
-    fn advance(
-        &mut self,
-        turn: Turn,
-        meter: &mut Meter,
-    ) -> Result<Step<(PreciseProbability, u64)>, Stop> {
+    fn advance(&mut self, turn: Turn, meter: &mut Meter) -> Result<Step<Solved>, Stop> {
         let pause_at = meter.work().saturating_add(turn.work);
-        while self.block < self.blocks.len() {
-            if !self.best[self.block].is_whole
-                && !self.sweep_block(pause_at.saturating_sub(meter.work()), meter)?
-            {
-                return Ok(Step::Paused);
+        let mut sweep = match self.sweep.take() {
+            Some(sweep) => sweep,
+            None => {
+                let plan = Plan::new(self.block, self.order, self.most_states, meter)?;
+                Sweep::new(plan, self.most_states, meter)?
             }
-            self.block += 1;
+        };
+        let outcome = sweep.advance(pause_at.saturating_sub(meter.work()), meter);
+        let Split { works, fails, is_whole, states } = sweep.split;
+        self.best.works = self.best.works.max(works);
+        self.best.fails = self.best.fails.max(fails);
+        if !outcome? {
+            self.sweep = Some(sweep);
+        } else if is_whole {
+            let probability = PreciseProbability::from_masses(works, fails);
+            return Ok(Step::Finished(Solved {
+                probability,
+                engine: frontier::NAME,
+                size: states,
+            }));
+        } else {
+            self.most_states = self.most_states.saturating_mul(GROWTH);
         }
-        if self.best.iter().any(|block| !block.is_whole) {
-            (self.block, self.most_states) = (0, self.most_states.saturating_mul(GROWTH));
-            return Ok(Step::Paused);
-        }
-        let each =
-            self.best.iter().map(|block| PreciseProbability::from_masses(block.works, block.fails));
-        let states = self.best.iter().map(|block| block.states).sum();
-        Ok(Step::Finished((each.fold(self.factor, PreciseProbability::and), states)))
+        Ok(Step::Paused)
     }
 
     fn release(&mut self) {
@@ -132,10 +93,14 @@ impl Task<(PreciseProbability, u64)> for Passes<'_> {
     }
 
     fn outlook(&self) -> Outlook {
-        Outlook::Unknown
+        if self.is_for_bounds { Outlook::OnlyBounds } else { Outlook::Unknown }
+    }
+
+    fn uses_threads(&self) -> bool {
+        self.sweep.as_ref().is_some_and(Sweep::uses_threads)
     }
 
     fn bounds(&self) -> Bounds {
-        self.bounds_so_far().unwrap_or(Bounds::TRIVIAL)
+        bounds_from_masses(self.best.works, self.best.fails).unwrap_or(Bounds::TRIVIAL)
     }
 }

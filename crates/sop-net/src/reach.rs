@@ -1,6 +1,5 @@
-//! The network as a BDD, from which follow its minimal paths and cuts, and the reliability of a
-//! directed one. A node is reached if a working link leads to it from one that is; that is repeated
-//! until nothing changes.
+//! The network as a BDD, from which follow its minimal paths and cuts. A node is reached if a working link
+//! leads to it from one that is; that is repeated until nothing changes.
 
 use std::collections::VecDeque;
 
@@ -10,7 +9,12 @@ use sop_core::{
     support::collections::{Buckets, buckets},
 };
 
-use crate::{LinkOrder, Network, blocks, graph::Graph, network::LinkData, order::link_order};
+use crate::{
+    LinkOrder, Network, blocks,
+    graph::Graph,
+    network::{Demand, LinkData},
+    order::link_order,
+};
 
 impl Network {
     /// The minimal sets of links and fallible nodes that make the network work. For more than two
@@ -19,7 +23,7 @@ impl Network {
     /// # Errors
     /// [`Error::InvalidArgument`] if the terminals are not set, or the limit that ended the work.
     pub fn minimal_paths(&self, budget: &Budget) -> Result<CutSets, Error> {
-        let (mut manager, works) = self.diagram(LinkOrder::Searched, &mut Meter::start(budget))?;
+        let (mut manager, works) = self.diagram(&mut Meter::start(budget))?;
         manager.monotone_sets(&works, false)
     }
 
@@ -29,7 +33,7 @@ impl Network {
     /// # Errors
     /// Those of [`Network::minimal_paths`].
     pub fn minimal_cuts(&self, budget: &Budget) -> Result<CutSets, Error> {
-        let (mut manager, works) = self.diagram(LinkOrder::Searched, &mut Meter::start(budget))?;
+        let (mut manager, works) = self.diagram(&mut Meter::start(budget))?;
         manager.monotone_sets(&works, true)
     }
 
@@ -67,13 +71,9 @@ impl Network {
     }
 
     /// The function that says whether the network works, in a manager under what is left of the budget.
-    pub(crate) fn diagram(
-        &self,
-        order: LinkOrder,
-        meter: &mut Meter,
-    ) -> Result<(Manager, Bdd), Error> {
-        let terminals = self.terminal_positions()?;
-        let (links, variables) = self.relevant_links(order, usize::MAX, meter)?;
+    fn diagram(&self, meter: &mut Meter) -> Result<(Manager, Bdd), Error> {
+        let Demand { sources, targets } = self.demand()?;
+        let (links, variables) = self.relevant_links(usize::MAX, meter)?;
         let ways = self.ways(links.iter().copied(), meter)?;
         let mut manager = Manager::with_order(variables)?;
         manager.set_budget(&meter.remaining(0))?;
@@ -84,7 +84,7 @@ impl Network {
 
         let mut reached = vec![manager.constant(false); self.nodes.len()];
         let (mut pending, mut is_pending) =
-            (VecDeque::from_iter(terminals.first().copied()), vec![false; self.nodes.len()]);
+            (VecDeque::from(sources), vec![false; self.nodes.len()]);
         for &source in &pending {
             reached[source] = works(&mut manager, self.nodes[source].var)?;
         }
@@ -105,9 +105,8 @@ impl Network {
             }
         }
         let all = manager.constant(true);
-        let all = terminals
-            .iter()
-            .try_fold(all, |all, &terminal| manager.and(&all, &reached[terminal]))?;
+        let all =
+            targets.iter().try_fold(all, |all, &terminal| manager.and(&all, &reached[terminal]))?;
         Ok((manager, all))
     }
 
@@ -129,20 +128,19 @@ impl Network {
     /// variables and those of their ends. `most_states` limits the search for that.
     pub(crate) fn relevant_links(
         &self,
-        order: LinkOrder,
         most_states: usize,
         meter: &mut Meter,
     ) -> Result<(Vec<usize>, Vec<Var>), Error> {
-        let (graph, _) = Graph::of(self, |var| var, meter)?;
+        let (graph, _) = Graph::of(self, &self.demand()?, meter)?;
         let by_var: hashbrown::HashMap<Var, usize> =
             self.links.iter().enumerate().map(|(position, link)| (link.var, position)).collect();
         let (mut links, mut variables, mut is_listed) =
             (Vec::new(), Vec::new(), vec![false; self.nodes.len()]);
         for block in blocks::split(&graph, true, &mut Vec::new(), meter)?.unwrap_or_default() {
-            let is_terminal: Vec<bool> =
-                block.roles.iter().map(|role| role.is_terminal()).collect();
-            for position in link_order(&block.ends(), &is_terminal, order, most_states, meter)? {
-                let link = by_var[&block.links[position].1];
+            let (ends, is_terminal) = (block.ends(), block.are_terminals());
+            let order = link_order(&ends, &is_terminal, LinkOrder::Searched, most_states, meter)?;
+            for var in order.into_iter().filter_map(|position| block.links[position].works) {
+                let link = by_var[&var];
                 let new_ends = self.links[link]
                     .ends
                     .into_iter()

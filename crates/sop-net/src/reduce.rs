@@ -6,8 +6,8 @@ use std::collections::BTreeMap;
 use sop_core::{Meter, Stop};
 
 use crate::{
-    blocks,
-    graph::{Events, Graph, Role},
+    blocks, directed,
+    graph::{Events, Graph, Link, Role},
 };
 
 /// A network works if all of `needed` occur and every block connects its terminals. All of these are
@@ -20,7 +20,6 @@ pub(crate) struct Reduced<E> {
 /// `None` if the terminals cannot be connected. Without `reduces`, there is at most one block.
 pub(crate) fn reduced<A: Events>(
     mut graph: Graph<A::Event>,
-    mut needed: Vec<A::Event>,
     reduces: bool,
     events: &mut A,
     meter: &mut Meter,
@@ -29,10 +28,18 @@ pub(crate) fn reduced<A: Events>(
     let _lease = meter.lease(512 * graph.links.len() + 256 * graph.roles.len())?;
     let is_dead =
         |node: usize| matches!(graph.roles[node], Role::Fallible(works) if A::is_impossible(works));
-    graph.links.retain(|&([a, b], works)| !(A::is_impossible(works) || is_dead(a) || is_dead(b)));
+    graph
+        .links
+        .retain(|link| !(A::is_impossible(link.works) || link.ends.into_iter().any(is_dead)));
+    graph = graph.without_needless_source();
+    let mut needed = Vec::new();
     let (mut pending, mut done) = (vec![graph], Vec::new());
     while let Some(graph) = pending.pop() {
-        let graph = if reduces { locally(graph, &mut needed, events, meter)? } else { graph };
+        let graph = match graph.source {
+            _ if !reduces => graph,
+            None => locally(graph, &mut needed, events, meter)?,
+            Some(_) => directed::in_series_and_parallel(graph, events, meter)?,
+        };
         let link_count = graph.links.len();
         let Some(parts) = blocks::split(&graph, reduces, &mut needed, meter)? else {
             return Ok(None);
@@ -41,11 +48,10 @@ pub(crate) fn reduced<A: Events>(
         let is_final = !reduces || matches!(&parts[..], [only] if only.links.len() == link_count);
         if is_final { &mut done } else { &mut pending }.extend(parts);
     }
-    done.sort_by_key(|block| block.links.len());
     Ok(Some(Reduced { needed, blocks: done }))
 }
 
-/// Parallel, series, degree-1 and degree-2 reductions, until none applies.
+/// Parallel, series, degree-1 and degree-2 reductions of an undirected graph, until none applies.
 fn locally<A: Events>(
     graph: Graph<A::Event>,
     needed: &mut Vec<A::Event>,
@@ -53,7 +59,7 @@ fn locally<A: Events>(
     meter: &mut Meter,
 ) -> Result<Graph<A::Event>, Stop> {
     let mut terminal_count = graph.terminal_count();
-    let Graph { mut roles, links } = graph;
+    let Graph { mut roles, links, .. } = graph;
     // Each link also has the position of the first that it was made from, which keeps their order.
     let mut neighbours = vec![BTreeMap::<usize, (usize, A::Event)>::new(); roles.len()];
     let join = |neighbours: &mut [BTreeMap<_, _>],
@@ -67,7 +73,7 @@ fn locally<A: Events>(
         neighbours[a].insert(b, link);
         neighbours[b].insert(a, link);
     };
-    for (position, (ends, works)) in links.into_iter().enumerate() {
+    for (position, Link { ends, works, .. }) in links.into_iter().enumerate() {
         meter.tick(16)?;
         join(&mut neighbours, ends, (position, works), events);
     }
@@ -113,7 +119,9 @@ fn locally<A: Events>(
         }
     }
     let each = neighbours.iter().enumerate().flat_map(|(a, own)| {
-        own.range(a..).map(move |(&b, &(position, works))| (position, ([a, b], works)))
+        own.range(a..)
+            .map(move |(&b, &(position, works))| (position, Link::undirected([a, b], works)))
     });
-    Ok(Graph { roles, links: each.collect::<BTreeMap<_, _>>().into_values().collect() })
+    let links = each.collect::<BTreeMap<_, _>>().into_values().collect();
+    Ok(Graph { roles, links, source: None })
 }

@@ -27,6 +27,11 @@ enum Part {
 enum Wanted {
     All,
     Listed(Vec<String>),
+    /// A variant, since a further field would break formats that go by position. No `terminals` stands for all.
+    Supplied {
+        sources: Vec<String>,
+        terminals: Option<Vec<String>>,
+    },
 }
 
 impl Serialize for Network {
@@ -47,12 +52,16 @@ impl Serialize for Network {
             .chain(self.nodes().filter_map(|node| Some((node.var?, Part::Node(node.id)))))
             .collect();
         parts.sort_by_key(|&(var, _)| var);
-        let terminals = match &self.terminals {
-            Terminals::Unset => None,
-            Terminals::All => Some(Wanted::All),
-            Terminals::Listed(listed) => {
-                Some(Wanted::Listed(listed.iter().map(|&node| self.id(node)).collect()))
-            }
+        let ids = |nodes: &[usize]| nodes.iter().map(|&node| self.id(node)).collect::<Vec<_>>();
+        let supplied =
+            |terminals| Some(Wanted::Supplied { sources: ids(&self.sources), terminals });
+        let terminals = match (&self.terminals, self.sources.is_empty()) {
+            (Terminals::Unset, true) => None,
+            (Terminals::All, true) => Some(Wanted::All),
+            (Terminals::Listed(listed), true) => Some(Wanted::Listed(ids(listed))),
+            (Terminals::Unset, false) => supplied(Some(Vec::new())),
+            (Terminals::All, false) => supplied(None),
+            (Terminals::Listed(listed), false) => supplied(Some(ids(listed))),
         };
         let (nodes, parts) = (
             self.nodes().map(|node| (node.id, node.label)).collect(),
@@ -78,6 +87,14 @@ fn restored(form: Form) -> Result<Network, Error> {
     match form.terminals {
         Some(Wanted::Listed(listed)) => network.set_terminals(listed)?,
         Some(Wanted::All) => network.set_all_terminals(),
+        Some(Wanted::Supplied { sources, terminals }) => {
+            network.set_sources(sources)?;
+            match terminals {
+                None => network.set_all_terminals(),
+                Some(listed) if listed.is_empty() => {}
+                Some(listed) => network.set_terminals(listed)?,
+            }
+        }
         None => {}
     }
     Ok(network)

@@ -1,4 +1,4 @@
-//! Random trials on a network: every part is tossed, and what the source reaches is spread until nothing changes.
+//! Random trials on a network: every part is tossed, and what the sources reach is spread until nothing changes.
 
 use std::collections::VecDeque;
 
@@ -9,15 +9,14 @@ use sop_core::{
     support::collections::Buckets,
 };
 
-use crate::Network;
+use crate::{Network, network::Demand};
 
 /// The work of tossing a part.
 const WORK_PER_PART: usize = 4;
 
 struct NetworkTrials<'a> {
     network: &'a Network,
-    /// The source comes first.
-    terminals: Vec<usize>,
+    demand: Demand,
     ways: Buckets<(usize, usize)>,
     /// By variable.
     biases: Vec<Bias>,
@@ -30,7 +29,7 @@ impl Network {
         self.require_probabilities()?;
         Ok(NetworkTrials {
             network: self,
-            terminals: self.terminal_positions()?,
+            demand: self.demand()?,
             ways: self.ways(0..self.links.len(), meter)?,
             biases: self
                 .probabilities()
@@ -55,9 +54,8 @@ impl NetworkTrials<'_> {
             self.network.nodes[node].var.map_or(Lanes::ALL, |var: Var| works[var.index()])
         };
         reached.fill(Lanes::NONE);
-        let Some(&source) = self.terminals.first() else { return Ok(()) };
-        reached[source] = node_works(source);
-        let mut pending = VecDeque::from([source]);
+        let mut pending = VecDeque::from_iter(self.demand.sources.iter().copied());
+        pending.iter().for_each(|&source| reached[source] = node_works(source));
         let mut is_pending = bitvec![0; reached.len()];
         while let Some(node) = pending.pop_front() {
             is_pending.set(node, false);
@@ -98,7 +96,7 @@ impl Experiment for NetworkTrials<'_> {
             },
         )?;
         let connected =
-            self.terminals.iter().fold(Lanes::ALL, |all, &terminal| all & reached[terminal]);
+            self.demand.targets.iter().fold(Lanes::ALL, |all, &terminal| all & reached[terminal]);
         hits[0] += u64::from(connected.count());
         Ok(())
     }

@@ -1,7 +1,7 @@
 //! Networks whose answers are printed, or known by construction.
 
 use sop_core::{Budget, Error, Probability, Stop};
-use sop_net::{LinkOrder, Network, NetworkEngine, families};
+use sop_net::{LinkOrder, Network, NetworkEngine, NetworkMethod, families};
 
 fn works(text: &str) -> Probability {
     text.parse().unwrap()
@@ -166,4 +166,65 @@ fn mistakes_are_named() {
     assert_eq!(solve(&twins).unwrap().exact(), Ok(Probability::ZERO));
     twins.declare_link("1", "3", false, None).unwrap();
     assert_eq!(solve(&twins).unwrap_err().to_string(), "variable `1-3` has no probability");
+}
+
+/// Each of these takes many times the work allowed if a step is quadratic.
+#[test]
+fn large_and_easy_networks_take_linear_work() {
+    const COUNT: usize = 3000;
+    let budget = &Budget::new().with_work_limit(3000 * COUNT as u64);
+    let solved =
+        |network: &Network| NetworkEngine::new().solve(network, budget).unwrap().exact().unwrap();
+
+    let mut ring = Network::new();
+    for node in 0..COUNT {
+        let [a, b] = [node, (node + 1) % COUNT].map(|end| end.to_string());
+        ring.add_directed_link(&a, &b, 0.9999).unwrap();
+        ring.add_directed_link(&b, &a, 0.9999).unwrap();
+    }
+    ring.set_all_terminals();
+    // With two opposed links of one probability, a ring is as reliable as with one that works both ways.
+    let (p, count) = (0.9999_f64, COUNT as i32);
+    assert_close(
+        solved(&ring).value(),
+        p.powi(count) + f64::from(count) * (1.0 - p) * p.powi(count - 1),
+    );
+
+    // A root with more children than a state has slots, each of which has yet more triangles.
+    let mut tree = Network::new();
+    for child in 0..70 {
+        tree.add_link("root", &child.to_string(), 0.5).unwrap();
+        for triangle in 0..40 {
+            let [a, b] = ["a", "b"].map(|corner| format!("{child}/{triangle}{corner}"));
+            for (from, to) in [(&child.to_string(), &a), (&a, &b), (&b, &child.to_string())] {
+                tree.add_link(from, to, 0.5).unwrap();
+            }
+        }
+    }
+    tree.set_sources(["root"]).unwrap();
+    let reached = NetworkEngine::new().solve_each_node(&tree, budget).unwrap();
+    assert_close(reached.last().unwrap().1.value(), 0.5 * 0.625);
+}
+
+#[test]
+fn bounds_keep_their_digits_where_links_hardly_fail() {
+    let grid = families::grid(16, 16, works("0.999999999")).unwrap();
+    let engine = NetworkEngine::new().with_method(NetworkMethod::Decomposition);
+    let budget = Budget::new().with_tolerance(1e-3).with_work_limit(1 << 26);
+    let solution = engine.solve(&grid, &budget).unwrap();
+    assert_eq!(solution.exact(), Err(Stop::Tolerance));
+    // Each of the two corners is cut off by two links.
+    assert!((solution.bounds().lower().complement() / 2e-18 - 1.0).abs() < 2e-3);
+}
+
+/// Cayley's formula gives the spanning trees, and the connected graphs on 8 labelled nodes are a known count.
+#[cfg(feature = "big-numbers")]
+#[test]
+fn the_polynomial_of_a_complete_graph() {
+    let complete = network((0..8).flat_map(|b| (0..b).map(move |a| (a, b))), "0.5");
+    let polynomial = complete.reliability_polynomial(&Budget::new()).unwrap();
+    let counts: Vec<u64> =
+        polynomial.working_states().iter().map(|own| own.try_into().unwrap()).collect();
+    assert_eq!((counts[6], counts[7], counts.iter().sum()), (0, 8_u64.pow(6), 251_548_592));
+    assert_eq!(polynomial.coefficients()[28], (-5040).into());
 }

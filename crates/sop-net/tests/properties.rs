@@ -3,13 +3,15 @@
 use proptest::{prelude::*, test_runner::RngSeed};
 use sop_bdd::BddEngine;
 use sop_core::{Budget, Lit, Probability, Var};
-use sop_net::{LinkOrder, Network, NetworkEngine};
+use sop_net::{LinkOrder, Network, NetworkEngine, NetworkMethod};
 
 #[derive(Clone, Debug)]
 struct Case {
     links: Vec<(usize, usize, bool, Probability)>,
     nodes: Vec<Option<Probability>>,
     terminals: Vec<usize>,
+    /// If there is none, the first terminal is the source.
+    sources: Vec<usize>,
 }
 
 fn probability() -> impl Strategy<Value = Probability> {
@@ -23,8 +25,14 @@ fn cases(directed_share: f64) -> impl Strategy<Value = Case> {
         let link = (0..count, 0..count, prop::bool::weighted(directed_share), probability());
         let nodes = prop::collection::vec(prop::option::weighted(0.25, probability()), count);
         let terminals = prop_oneof![3 => prop::collection::vec(0..count, 1..5), 1 => Just((0..count).collect())];
-        (prop::collection::vec(link, 0..12), nodes, terminals).prop_map(|(links, nodes, terminals)| Case { links, nodes, terminals })
+        let sources = prop_oneof![2 => Just(Vec::new()), 1 => prop::collection::vec(0..count, 1..4)];
+        (prop::collection::vec(link, 0..12), nodes, terminals, sources).prop_map(|(links, nodes, terminals, sources)| Case { links, nodes, terminals, sources })
     })
+}
+
+fn is_close(found: Probability, [fails, works]: [f64; 2]) -> bool {
+    let sides = [(found.complement(), fails), (found.value(), works)];
+    sides.iter().all(|(side, expected)| (side - expected).abs() <= 1e-12 * expected + 1e-305)
 }
 
 impl Case {
@@ -46,13 +54,15 @@ impl Case {
         };
         let vars = self.nodes.iter().enumerate().map(fallible).collect();
         network.set_terminals(self.terminals.iter().map(usize::to_string)).unwrap();
+        network.set_sources(self.sources.iter().map(usize::to_string)).unwrap();
         (network, vars)
     }
 
-    fn works(&self, vars: &[Option<Var>], state: u32) -> bool {
+    fn reached(&self, vars: &[Option<Var>], state: u32) -> Vec<bool> {
         let is_up = |node: usize| vars[node].is_none_or(|var| state >> var.index() & 1 == 1);
         let mut reached = vec![false; self.nodes.len()];
-        reached[self.terminals[0]] = is_up(self.terminals[0]);
+        let sources = if self.sources.is_empty() { &self.terminals[..1] } else { &self.sources };
+        sources.iter().for_each(|&source| reached[source] = is_up(source));
         for _ in 0..self.nodes.len() {
             for (_, &(a, b, is_directed, _)) in
                 self.links.iter().enumerate().filter(|(link, _)| state >> link & 1 == 1)
@@ -61,43 +71,62 @@ impl Case {
                 reached[a] |= reached[b] && is_up(a) && !is_directed;
             }
         }
-        self.terminals.iter().all(|&terminal| reached[terminal])
+        reached
     }
 
     fn check(&self) -> Result<(), TestCaseError> {
         let ((network, vars), budget) = (self.network(), Budget::new());
         let count = network.names().len();
-        let table: Vec<bool> = (0..1 << count).map(|state| self.works(&vars, state)).collect();
+        let reached: Vec<_> = (0..1 << count).map(|state| self.reached(&vars, state)).collect();
+        let works = |reached: &Vec<bool>| self.terminals.iter().all(|&terminal| reached[terminal]);
+        let table: Vec<bool> = reached.iter().map(works).collect();
         let weights: Vec<_> = (0..count)
             .map(|var| network.probabilities().get(Var::new(var).unwrap()).unwrap())
             .collect();
         let mut sums = [0.0; 2];
+        let mut sums_by_node = vec![[0.0; 2]; self.nodes.len()];
         for (state, &works) in table.iter().enumerate() {
             let side = |var: usize| {
                 if state >> var & 1 == 1 { weights[var].value() } else { weights[var].complement() }
             };
-            sums[usize::from(works)] += (0..count).map(side).product::<f64>();
+            let mass = (0..count).map(side).product::<f64>();
+            sums[usize::from(works)] += mass;
+            for (sums, &is_reached) in sums_by_node.iter_mut().zip(&reached[state]) {
+                sums[usize::from(is_reached)] += mass;
+            }
+        }
+        let each_node = NetworkEngine::new().solve_each_node(&network, &budget)?;
+        prop_assert_eq!(each_node.len(), self.nodes.len());
+        for ((node, found), sums) in each_node.into_iter().zip(sums_by_node) {
+            prop_assert!(is_close(found, sums), "node {}: {found:?}, not {sums:?}", node.id);
+        }
+        #[cfg(feature = "big-numbers")]
+        {
+            let mut counts = vec![0_u32; count + 1];
+            let working = (0..table.len()).filter(|&state| table[state]);
+            working.for_each(|state| counts[state.count_ones() as usize] += 1);
+            let counts: Vec<_> = counts.into_iter().map(Into::into).collect();
+            let polynomial = network.reliability_polynomial(&budget)?;
+            prop_assert_eq!(polynomial.working_states(), &counts[..]);
         }
 
         let mut found =
             vec![network.solve_by_products(&BddEngine::new(), 10_000, &budget)?.exact()?];
-        for (order, reduces) in [
-            (LinkOrder::Searched, true),
-            (LinkOrder::Reversed, false),
-            (LinkOrder::Input, false),
-            (LinkOrder::Input, true),
+        for (method, order, reduces) in [
+            (NetworkMethod::Auto, LinkOrder::Searched, true),
+            (NetworkMethod::Auto, LinkOrder::Reversed, false),
+            (NetworkMethod::Auto, LinkOrder::Input, false),
+            (NetworkMethod::Auto, LinkOrder::Input, true),
+            (NetworkMethod::Decomposition, LinkOrder::Searched, true),
+            (NetworkMethod::Decomposition, LinkOrder::Searched, false),
         ] {
-            let engine = NetworkEngine::new().with_order(order).with_reductions(reduces);
+            let engine =
+                NetworkEngine::new().with_method(method).with_order(order).with_reductions(reduces);
             found.push(engine.solve(&network, &budget)?.exact()?);
             found.push(engine.compile(&network, &budget)?.probability(network.probabilities())?);
         }
         for (route, found) in found.into_iter().enumerate() {
-            for (side, expected) in [found.complement(), found.value()].into_iter().zip(sums) {
-                prop_assert!(
-                    (side - expected).abs() <= 1e-12 * expected + 1e-305,
-                    "route {route}: {side:e}, not {expected:e}"
-                );
-            }
+            prop_assert!(is_close(found, sums), "route {route}: {found:?}, not {sums:?}");
         }
         for work in [0, 100, 400, 1500] {
             let bounds = NetworkEngine::new()
@@ -146,7 +175,7 @@ impl Case {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 700, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(ProptestConfig { cases: 1000, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..Default::default() })]
 
     #[test]
     fn undirected_networks(case in cases(0.0)) {

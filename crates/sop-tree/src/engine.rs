@@ -2,14 +2,14 @@
 
 use sop_bdd::{CutSets, support::Allowance};
 use sop_core::{
-    Bounds, Budget, Circuit, CircuitBuilder, Error, Meter, Solution, Stop, Wire,
+    Bounds, Budget, Circuit, Error, Meter, Solution, Stop, Wire, staged::Assembly,
     support::precise::PreciseProbability,
 };
 use sop_gates::{
     Method, Order, Rewriting,
     graph::Functions,
     solve::{
-        Effort, Finding, ProductMethods, Settings, cheap_sets, minimal_sets, solve_roots, wire,
+        Effort, Finding, ProductMethods, Settings, assemble, cheap_sets, minimal_sets, solve_roots,
     },
 };
 
@@ -178,26 +178,40 @@ impl TreeEngine {
     /// a consequence or a [member's failure](FaultTree::observe); or the limit that ended the work.
     pub fn compile(&self, top: Top<'_>, budget: &Budget) -> Result<Circuit, Error> {
         let meter = &mut Meter::start(budget);
+        let mut assembly = Assembly::for_circuit(meter);
+        let root = self.assemble(top, &mut assembly, meter)?;
+        Ok(assembly.into_circuit(root, meter)?)
+    }
+
+    /// The same function in an assembly.
+    #[doc(hidden)]
+    pub fn assemble(
+        &self,
+        top: Top<'_>,
+        assembly: &mut Assembly,
+        meter: &mut Meter,
+    ) -> Result<Wire, Error> {
         top.require_one_function()?;
-        let mut builder = CircuitBuilder::new();
         let mut root = Wire::FALSE;
         for part in top.mixture.parts.iter().rev() {
             let mut terms = Vec::new();
             for term in &part.terms {
                 let functions = top.tree.graph.extract(&[term.root], |_| None, meter)?;
-                let function = wire(functions, &self.settings, &mut builder, meter)?;
+                let function = assemble(functions, &self.settings, assembly, meter)?;
+                let builder = &mut assembly.builder;
                 terms.push(term.factors.iter().fold(function, |product, &var| {
                     let factor = builder.literal(var);
                     builder.both(factor, product)
                 }));
             }
+            let builder = &mut assembly.builder;
             let sum = builder.disjoint_sum(terms);
             root = part.selector.map_or(sum, |var| {
                 let selector = builder.literal(var);
                 builder.decision(selector, sum, root)
             });
         }
-        Ok(builder.finish_unchecked(root, meter)?)
+        Ok(root)
     }
 
     /// The minimal sets of basic events that bring a top about when no other occurs.

@@ -51,7 +51,7 @@ pub use tree::FaultTree;
 #[doc(hidden)]
 pub mod support {
     pub use crate::{
-        build::{Number, Sampler, Scopes},
+        build::{Number, Parameter, Sampler, Scopes},
         model::{
             Body, Cause, Connective, Container, Definition, Direction, EventKind, EventTree,
             LogicItem, Mention, NewValue, Notes, Phase, Place, Prefix, Step, ValueItem,

@@ -2,7 +2,7 @@
 
 use sop_core::{
     Bounds, Budget, Dnf, Error, Formula, Lit, Meter, Probability, ProbabilityEngine, Solution,
-    Stop,
+    Stop, Var,
     support::{bounds::widened, names::nearest, precise::PreciseProbability},
 };
 use sop_gates::solve::{Settings, minimal_sets};
@@ -219,6 +219,15 @@ impl<'a> Top<'a> {
     #[doc(hidden)]
     pub fn is_plain(self) -> bool {
         self.other.is_none() && self.mixture.is_plain()
+    }
+
+    /// The variables that weigh its paths and phases, and are in no formula.
+    #[doc(hidden)]
+    pub fn weights(self) -> impl Iterator<Item = Var> {
+        let parts = [self.mixture].into_iter().chain(self.other).flat_map(|mixture| &mixture.parts);
+        parts
+            .flat_map(|part| part.terms.iter().flat_map(|term| &term.factors).chain(&part.selector))
+            .copied()
     }
 
     /// The functions whose probabilities give its own.

@@ -3,13 +3,14 @@
 use std::collections::BTreeMap;
 
 use sop_core::{
-    Budget, Error, Names, Probabilities, Probability, Var,
+    Budget, Error, Meter, Names, Probabilities, Probability, Var,
+    support::names::nearest,
     support::{collections::var_at, hashing::scatter, precise::PreciseProbability},
 };
 
 use crate::{
     ModelError,
-    build::Recipe,
+    build::{Groups, Recipe},
     graph::{Graph, Ref},
     outcome::Outcome,
 };
@@ -32,6 +33,7 @@ pub struct FaultTree {
     pub(crate) variants: BTreeMap<Var, Variant>,
     /// The members of common-cause groups, each with its node in every flavour.
     pub(crate) members: BTreeMap<String, Vec<Ref>>,
+    pub(crate) groups: Groups,
     /// That the members that were observed to fail have failed.
     pub(crate) evidence: Ref,
     pub(crate) exchanges: Vec<Exchange>,
@@ -101,6 +103,59 @@ impl FaultTree {
         Ok(self.find_frequencies(&Budget::new())?)
     }
 
+    /// The variables that a name stands for, in order. The first of these that has the name counts:
+    ///
+    /// - a basic event, in all phases and on all paths;
+    /// - a member of a common-cause group, which stands for all its causes;
+    /// - a common-cause group;
+    /// - a gate that a top uses, which stands for all events below it;
+    /// - a fault tree or a component such as `plant.pumps`, which stands for the events defined within it.
+    ///
+    /// # Errors
+    /// [`Error::UnknownVariable`].
+    pub fn variables_of(&self, name: &str) -> Result<Vec<Var>, Error> {
+        let Groups { gates, common_causes, containers } = &self.groups;
+        let below = |nodes: &[Ref]| -> Result<Vec<Var>, Error> {
+            let functions =
+                self.graph.extract(nodes, |_| None, &mut Meter::start(&Budget::new()))?;
+            Ok(functions.inputs().map(|input| var_at(input as usize)).collect())
+        };
+        let flavours = || gates.iter().filter(|gate| gate.0 == name).map(|gate| gate.1);
+        let is_within = |path: &str| {
+            path.strip_prefix(name).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+        };
+        let mut found = if let Some(var) = self.names.find(name) {
+            self.meant_by(var)
+        } else if let Some(nodes) = self.members.get(name) {
+            below(nodes)?
+        } else if let Some(causes) = common_causes.get(name) {
+            causes.clone()
+        } else if flavours().next().is_some() {
+            below(&flavours().collect::<Vec<_>>())?
+        } else if containers.keys().any(|path| is_within(path)) {
+            containers
+                .iter()
+                .filter(|own| is_within(own.0))
+                .flat_map(|own| own.1)
+                .copied()
+                .collect()
+        } else {
+            let groups = [common_causes, containers].into_iter().flat_map(BTreeMap::keys);
+            let others = groups.chain(self.members.keys()).chain(gates.iter().map(|gate| &gate.0));
+            let known = self.names.iter().chain(others.map(Into::into));
+            return Err(Error::unknown_variable_near(name, nearest(name, known)));
+        };
+        found.sort_unstable();
+        found.dedup();
+        Ok(found)
+    }
+
+    /// The members of common-cause groups, which are no variables.
+    #[doc(hidden)]
+    pub fn member_names(&self) -> impl Iterator<Item = &str> {
+        self.members.keys().map(String::as_str)
+    }
+
     /// What the model's author should be told, each with its file and line if it was read.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
@@ -113,7 +168,9 @@ impl FaultTree {
 
     /// About how much memory the tree takes, in bytes.
     pub fn memory_size(&self) -> usize {
-        self.graph.memory_size() + self.names.memory_size() + 64 * self.names.len()
+        self.graph.memory_size()
+            + self.names.memory_size()
+            + 64 * (self.names.len() + self.groups.gates.len())
     }
 
     /// The same tree written another way, as in Rauzy's experiment: each gate and event draws a

@@ -68,6 +68,14 @@ pub(crate) enum Command {
     /// Each engine has the whole time limit, which is 10 seconds unless one is given.
     #[command(after_help = with_examples(&["compare cutsets.dnf --engine bdd,esop,ida"]))]
     Compare(CompareArguments),
+    /// Print for each node of a network the probability that a source reaches it
+    ///
+    /// With --terminals, only those nodes are printed.
+    #[command(after_help = with_examples(&["reach grid.gml --sources plant,dam --default-probability 0.99"]))]
+    Reach(CommonArguments),
+    /// Print a network's reliability as a polynomial in p, the probability that any one part works
+    #[command(after_help = with_examples(&["polynomial backbone.gml --terminals all"]))]
+    Polynomial(CommonArguments),
     /// Write the model in another format, or draw it
     #[command(after_help = with_examples(&["convert plant.xml --top melt -o melt.dnf", "convert backbone.gml -o backbone.dot"]))]
     Convert(ConvertArguments),
@@ -115,6 +123,15 @@ pub(crate) struct ImportanceArguments {
     /// The measure to rank by
     #[arg(long, value_enum, value_name = "MEASURE", default_value = "criticality")]
     pub(crate) sort: Measure,
+    /// Rank groups of variables instead; may repeat
+    ///
+    /// A name is that of an event, a common-cause group or one of its members, a gate, a fault tree or a component.
+    /// In a list, `*` matches any part of an event's name.
+    #[arg(long, value_name = "NAME | LABEL=NAME,...")]
+    pub(crate) group: Vec<String>,
+    /// Rank the parameters of a tree instead, by the size of their elasticity
+    #[arg(long, conflicts_with_all = ["group", "sort"])]
+    pub(crate) parameters: bool,
     /// Print comma-separated values
     #[arg(long, conflicts_with = "json")]
     pub(crate) csv: bool,

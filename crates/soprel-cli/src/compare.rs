@@ -59,7 +59,7 @@ pub(crate) fn run(arguments: &CompareArguments) -> Result<(), Failure> {
     let (mut engines, twin) = match subject {
         Subject::Formula(_) => (Vec::new(), None),
         Subject::Tree(_) => (vec![Engine::Bdd], Some(Engine::Bdd)),
-        Subject::Network(_) => (vec![Engine::Auto], Some(Engine::Frontier)),
+        Subject::Network(_) => (vec![Engine::Auto], Some(Engine::Auto)),
     };
     engines.extend(chosen.iter().filter(|&&engine| {
         check_engine(engine, &subject).is_ok()
@@ -75,6 +75,11 @@ pub(crate) fn run(arguments: &CompareArguments) -> Result<(), Failure> {
     let compare = |problem: Problem<'_>| {
         let mut comparison = Comparison::default();
         for &engine in &engines {
+            // The default engine may have been this one.
+            let is_repeated = |run: &Run| run.solution().engine() == engine.name();
+            if engine.for_networks().is_some() && comparison.runs().iter().any(is_repeated) {
+                continue;
+            }
             let is_optional = named.is_empty()
                 && engine == Engine::Elimination
                 && !matches!(problem, Problem::Top(_));

@@ -33,7 +33,7 @@ pub(crate) fn run(arguments: &DisjointArguments) -> Result<(), Failure> {
         (Engine::Esop, true) => {
             return Err(Failure::Usage("--dot does not work with --engine esop"));
         }
-        (Engine::Frontier | Engine::Elimination, _) => {
+        (Engine::Frontier | Engine::Elimination | Engine::Decomposition, _) => {
             return Err(Failure::Usage("that engine gives no terms"));
         }
         _ => *engine,

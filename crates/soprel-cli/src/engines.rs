@@ -122,6 +122,8 @@ pub(crate) fn check_engine(engine: Engine, subject: &Subject) -> Result<(), Fail
         matches!(subject, Subject::Network(network) if !network.has_directed_link());
     if engine == Engine::Frontier && !is_undirected {
         return Err(Failure::Usage("--engine frontier is for undirected networks"));
+    } else if engine == Engine::Decomposition && !matches!(subject, Subject::Network(_)) {
+        return Err(Failure::Usage("--engine decomposition is for networks"));
     }
     Ok(())
 }
@@ -135,12 +137,12 @@ impl EngineOptions {
         most_products: usize,
         budget: &Budget,
     ) -> Result<Solution, Error> {
-        match (problem, self.tree(engine)) {
-            (Problem::Top(top), Some(for_trees)) => {
+        match (problem, self.tree(engine), engine.for_networks()) {
+            (Problem::Top(top), Some(for_trees), _) => {
                 Ok(for_trees.solve_top(top, budget)?.solution().clone())
             }
-            (Problem::Network(network), _) if matches!(engine, Engine::Auto | Engine::Frontier) => {
-                self.network.engine().solve(network, budget)
+            (Problem::Network(network), _, Some(for_networks)) => {
+                self.network.applied_to(for_networks).solve(network, budget)
             }
             _ => problem.solve_by_products(&*self.boxed(engine), most_products, budget),
         }

@@ -39,6 +39,9 @@ pub(crate) struct ModelArguments {
     /// The nodes that a network must connect, by id or else by label, the source first; or `all`
     #[arg(long, value_name = "A,B,...", allow_hyphen_values = true)]
     pub(crate) terminals: Vec<String>,
+    /// The nodes that supply a network. Each terminal must then be reached from any one of them
+    #[arg(long, value_name = "A,B,...", allow_hyphen_values = true)]
+    pub(crate) sources: Vec<String>,
     /// Links work one way only, where their file does not say
     #[arg(long)]
     pub(crate) directed: bool,

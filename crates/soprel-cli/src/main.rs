@@ -16,6 +16,7 @@ mod limits;
 mod machine;
 mod model;
 mod network_options;
+mod networks;
 mod probability;
 mod progress;
 mod report;
@@ -44,6 +45,8 @@ fn main() -> ExitCode {
         Command::Estimate(arguments) => estimate::run(&arguments),
         Command::Compare(arguments) => compare::run(&arguments),
         Command::CutSets(arguments) => cut_sets::run(&arguments),
+        Command::Reach(arguments) => networks::reach(arguments),
+        Command::Polynomial(arguments) => networks::polynomial(&arguments),
         Command::Convert(arguments) => convert::run(&arguments),
         Command::Disjoint(arguments) => disjoint::run(&arguments),
     };

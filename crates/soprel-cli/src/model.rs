@@ -19,6 +19,7 @@ use crate::{
 const STANDARD_INPUT: &str = "standard input";
 
 /// What the engines work on.
+#[allow(clippy::large_enum_variant)] // There is one at a time.
 pub(crate) enum Subject {
     Formula(Formula),
     Tree(FaultTree),
@@ -29,9 +30,17 @@ pub(crate) enum Subject {
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Need {
     All,
+    /// All, and how they depend on the parameters.
+    Traced,
     /// It uses them if they are there.
     Any,
     None,
+}
+
+impl Need {
+    fn is_all(self) -> bool {
+        matches!(self, Self::All | Self::Traced)
+    }
 }
 
 impl Subject {
@@ -188,7 +197,10 @@ pub(crate) fn load_content(
         }
     }
     match &mut content {
-        Content::Network(network) => set_terminals(network, &arguments.terminals)?,
+        Content::Network(network) => set_terminals(network, arguments)?,
+        _ if !arguments.sources.is_empty() => {
+            return Err(Failure::Usage("--sources is for networks"));
+        }
         _ if arguments.directed || !arguments.terminals.is_empty() => {
             return Err(Failure::Usage("--terminals and --directed are for networks"));
         }
@@ -197,27 +209,33 @@ pub(crate) fn load_content(
     Ok(Ok(content))
 }
 
-fn set_terminals(network: &mut Network, lists: &[String]) -> Result<(), Error> {
-    match lists {
-        [] => {}
-        [only] if only == "all" => network.set_all_terminals(),
-        _ => {
-            // A label such as `Washington, DC` may stand by itself.
-            let split = |list: &String| {
-                if network.has_node(list) {
-                    vec![list.clone()]
-                } else {
-                    list.split(',').map(|name| name.trim().to_owned()).collect()
-                }
-            };
-            let names: Vec<String> = lists.iter().flat_map(split).collect();
-            if names.len() == 1 {
-                tell("warning", "there is only one terminal, which needs no link");
+fn set_terminals(network: &mut Network, arguments: &ModelArguments) -> Result<(), Error> {
+    let names = |lists: &[String]| {
+        // A label such as `Washington, DC` may stand by itself.
+        let split = |list: &String| {
+            if network.has_node(list) {
+                vec![list.clone()]
+            } else {
+                list.split(',').map(|name| name.trim().to_owned()).collect()
             }
-            let nodes =
-                network.find_nodes(&names.iter().map(String::as_str).collect::<Vec<_>>())?;
-            network.set_terminals(nodes.iter().map(|node| &node.id))?;
-        }
+        };
+        lists.iter().flat_map(split).collect::<Vec<String>>()
+    };
+    let are_all = arguments.terminals == ["all"];
+    let sources = names(&arguments.sources);
+    let terminals = if are_all { Vec::new() } else { names(&arguments.terminals) };
+    if sources.is_empty() && terminals.len() == 1 {
+        tell("warning", "there is only one terminal, which needs no link");
+    }
+    // As one list, so that the names of each kind help to tell ids from labels.
+    let all: Vec<&str> = sources.iter().chain(&terminals).map(String::as_str).collect();
+    let nodes = if all.is_empty() { Vec::new() } else { network.find_nodes(&all)? };
+    let mut ids = nodes.iter().map(|node| &node.id);
+    network.set_sources(ids.by_ref().take(sources.len()))?;
+    if are_all {
+        network.set_all_terminals();
+    } else if !terminals.is_empty() {
+        network.set_terminals(ids)?;
     }
     Ok(())
 }
@@ -229,8 +247,9 @@ pub(crate) fn build_options(
 ) -> BuildOptions {
     let mut options = BuildOptions::new()
         .with_tops(&arguments.top)
-        .with_faulty_tops_left_out(need == Need::All)
-        .with_missing_probabilities_allowed(need != Need::All)
+        .with_parameters_traced(need == Need::Traced)
+        .with_faulty_tops_left_out(need.is_all())
+        .with_missing_probabilities_allowed(!need.is_all())
         .with_budget(&limits.remaining(0, &ProgressLine::hidden()));
     if let Some(phase) = &arguments.phase {
         options = options.with_phase(phase);
@@ -268,7 +287,7 @@ fn read(
     let mut reader = Reader::new()
         .with_budget(budget)
         .with_limits(arguments.limits())
-        .with_missing_probabilities_allowed(need != Need::All)
+        .with_missing_probabilities_allowed(!need.is_all())
         .with_network_expected(arguments.directed || !arguments.terminals.is_empty())
         .with_directed_links(arguments.directed);
     if let Some(name) = arguments.top.first() {

@@ -22,13 +22,11 @@ enum Order {
 }
 
 impl NetworkOptions {
-    pub(crate) fn engine(&self) -> NetworkEngine {
-        NetworkEngine::new().with_reductions(!self.frontier_no_reduce).with_order(
-            match self.frontier_order {
-                None | Some(Order::Searched) => LinkOrder::Searched,
-                Some(Order::Reversed) => LinkOrder::Reversed,
-                Some(Order::Input) => LinkOrder::Input,
-            },
-        )
+    pub(crate) fn applied_to(&self, engine: NetworkEngine) -> NetworkEngine {
+        engine.with_reductions(!self.frontier_no_reduce).with_order(match self.frontier_order {
+            None | Some(Order::Searched) => LinkOrder::Searched,
+            Some(Order::Reversed) => LinkOrder::Reversed,
+            Some(Order::Input) => LinkOrder::Input,
+        })
     }
 }

@@ -1,7 +1,18 @@
 //! A tree's probability over time, and its uncertainty. Each top is compiled once.
 
-use sop_core::{Budget, Error, Evaluator, Meter, Probability, support::hashing::scatter};
-use sop_tree::{Top, TreeEngine, support::Sampler};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use sop_core::{
+    Budget, Error, Meter, Probability,
+    staged::Staged,
+    support::{collections::var_at, hashing::scatter, pages},
+};
+use sop_tree::{
+    Top,
+    support::{Quotient, Sampler},
+};
+
+use crate::{Problem, staging::Inputs};
 
 /// The distribution of a top's probability, as samples. See [`uncertainty`].
 #[derive(Clone, Debug, PartialEq)]
@@ -58,52 +69,30 @@ impl Uncertainty {
     }
 }
 
-/// The probability for each of so many settings: a mission time, and a seed.
+/// The probability for each of so many settings, a mission time and a seed, and in how many a draw was clamped.
 fn vary(
     top: Top<'_>,
     count: usize,
     setting: impl Fn(usize) -> (Option<f64>, Option<u64>) + Sync,
     budget: &Budget,
 ) -> Result<(Vec<Probability>, usize), Error> {
-    let Some(quotient) = top.quotient() else { return vary_circuit(top, count, setting, budget) };
-    let meter = Meter::start(budget);
-    let (joint, clamped) = vary_circuit(quotient.joint, count, &setting, &meter.remaining(0))?;
-    let (other, _) = vary_circuit(quotient.other, count, &setting, &meter.remaining(0))?;
-    let conditional = joint.into_iter().zip(other).map(|(joint, other)| quotient.of(joint, other));
-    Ok((conditional.collect::<Result<_, _>>()?, clamped))
-}
-
-fn vary_circuit(
-    top: Top<'_>,
-    count: usize,
-    setting: impl Fn(usize) -> (Option<f64>, Option<u64>) + Sync,
-    budget: &Budget,
-) -> Result<(Vec<Probability>, usize), Error> {
-    let (tree, meter) = (top.tree(), &mut Meter::start(budget));
-    let circuit = TreeEngine::new().compile(top, &meter.remaining(0))?;
-    let (variables, evaluator) =
-        (circuit.variables(), Evaluator::new(&circuit, &meter.remaining(circuit.memory_size()))?);
-    drop(circuit);
-    let _lease = meter.lease(evaluator.memory_size())?;
-    let mut base = vec![Probability::ZERO; tree.names().len()];
-    for &var in &variables {
-        base[var.index()] = tree.probabilities().get(var).ok_or_else(|| {
-            Error::missing_probability(&tree.names().name(var).unwrap_or_default())
-        })?;
-    }
-    let sampler = Sampler::new(tree, |index| {
-        variables.binary_search_by_key(&index, |var| var.index()).is_ok()
-    });
-    let clamped = std::sync::atomic::AtomicUsize::new(0);
+    let meter = &mut Meter::start(budget);
+    // The room for the results is tried first, so that an absurd count is refused before any is taken.
+    drop(meter.lease(count.saturating_mul(size_of::<Probability>()))?);
+    let mut is_clamped: Vec<AtomicBool> = pages::reserved(count)?;
+    is_clamped.resize_with(count, AtomicBool::default);
+    let prepare = |_: &Inputs<'_>, staged: &Staged| {
+        let variables = staged.variables();
+        Sampler::new(top.tree(), |index| variables.binary_search(&var_at(index)).is_ok())
+    };
     let fill = |sampler: &mut Sampler<'_>, number: usize, inputs: &mut [Probability]| {
         let (hours, seed) = setting(number);
-        clamped.fetch_add(
-            sampler.fill(hours, seed, inputs)?.min(1),
-            std::sync::atomic::Ordering::Relaxed,
-        );
+        is_clamped[number].fetch_or(sampler.fill(hours, seed, inputs)? > 0, Relaxed);
         Ok(())
     };
-    Ok((evaluator.batch_with(count, &base, || sampler.clone(), fill, meter)?, clamped.into_inner()))
+    let found = Problem::Top(top).varied(count, prepare, fill, meter)?;
+    let found = found.into_iter().collect::<Option<_>>().ok_or(Quotient::IMPOSSIBLE)?;
+    Ok((found, is_clamped.iter().filter(|own| own.load(Relaxed)).count()))
 }
 
 /// A top's probability at each of some mission times, in hours. Probabilities that were changed after

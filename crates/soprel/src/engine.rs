@@ -7,7 +7,7 @@ use sop_core::{Budget, Error, ProbabilityEngine, Solution};
 use sop_esop::EsopEngine;
 use sop_gates::{EliminationEngine, Method};
 use sop_ida::IdaEngine;
-use sop_net::NetworkEngine;
+use sop_net::{NetworkEngine, NetworkMethod};
 use sop_sdp::SdpEngine;
 use sop_tree::TreeEngine;
 
@@ -50,6 +50,8 @@ pub enum Engine {
     Frontier,
     /// Variable elimination.
     Elimination,
+    /// Tables over a branch decomposition, for networks only.
+    Decomposition,
 }
 
 impl Engine {
@@ -65,6 +67,7 @@ impl Engine {
         Self::Soda,
         Self::Frontier,
         Self::Elimination,
+        Self::Decomposition,
     ];
 
     /// The name that it parses from.
@@ -80,6 +83,7 @@ impl Engine {
             Self::Soda => "soda",
             Self::Frontier => "frontier",
             Self::Elimination => "elimination",
+            Self::Decomposition => "decomposition",
         }
     }
 
@@ -95,7 +99,7 @@ impl Engine {
             Self::Da => Box::new(SdpEngine::da()),
             Self::Soda => Box::new(SdpEngine::soda()),
             Self::Elimination => Box::new(EliminationEngine::new()),
-            Self::Frontier => return None,
+            Self::Frontier | Self::Decomposition => return None,
         })
     }
 
@@ -110,31 +114,37 @@ impl Engine {
         }
     }
 
+    /// The engine for networks, if it works on their links.
+    pub fn for_networks(self) -> Option<NetworkEngine> {
+        Some(NetworkEngine::new().with_method(match self {
+            Self::Auto => NetworkMethod::Auto,
+            Self::Frontier => NetworkMethod::Frontier,
+            Self::Decomposition => NetworkMethod::Decomposition,
+            _ => return None,
+        }))
+    }
+
     /// The exact probability or, if the budget ends the work, [bounds](Solution::bounds) on it. An engine that
     /// cannot take a top or a network as it is gets its prime implicants or its minimal paths.
     ///
     /// # Errors
     /// Those of [`solve`](crate::solve); [`Error::TooManyProducts`] beyond ten million, where
     /// [`Problem::solve_by_products`] takes another limit; and [`Error::InvalidArgument`] for
-    /// [`Engine::Frontier`] on anything but an undirected network.
+    /// [`Engine::Frontier`] on anything but an undirected network, or [`Engine::Decomposition`] on anything but
+    /// a network.
     pub fn solve<'a>(
         self,
         problem: impl Into<Problem<'a>>,
         budget: &Budget,
     ) -> Result<Solution, Error> {
         let problem = problem.into();
-        match (problem, self.for_trees()) {
-            (Problem::Top(top), Some(engine)) => {
+        match (problem, self.for_trees(), self.for_networks()) {
+            (Problem::Top(top), Some(engine), _) => {
                 Ok(engine.solve_top(top, budget)?.solution().clone())
             }
-            (Problem::Network(network), _)
-                if self == Self::Auto || self == Self::Frontier && !network.has_directed_link() =>
-            {
-                NetworkEngine::new().solve(network, budget)
-            }
+            (Problem::Network(network), _, Some(engine)) => engine.solve(network, budget),
             _ => {
-                let unsuited =
-                    Error::InvalidArgument("the frontier method is for undirected networks");
+                let unsuited = Error::InvalidArgument("this engine is for networks");
                 problem.solve_by_products(
                     &*self.for_products().ok_or(unsuited)?,
                     Problem::MOST_PRODUCTS,
@@ -155,7 +165,7 @@ impl FromStr for Engine {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self, Error> {
-        let unknown = "the engines are auto, bdd, esop, ida, abraham, kdh, da, soda, frontier and elimination";
+        let unknown = "the engines are auto, bdd, esop, ida, abraham, kdh, da, soda, frontier, elimination and decomposition";
         Self::ALL
             .iter()
             .copied()

@@ -32,7 +32,7 @@
 //! |---|---|---|
 //! | `formats` | yes | the `io` module, which reads and writes files |
 //! | `threads` | yes | more than one thread in the engines and analyses that can use them |
-//! | `big-numbers` | yes | exact counts of models in [`bdd`], and of [`CutSets`] |
+//! | `big-numbers` | yes | exact counts of models in [`bdd`], and of [`CutSets`]; reliability polynomials |
 //! | `rational` | no | `fraction` and `Circuit::fraction`, which compute in exact fractions |
 //! | `serde` | no | `Serialize` and `Deserialize` for formulas, networks and results, and `io::as_mef` for trees |
 //! | `petgraph` | no | `Network::from_petgraph` |
@@ -42,13 +42,14 @@ mod analysis;
 mod auto;
 mod combined_bounds;
 mod compare;
-mod conditional;
 #[cfg(feature = "cross-check")]
 pub mod cross_check;
 mod engine;
 mod estimate;
+mod importance;
 mod problem;
 mod questions;
+mod staging;
 mod truncation;
 
 pub use analysis::{Uncertainty, over_time, uncertainty};
@@ -57,10 +58,13 @@ pub use combined_bounds::{BoundsOptions, CombinedBounds, bounds};
 pub use compare::{Comparison, Run, compare};
 pub use engine::Engine;
 pub use estimate::{Estimate, EstimateOptions, estimate};
+pub use importance::{
+    GroupImportance, ParameterImportance, group_importance, importance, parameter_importance,
+};
 pub use problem::Problem;
 #[cfg(feature = "rational")]
 pub use questions::fraction;
-pub use questions::{compile, cut_sets, importance, prime_implicants, probability, solve};
+pub use questions::{compile, cut_sets, prime_implicants, probability, solve};
 #[doc(inline)]
 pub use sop_bdd as bdd;
 pub use sop_bdd::{BddEngine, CutSets};

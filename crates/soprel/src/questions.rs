@@ -1,14 +1,10 @@
 //! What can be asked of any model, with the engine left to soprel.
 
 use sop_bdd::{BddEngine, CutSets};
-use sop_core::{
-    Budget, Circuit, Error, Evaluator, Importance, Meter, Probability, Solution, Var,
-    support::simplify::used_variables,
-};
-use sop_net::NetworkEngine;
-use sop_tree::{Order, TreeEngine, support::Quotient};
+use sop_core::{Budget, Circuit, Error, Meter, Probability, Solution, staged::Assembly};
+use sop_tree::TreeEngine;
 
-use crate::{Auto, Engine, Problem, conditional};
+use crate::{Engine, Problem};
 
 /// The exact probability of a formula, a top or a network, with no limit.
 ///
@@ -56,17 +52,18 @@ pub fn prime_implicants<'a>(
     }
 }
 
-/// The model's function as a [`Circuit`], which holds for any probabilities.
+/// The model's function as a [`Circuit`], which holds for any probabilities. Each part is compiled by the method
+/// that solves it soonest. A circuit keeps every step, so it takes far more memory than a probability or
+/// [`importance`](crate::importance) does.
 ///
 /// # Errors
 /// The limit that ended the work, [`Error::InvalidArgument`] for a network without terminals, and those
 /// of [`TreeEngine::compile`].
 pub fn compile<'a>(problem: impl Into<Problem<'a>>, budget: &Budget) -> Result<Circuit, Error> {
-    match problem.into() {
-        Problem::Formula(formula) => Auto::new().compile(formula.dnf(), budget),
-        Problem::Top(top) => TreeEngine::new().compile(top, budget),
-        Problem::Network(network) => NetworkEngine::new().compile(network, budget),
-    }
+    let meter = &mut Meter::start(budget);
+    let mut assembly = Assembly::for_circuit(meter);
+    let root = problem.into().assemble(&mut assembly, meter)?;
+    Ok(assembly.into_circuit(root, meter)?)
 }
 
 /// The exact probability as a fraction, and the size of the circuits that gave it.
@@ -81,74 +78,16 @@ pub fn fraction<'a>(
 ) -> Result<(sop_core::Fraction, usize), Error> {
     let problem = problem.into();
     let meter = &mut Meter::start(budget);
-    if let Some(quotient) = quotient_of(problem) {
+    if let Some(quotient) = problem.quotient() {
         let (joint, size) = fraction(quotient.joint, &meter.remaining(0))?;
         let (other, more) = fraction(quotient.other, &meter.remaining(0))?;
-        let share = joint.share(&other, quotient.excludes_joint).ok_or(Quotient::IMPOSSIBLE)?;
+        let share = joint
+            .share(&other, quotient.excludes_joint)
+            .ok_or(sop_tree::support::Quotient::IMPOSSIBLE)?;
         return Ok((share, size + more));
     }
     let circuit = compile(problem, &meter.remaining(0))?;
     let fraction =
         circuit.fraction(problem.probabilities(), &meter.remaining(circuit.memory_size()))?;
     Ok((fraction, circuit.size()))
-}
-
-fn quotient_of(problem: Problem<'_>) -> Option<Quotient<'_>> {
-    if let Problem::Top(top) = problem { top.quotient() } else { None }
-}
-
-/// The importance of every variable that the model mentions, by index. For a network it is that of
-/// working; `!` turns each into that of failing.
-///
-/// # Errors
-/// Those of [`compile`], and [`Error::MissingProbability`].
-pub fn importance<'a>(
-    problem: impl Into<Problem<'a>>,
-    budget: &Budget,
-) -> Result<Vec<Importance>, Error> {
-    let (problem, meter) = (problem.into(), &mut Meter::start(budget));
-    let mut variables = match problem {
-        Problem::Formula(formula) => used_variables(formula.dnf(), meter)?,
-        Problem::Top(top) => top.variable_order(Order::AsWritten, &meter.remaining(0))?,
-        Problem::Network(network) => {
-            (0..network.names().len()).map(Var::new).collect::<Result<_, _>>()?
-        }
-    };
-    variables.sort_unstable();
-    let Some(quotient) = quotient_of(problem) else {
-        return importance_of(&variables, problem, meter);
-    };
-    let joint = importance_of(&variables, quotient.joint.into(), meter)?;
-    let other = importance_of(&variables, quotient.other.into(), meter)?;
-    conditional::importance(quotient, &joint, &other)
-}
-
-fn importance_of(
-    variables: &[Var],
-    problem: Problem<'_>,
-    meter: &mut Meter,
-) -> Result<Vec<Importance>, Error> {
-    let probabilities = problem.probabilities();
-    let require = |&var: &Var| {
-        probabilities.get(var).ok_or_else(|| {
-            Error::missing_probability(&problem.names().name(var).unwrap_or_default())
-        })
-    };
-    let inputs = variables.iter().map(require).collect::<Result<Vec<_>, _>>()?;
-
-    let circuit = compile(problem, &meter.remaining(0))?;
-    let evaluator = Evaluator::new(&circuit, &meter.remaining(circuit.memory_size()))?;
-    let found = evaluator.importance(
-        probabilities,
-        &meter.remaining(circuit.memory_size() + evaluator.memory_size() / 3),
-    )?;
-    let top = found
-        .first()
-        .map_or_else(|| circuit.probability(probabilities), |first| Ok(first.top()))?;
-    let own = |(var, input)| {
-        found
-            .binary_search_by_key(&var, |own| own.var())
-            .map_or(Importance::none(var, input, top), |position| found[position])
-    };
-    Ok(variables.iter().copied().zip(inputs).map(own).collect())
 }

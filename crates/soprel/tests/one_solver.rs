@@ -166,7 +166,8 @@ fn every_engine_parses_from_its_name_and_takes_a_tree() {
     for &engine in Engine::ALL {
         assert_eq!(engine.to_string().parse(), Ok(engine));
         let solved = engine.solve(tree.top("top").unwrap(), &Budget::new());
-        let expected = (engine != Engine::Frontier).then_some(0.375);
+        let expected =
+            (!matches!(engine, Engine::Frontier | Engine::Decomposition)).then_some(0.375);
         assert_eq!(solved.ok().map(|solution| solution.exact().unwrap().value()), expected);
     }
     assert!("fastest".parse::<Engine>().is_err());

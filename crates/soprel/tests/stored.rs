@@ -133,3 +133,16 @@ fn models_with_folded_attributes_open_whole() {
     assert!(count == 2 && (found / (27.0 * (5e-13 - 1e-18 / 3.0 + 1.25e-25)) - 1.0).abs() < 1e-13);
     assert_eq!(frequency(&sequences.model, options.with_tops(["MELT"])), (1, 1.0));
 }
+
+/// `stored-sources.json` is never to be changed either.
+#[test]
+fn networks_keep_their_sources() {
+    let pinned = include_str!("stored-sources.json").trim();
+    let networks: [Network; 3] = serde_json::from_str(pinned).unwrap();
+    let reliabilities =
+        networks.each_ref().map(|own| soprel::probability(own).ok().map(Probability::value));
+    assert_eq!(reliabilities, [None, Some(0.75), Some(0.75)]);
+    assert!(networks.iter().all(|network| network.sources().len() == 2));
+    assert_eq!(networks.each_ref().map(|network| network.terminals().len()), [0, 1, 3]);
+    assert_eq!(serde_json::to_string(&networks).unwrap(), pinned);
+}

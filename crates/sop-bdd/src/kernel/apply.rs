@@ -1,14 +1,25 @@
 //! Conjunction and if-then-else, from which all other connectives follow.
 //!
 //! Conjunction does nearly all the work, and is fastest as plain recursion. Past a fixed depth it
-//! hands over to if-then-else, which keeps its own stack, so no diagram can overflow the thread's.
+//! hands over to if-then-else, which keeps its own stack, so no diagram can overflow the thread's. A large one
+//! goes level by level.
 
-use sop_core::{Meter, Stop};
+use std::hint::select_unpredictable;
 
-use super::{Edge, Kernel, cache::Key, prefetch::prefetch};
+use sop_core::{Meter, Stop, support::pages::prefetch};
+
+use super::{
+    Edge, Kernel,
+    breadth::{Breadth, Call},
+    cache::Key,
+    hash,
+};
 
 /// Beyond this many nodes, the tables outgrow the processor's nearer caches.
 const LARGE: usize = 1 << 16;
+
+/// Level by level, no earlier result is used. So a conjunction that is small beside the store stays depth first.
+const NODES_PER_STEP: usize = 64;
 
 enum Step {
     /// Compute this if-then-else and push the result.
@@ -17,17 +28,109 @@ enum Step {
     Join { key: Key, level: u32, sign: Edge },
 }
 
+/// The operands of a conjunction, in order.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Pair([Edge; 2]);
+
+impl Pair {
+    #[inline(always)]
+    fn new(f: Edge, g: Edge) -> Self {
+        Self([f.min(g), f.max(g)])
+    }
+}
+
+impl Call for Pair {
+    const WORK: usize = 1;
+
+    #[inline(always)]
+    fn operands(&self) -> &[Edge] {
+        &self.0
+    }
+
+    #[inline(always)]
+    fn hash(&self) -> u64 {
+        hash(self.0[0].0, self.0[1].0, 0)
+    }
+
+    #[inline(always)]
+    fn halves(&self, level: u32, kernel: &Kernel) -> [Self; 2] {
+        let (f_low, f_high) = kernel.cofactors(self.0[0], level);
+        let (g_low, g_high) = kernel.cofactors(self.0[1], level);
+        [Self::new(f_low, g_low), Self::new(f_high, g_high)]
+    }
+
+    #[inline(always)]
+    fn trivial(&self) -> (bool, Edge) {
+        let [f, g] = self.0;
+        let is_trivial = f.is_constant() | (f.index() == g.index());
+        (is_trivial, select_unpredictable((f == Edge::TRUE) | (f == g), g, Edge::FALSE))
+    }
+}
+
 impl Kernel {
     #[inline]
     pub(crate) fn and(&mut self, f: Edge, g: Edge, meter: &mut Meter) -> Result<Edge, Stop> {
+        self.and_unless_huge(f, g, usize::MAX, meter)?.ok_or(Stop::Memory)
+    }
+
+    /// The conjunction, unless it is large and takes more than `most` calls.
+    #[inline(always)]
+    pub(crate) fn and_unless_huge(
+        &mut self,
+        f: Edge,
+        g: Edge,
+        most: usize,
+        meter: &mut Meter,
+    ) -> Result<Option<Edge>, Stop> {
         // A literal above a function needs one node at most, and no place in the cache.
         let (top, level) = (self.node(f), self.node(g).level);
         if top.level < level && top.low.is_constant() && top.high.is_constant() {
             meter.tick(1)?;
             let (low, high) = if f.is_complemented() { (g, Edge::FALSE) } else { (Edge::FALSE, g) };
-            return self.branch(top.level, low, high, meter);
+            return self.branch(top.level, low, high, meter).map(Some);
         }
-        self.and_within(f, g, self.tuning.recursion_depth, meter)
+        if self.len() < self.tuning.first_breadth {
+            return self.and_within(f, g, self.tuning.recursion_depth, meter).map(Some);
+        }
+        self.and_in_large_store(Pair::new(f, g), most, meter)
+    }
+
+    /// Depth first for a while, since most conjunctions are small or known, and then level by level.
+    #[inline(never)]
+    fn and_in_large_store(
+        &mut self,
+        call @ Pair([f, g]): Pair,
+        most: usize,
+        meter: &mut Meter,
+    ) -> Result<Option<Edge>, Stop> {
+        let depth = self.tuning.recursion_depth;
+        let mut breadth = match self.stopped.take().filter(|own| own.call == call) {
+            Some(stopped) => stopped,
+            None => {
+                let steps = self.most_depth_first.max((self.len() / NODES_PER_STEP) as u64);
+                match meter.attempt(steps, |meter| self.and_within(f, g, depth, meter))? {
+                    None => Box::new(Breadth::new(call, self, meter)),
+                    found => return Ok(found),
+                }
+            }
+        };
+        match breadth.run(most, self, meter) {
+            Ok(Some(result)) => {
+                // Calls that made no node would mostly have been found in the cache, so the next ones try that longer.
+                self.most_depth_first = self.most_depth_first.max(breadth.idle_calls(self) as u64);
+                self.remember([f, g, Edge::FALSE], result, meter).map(|()| Some(result))
+            }
+            Ok(None) => Ok(None),
+            // Depth first, it needs no memory but the nodes' own.
+            Err(Stop::Memory) => {
+                drop(breadth);
+                self.and_within(f, g, depth, meter).map(Some)
+            }
+            Err(stop) => {
+                self.stopped = Some(breadth);
+                Err(stop)
+            }
+        }
     }
 
     #[inline]
@@ -44,9 +147,9 @@ impl Kernel {
         depth: u32,
         meter: &mut Meter,
     ) -> Result<Edge, Stop> {
-        let (f, g) = (f.min(g), f.max(g));
-        if f.is_constant() || f.index() == g.index() {
-            return Ok(if f == Edge::TRUE || f == g { g } else { Edge::FALSE });
+        let call @ Pair([f, g]) = Pair::new(f, g);
+        if let (true, result) = call.trivial() {
+            return Ok(result);
         }
         match self.cache.get([f, g, Edge::FALSE]) {
             Some(known) => Ok(known),

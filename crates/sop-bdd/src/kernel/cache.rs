@@ -1,8 +1,8 @@
 //! The computed cache: direct-mapped and lossy, so a newer result simply replaces an older one.
 
-use sop_core::{Lease, Meter, Stop};
+use sop_core::{Lease, Meter, Stop, support::pages::prefetch};
 
-use super::{Edge, filled, hash, prefetch::prefetch};
+use super::{Edge, filled};
 
 /// The operands of an if-then-else. A first operand is never constant, so all zeros is no key.
 pub(super) type Key = [Edge; 3];
@@ -18,6 +18,8 @@ struct Entry {
 pub(super) struct Cache {
     /// A power of two of them.
     entries: Vec<Entry>,
+    /// Leaves of a hash as many of its highest bits as tell the entries apart.
+    shift: u32,
     /// Insertions left until the size is looked at again.
     patience: usize,
     /// About how many there have been.
@@ -29,6 +31,7 @@ impl Cache {
     pub(super) fn new(meter: &Meter) -> Self {
         Self {
             entries: vec![Entry::default()],
+            shift: 0,
             patience: 0,
             insertions: 0,
             lease: meter.empty_lease(),
@@ -37,7 +40,9 @@ impl Cache {
 
     #[inline]
     fn position(&self, [f, g, h]: Key) -> usize {
-        (hash(f.0, g.0, h.0) >> 32) as usize & (self.entries.len() - 1)
+        // One product is enough where a collision only loses a result.
+        let pair = u64::from(f.0) << 32 | u64::from(g.0 ^ h.0.rotate_left(16));
+        (pair.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> self.shift) as usize & (self.entries.len() - 1)
     }
 
     #[inline]
@@ -88,6 +93,7 @@ impl Cache {
         let kept_len = if grown.is_ok() { len } else { old_len };
         self.lease.resize(kept_len * size_of::<Entry>())?;
         let old = std::mem::replace(&mut self.entries, grown?);
+        self.shift = u64::BITS - len.ilog2();
         self.patience = 2 * len;
         for stretch in old.chunks(1024) {
             meter.tick(stretch.len() / 4)?;

@@ -73,13 +73,17 @@ impl Node {
     /// Node 0, which lies below every level.
     pub(crate) const TERMINAL: Self = Self { level: u32::MAX, low: Edge::TRUE, high: Edge::TRUE };
 
+    /// The node for a decision, or for its negation if `high` is complemented. A stored high edge never is, which
+    /// makes each function's edge unique.
+    #[inline]
+    pub(crate) fn standing_for(level: u32, low: Edge, high: Edge) -> Self {
+        Self { level, low: low.signed_like(high), high: high.regular() }
+    }
+
     /// The low and high cofactors of `edge`, which points to this node.
     #[inline]
     pub(crate) fn cofactors(self, edge: Edge, level: u32) -> (Edge, Edge) {
-        if self.level == level {
-            (self.low.signed_like(edge), self.high.signed_like(edge))
-        } else {
-            (edge, edge)
-        }
+        let own = (self.low.signed_like(edge), self.high.signed_like(edge));
+        std::hint::select_unpredictable(self.level == level, own, (edge, edge))
     }
 }

@@ -8,10 +8,12 @@
 
 mod apply;
 mod approximate;
+mod breadth;
 mod cache;
+mod combination;
 mod edge;
-mod prefetch;
 mod reachable;
+mod requests;
 mod sift;
 mod swap;
 mod sweeps;
@@ -19,11 +21,14 @@ mod table;
 mod truncated;
 mod zbdd;
 
-use sop_core::{Meter, Stop};
+use sop_core::{Meter, Stop, support::pages};
 
 use crate::tuning::Tuning;
+use apply::Pair;
 pub(crate) use approximate::Estimates;
+pub(crate) use breadth::{Breadth, Call};
 use cache::Cache;
+pub(crate) use combination::Combination;
 pub(crate) use edge::{Edge, Node};
 pub(crate) use reachable::Reachable;
 pub(crate) use table::NodeTable;
@@ -37,6 +42,10 @@ pub(crate) use zbdd::Zbdd;
 pub(crate) struct Kernel {
     table: NodeTable,
     cache: Cache,
+    /// A large conjunction that was stopped.
+    stopped: Option<Box<Breadth<Pair>>>,
+    /// The steps after which a conjunction in a large store goes level by level.
+    most_depth_first: u64,
     /// The number of nodes at which the next collection pays.
     collect_at: usize,
     /// The nodes that collections have freed.
@@ -49,6 +58,8 @@ impl Kernel {
         Self {
             table: NodeTable::new(tuning.first_capacity, meter),
             cache: Cache::new(meter),
+            stopped: None,
+            most_depth_first: tuning.most_depth_first,
             collect_at: tuning.first_collection,
             freed: 0,
             tuning,
@@ -77,7 +88,7 @@ impl Kernel {
     }
 
     /// The function that is `high` where the level's variable holds, and `low` elsewhere.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn branch(
         &mut self,
         level: u32,
@@ -88,9 +99,7 @@ impl Kernel {
         if low == high {
             return Ok(low);
         }
-        // A stored high edge is never complemented, which makes each function's edge unique.
-        let node = Node { level, low: low.signed_like(high), high: high.regular() };
-        Ok(self.table.intern(node, meter)?.signed_like(high))
+        Ok(self.table.intern(Node::standing_for(level, low, high), meter)?.signed_like(high))
     }
 
     pub(crate) fn reachable(&self, roots: &[Edge], meter: &mut Meter) -> Result<Reachable, Stop> {
@@ -98,18 +107,17 @@ impl Kernel {
     }
 
     pub(crate) fn is_due_for_collection(&self) -> bool {
-        self.len() >= self.collect_at
+        self.len() >= self.collect_at && self.stopped.is_none()
     }
 
     /// Drops every node that `roots` do not reach, and updates them. On a stop, nothing changes.
     pub(crate) fn collect(&mut self, roots: &mut [Edge], meter: &mut Meter) -> Result<(), Stop> {
-        // The cache and the index are void afterwards. The index's memory makes room for the marks,
-        // and the cache's only if it must.
-        self.table.release_spare();
+        self.stopped = None;
         self.cache.clear(self.len());
+        // The cache and the index are void afterwards. They keep their memory unless the marks need it.
         let live = match self.reachable(roots, meter) {
             Err(Stop::Memory) => {
-                self.cache.release();
+                self.release_spare();
                 self.reachable(roots, meter)?
             }
             live => live?,
@@ -118,11 +126,13 @@ impl Kernel {
         self.table.retain(&live);
         roots.iter_mut().for_each(|root| *root = live.renumbered(*root));
         self.collect_at = self.tuning.first_collection.max(3 * self.len());
+        self.table.expect(2 * self.len());
         Ok(())
     }
 
     /// Gives back all memory but the nodes' own. Later operations take again what they need.
     pub(crate) fn release_spare(&mut self) {
+        self.stopped = None;
         self.cache.release();
         self.table.release_spare();
     }
@@ -132,6 +142,7 @@ impl Kernel {
         let before = self.len();
         self.cache.release();
         self.collect(roots, meter)?;
+        self.release_spare();
         Ok(self.len() <= before - before / 4)
     }
 
@@ -144,16 +155,20 @@ impl Kernel {
     }
 }
 
-/// A vector of `len` copies, written in stretches so that a stop is not kept waiting.
+/// A vector of `len` copies.
 fn filled<T: Copy>(value: T, len: usize, meter: &mut Meter) -> Result<Vec<T>, Stop> {
-    let mut items = Vec::new();
-    items.try_reserve_exact(len).map_err(|_| Stop::Memory)?;
+    let mut items = pages::reserved(len)?;
+    fill(&mut items, value, len, meter).map(|()| items)
+}
+
+/// Adds copies up to `len`, in stretches so that a stop is not kept waiting.
+fn fill<T: Copy>(items: &mut Vec<T>, value: T, len: usize, meter: &mut Meter) -> Result<(), Stop> {
     while items.len() < len {
         let stretch = (len - items.len()).min(1 << 16);
         meter.tick(stretch / 16)?;
         items.resize(items.len() + stretch, value);
     }
-    Ok(items)
+    Ok(())
 }
 
 /// Hashes three words. The high bits are the best mixed.

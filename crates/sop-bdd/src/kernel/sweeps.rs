@@ -1,8 +1,21 @@
 //! Results that take one bottom-up pass over a diagram.
 
-use sop_core::{CircuitBuilder, Meter, Stop, Wire, support::precise::PreciseProbability};
+use std::convert::identity;
 
-use super::{Edge, Kernel, Node, Reachable, prefetch::prefetch};
+use sop_core::{
+    CircuitBuilder, Meter, Stop, Wire,
+    support::{
+        double::DoubleFloat,
+        pages::{self, prefetch},
+        precise::{LEAST_IN_F64, PreciseProbability},
+        vectors::Vectors,
+    },
+};
+
+use super::{Edge, Kernel, Node, Reachable};
+
+/// So many nodes wait for their children together.
+const STRETCH: usize = 64;
 
 impl Kernel {
     /// The decision nodes of `live`, children first, with edges that count within `live`.
@@ -21,28 +34,89 @@ impl Kernel {
         meter: &mut Meter,
     ) -> Result<Vec<PreciseProbability>, Stop> {
         meter.enter("evaluating");
-        let _lease = meter.lease(live.len() * size_of::<PreciseProbability>())?;
-        let mut values = Vec::new();
-        values.try_reserve_exact(live.len()).map_err(|_| Stop::Memory)?;
-        values.push(PreciseProbability::constant(true));
-        let of = |values: &[PreciseProbability], edge: Edge| {
-            if edge.is_complemented() { !values[edge.index()] } else { values[edge.index()] }
+        if live.len() >= self.tuning.first_plain_sweep {
+            let found = self.in_double_length(roots, live, &weight, meter)?;
+            let is_sure =
+                |sides: &[DoubleFloat; 2]| sides.iter().all(|side| side.rounded() > LEAST_IN_F64);
+            if found.iter().all(is_sure) {
+                let precise = |[fails, holds]: [DoubleFloat; 2]| {
+                    PreciseProbability::from_masses(holds.into(), fails.into())
+                };
+                return Ok(found.into_iter().map(precise).collect());
+            }
+        }
+        let choose = |level, high, low, _| weight(level).choose(high, low);
+        self.swept(roots, live, PreciseProbability::constant(true), |own| !*own, choose, meter)
+    }
+
+    /// Both sides by value. With no exponents of their own they may underflow, but they are several times quicker.
+    fn in_double_length(
+        &self,
+        roots: &[Edge],
+        live: &Reachable,
+        weight: impl Fn(u32) -> PreciseProbability,
+        meter: &mut Meter,
+    ) -> Result<Vec<[DoubleFloat; 2]>, Stop> {
+        // The nodes of a level mostly lie together.
+        let mut last = (Node::TERMINAL.level, [DoubleFloat::ZERO; 2]);
+        let choose = identity(
+            #[inline(always)]
+            |level, high: [DoubleFloat; 2], low: [DoubleFloat; 2], is_fused| {
+                if level != last.0 {
+                    last = (level, weight(level).by_value());
+                }
+                [
+                    DoubleFloat::mix(last.1, [low[0], high[0]], is_fused),
+                    DoubleFloat::mix(last.1, [low[1], high[1]], is_fused),
+                ]
+            },
+        );
+        let negated = |&[fails, holds]: &[DoubleFloat; 2]| [holds, fails];
+        self.swept(roots, live, [DoubleFloat::ZERO, DoubleFloat::ONE], negated, choose, meter)
+    }
+
+    /// A value for each root. `choose` is given a node's level, the values of its high and its low edge, and whether
+    /// `mul_add` is one instruction.
+    fn swept<V: Copy>(
+        &self,
+        roots: &[Edge],
+        live: &Reachable,
+        terminal: V,
+        negated: impl Fn(&V) -> V,
+        mut choose: impl FnMut(u32, V, V, bool) -> V,
+        meter: &mut Meter,
+    ) -> Result<Vec<V>, Stop> {
+        let _lease = meter.lease(live.len() * size_of::<V>())?;
+        let mut values = pages::reserved(live.len())?;
+        values.push(terminal);
+        let of = |values: &[V], edge: Edge| {
+            if edge.is_complemented() {
+                negated(&values[edge.index()])
+            } else {
+                values[edge.index()]
+            }
         };
-        let (mut decisions, mut stretch) = (self.decisions(live), [Node::TERMINAL; 32]);
+        let (mut decisions, mut stretch) = (self.decisions(live), [Node::TERMINAL; STRETCH]);
+        let vectors = Vectors::widest();
         while values.len() < live.len() {
             let len = stretch.len().min(live.len() - values.len());
             meter.tick(len)?;
-            // Asking for all the children first lets their cache misses overlap.
-            for (place, node) in stretch.iter_mut().zip(&mut decisions) {
-                *place = node;
-                for child in [node.low, node.high] {
-                    values.get(child.index()).into_iter().for_each(prefetch);
-                }
-            }
-            for node in &stretch[..len] {
-                let (high, low) = (values[node.high.index()], of(&values, node.low));
-                values.push(weight(node.level).choose(high, low));
-            }
+            vectors.run(
+                #[inline(always)]
+                |is_fused| {
+                    // Asking for all the children first lets their cache misses overlap.
+                    for (place, node) in stretch.iter_mut().zip(&mut decisions) {
+                        *place = node;
+                        for child in [node.low, node.high] {
+                            prefetch(&values[child.index().min(values.len() - 1)]);
+                        }
+                    }
+                    for node in &stretch[..len] {
+                        let (high, low) = (values[node.high.index()], of(&values, node.low));
+                        values.push(choose(node.level, high, low, is_fused));
+                    }
+                },
+            );
         }
         Ok(roots.iter().map(|&root| of(&values, live.renumbered(root))).collect())
     }

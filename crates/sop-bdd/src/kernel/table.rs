@@ -3,12 +3,19 @@
 //! Most nodes are made right after one of their children. Such a node is found by looking there, so it
 //! is left out of the index, which saves a cache miss for each.
 
-use sop_core::{Lease, Meter, Stop};
+use sop_core::{
+    Lease, Meter, Stop,
+    support::pages::{self, prefetch},
+};
 
-use super::{Edge, Node, Reachable, filled, hash, prefetch::prefetch};
+use super::{Edge, Node, Reachable, fill, hash};
 
 /// An edge has 31 bits for an index.
 const MOST_NODES: usize = 1 << 30;
+/// A table of fewer nodes stays within the processor's nearer caches.
+const SMALL: usize = 1 << 16;
+/// So many nodes wait for their slots together.
+const STRETCH: usize = 64;
 
 /// Stores each distinct node once.
 #[derive(Debug)]
@@ -19,17 +26,17 @@ pub(crate) struct NodeTable {
     slots: Vec<u32>,
     /// How many nodes fit before the index is built anew; 0 while there is no index.
     capacity: usize,
-    /// How many more of them may enter the index.
-    vacancies: usize,
+    /// The bits of a slot that hold the index.
+    index_mask: u32,
+    /// How many nodes there will probably be before long.
+    expected: usize,
     first_capacity: usize,
     lease: Lease,
 }
 
-/// Where a node's probe starts, and the bits of its hash that its slot carries.
-#[inline]
-fn home_and_tag(node: Node, mask: usize) -> (usize, u32) {
-    let hash = hash(node.low.0, node.high.0, node.level);
-    ((hash >> 32) as usize & mask, hash as u32 & !(mask as u32))
+/// The index is at most two thirds full.
+fn slots_for(nodes: usize) -> usize {
+    nodes + nodes / 2 + 1
 }
 
 /// The place right after a node's later child.
@@ -41,7 +48,15 @@ fn after_children(node: Node) -> usize {
 impl NodeTable {
     pub(crate) fn new(first_capacity: usize, meter: &Meter) -> Self {
         let (nodes, lease) = (vec![Node::TERMINAL], meter.empty_lease());
-        Self { nodes, slots: Vec::new(), capacity: 0, vacancies: 0, first_capacity, lease }
+        Self {
+            nodes,
+            slots: Vec::new(),
+            capacity: 0,
+            index_mask: 0,
+            expected: 0,
+            first_capacity,
+            lease,
+        }
     }
 
     #[inline]
@@ -49,101 +64,135 @@ impl NodeTable {
         &self.nodes
     }
 
-    /// The regular edge to this node, which is stored if it is new.
+    /// Where a node's probe starts, and the bits of its hash that its slot carries.
     #[inline]
+    fn home_and_tag(&self, node: Node) -> (usize, u32) {
+        let hash = hash(node.low.0, node.high.0, node.level);
+        ((((hash >> 32) * self.slots.len() as u64) >> 32) as usize, hash as u32 & !self.index_mask)
+    }
+
+    #[inline]
+    fn after(&self, position: usize) -> usize {
+        if position + 1 == self.slots.len() { 0 } else { position + 1 }
+    }
+
+    /// The regular edge to this node, which is stored if it is new.
+    #[inline(always)]
     pub(crate) fn intern(&mut self, node: Node, meter: &mut Meter) -> Result<Edge, Stop> {
-        if self.nodes.len() >= self.capacity || self.vacancies == 0 {
-            self.make_room(meter)?;
+        self.reserve(1, meter)?;
+        Ok(self.intern_reserved(node))
+    }
+
+    /// Makes sure that so many more nodes fit.
+    #[inline]
+    pub(super) fn reserve(&mut self, count: usize, meter: &mut Meter) -> Result<(), Stop> {
+        if self.nodes.len() + count > self.capacity {
+            self.make_room(count, meter)?;
         }
+        Ok(())
+    }
+
+    /// Asks for what a search for this node will read. There is room for it.
+    #[inline]
+    pub(super) fn prefetch(&self, node: Node) {
+        prefetch(&self.slots[self.home_and_tag(node).0]);
+        prefetch(&self.nodes[after_children(node).min(self.nodes.len() - 1)]);
+    }
+
+    #[inline(always)]
+    pub(super) fn intern_reserved(&mut self, node: Node) -> Edge {
         let next = after_children(node);
         if next == self.nodes.len() {
             self.nodes.push(node);
-            return Ok(Edge::to(next));
+            return Edge::to(next);
         }
-        let mask = self.slots.len() - 1;
-        let (mut position, tag) = home_and_tag(node, mask);
+        let (mut position, tag) = self.home_and_tag(node);
         prefetch(&self.slots[position]);
         if self.nodes[next] == node {
-            return Ok(Edge::to(next));
+            return Edge::to(next);
         }
         loop {
             let slot = self.slots[position];
             if slot == 0 {
                 let index = self.nodes.len();
                 self.slots[position] = tag | index as u32;
-                self.vacancies -= 1;
                 self.nodes.push(node);
-                return Ok(Edge::to(index));
+                return Edge::to(index);
             }
             let index = (slot ^ tag) as usize;
-            if index <= mask && self.nodes[index] == node {
-                return Ok(Edge::to(index));
+            if index <= self.index_mask as usize && self.nodes[index] == node {
+                return Edge::to(index);
             }
-            position = (position + 1) & mask;
+            position = self.after(position);
         }
+    }
+
+    /// Notes that about so many more nodes are to come, so that the index is built for all of them at once.
+    pub(super) fn expect(&mut self, count: usize) {
+        self.expected = self.expected.max(self.nodes.len() + count);
     }
 
     #[cold]
-    fn make_room(&mut self, meter: &mut Meter) -> Result<(), Stop> {
+    fn make_room(&mut self, count: usize, meter: &mut Meter) -> Result<(), Stop> {
         let len = self.nodes.len();
         // Small tables grow fourfold, because rebuilding costs them more than memory does.
-        let ample = (len + 1).next_power_of_two() * if (4..1 << 16).contains(&len) { 2 } else { 1 };
-        let ample = ample.max(self.first_capacity.next_power_of_two());
-        let indexed = (1..len).filter(|&index| after_children(self.nodes[index]) != index).count();
-        let ample_slots = if 2 * indexed <= len { ample } else { 2 * ample };
-        // Near the memory limit, settle for smaller steps and a fuller index.
-        let tight = len + len / 8 + 1;
-        let plans = [(ample, ample_slots), (tight, (tight + tight / 4 + 1).next_power_of_two())];
-        let fits = |&(nodes, slots): &(usize, usize)| {
-            nodes <= MOST_NODES && self.lease.resize(nodes * size_of::<Node>() + 4 * slots).is_ok()
+        let factor = if (4..SMALL).contains(&len) { 4 } else { 2 };
+        let doubled = if self.capacity == 0 { len + len / 2 } else { factor * len };
+        let ample = doubled.max(len + count).max(self.first_capacity);
+        // Near the memory limit, settle for smaller steps.
+        let plans = [ample.max(self.expected), ample, len + len / 8 + count];
+        let fits = |&nodes: &usize| {
+            let bytes = nodes * size_of::<Node>() + slots_for(nodes) * size_of::<u32>();
+            nodes <= MOST_NODES && self.lease.resize(bytes).is_ok()
         };
-        let (capacity, slot_count) = plans.into_iter().find(fits).ok_or(Stop::Memory)?;
-
-        self.drop_index();
+        let capacity = plans.into_iter().find(fits).ok_or(Stop::Memory)?;
+        (self.capacity, self.expected) = (0, 0);
         self.nodes.shrink_to(capacity);
-        self.nodes.try_reserve_exact(capacity - len).map_err(|_| Stop::Memory)?;
-        let mut slots = filled(0, slot_count, meter)?;
-        let mask = slot_count - 1;
-        for (index, &node) in self.nodes.iter().enumerate().skip(1) {
-            if index % 1024 == 0 {
-                meter.tick(256)?;
-            }
-            if let Some(&later) = self.nodes.get(index + 32) {
-                prefetch(
-                    &slots[if after_children(later) == index + 32 {
-                        0
-                    } else {
-                        home_and_tag(later, mask).0
-                    }],
-                );
-            }
-            if after_children(node) == index {
-                continue;
-            }
-            let (mut position, tag) = home_and_tag(node, mask);
-            while slots[position] != 0 {
-                position = (position + 1) & mask;
-            }
-            slots[position] = tag | index as u32;
-        }
-        (self.slots, self.capacity) = (slots, capacity);
-        self.vacancies =
-            if slot_count > capacity { capacity } else { 3 * slot_count / 4 - indexed };
+        pages::reserve(&mut self.nodes, capacity - len)?;
+        self.clear_slots(slots_for(capacity), meter)?;
+        self.index_mask = capacity.next_power_of_two() as u32 - 1;
+        self.index_all(meter)?;
+        self.capacity = capacity;
         Ok(())
     }
 
-    /// The next insertion builds the index again, under its own meter.
-    fn drop_index(&mut self) {
-        (self.slots, self.capacity) = (Vec::new(), 0);
+    /// The memory that they have is used again, since fresh memory costs more than filling it.
+    fn clear_slots(&mut self, count: usize, meter: &mut Meter) -> Result<(), Stop> {
+        self.slots.clear();
+        self.slots.shrink_to(count);
+        pages::reserve(&mut self.slots, count)?;
+        fill(&mut self.slots, 0, count, meter)
     }
 
-    /// Keeps only the `live` nodes, in their order.
+    fn index_all(&mut self, meter: &mut Meter) -> Result<(), Stop> {
+        let mut entries = [(0, 0); STRETCH];
+        for start in (1..self.nodes.len()).step_by(STRETCH) {
+            let nodes = &self.nodes[start..self.nodes.len().min(start + STRETCH)];
+            meter.tick(nodes.len() / 4)?;
+            let mut count = 0;
+            for (index, &node) in (start..).zip(nodes) {
+                let (home, tag) = self.home_and_tag(node);
+                prefetch(&self.slots[home]);
+                entries[count % STRETCH] = (home, tag | index as u32);
+                count += usize::from(after_children(node) != index);
+            }
+            for &(mut position, entry) in &entries[..count] {
+                while self.slots[position] != 0 {
+                    position = self.after(position);
+                }
+                self.slots[position] = entry;
+            }
+        }
+        Ok(())
+    }
+
+    /// Keeps only the `live` nodes, in their order. The next insertion builds the index again, under its own meter.
     pub(super) fn retain(&mut self, live: &Reachable) {
         for (new, old) in live.indices().enumerate() {
             self.nodes[new] = live.renumbered_node(self.nodes[old]);
         }
         self.nodes.truncate(live.len());
-        self.release_spare();
+        (self.capacity, self.expected) = (0, 0);
     }
 
     /// Replaces all nodes by no more than there are now, children first.
@@ -154,7 +203,7 @@ impl NodeTable {
 
     /// Gives back all memory but the nodes' own.
     pub(crate) fn release_spare(&mut self) {
-        self.drop_index();
+        (self.slots, self.capacity, self.expected) = (Vec::new(), 0, 0);
         self.nodes.shrink_to_fit();
         // Only the terminal can be unbooked, so this shrinks the lease or fails harmlessly.
         let _ = self.lease.resize(size_of_val(&self.nodes[..]));

@@ -1,6 +1,6 @@
 //! A diagram in forms that need no manager.
 
-use sop_core::{Circuit, CircuitBuilder, Error};
+use sop_core::{Circuit, CircuitBuilder, Error, Wire};
 
 use super::{Bdd, Manager};
 use crate::{
@@ -34,13 +34,17 @@ impl Manager {
 
     /// The function `f` as a [`Circuit`], which needs no manager.
     pub fn to_circuit(&mut self, f: &Bdd) -> Result<Circuit, Error> {
-        let (root, mut builder) = (self.diagram_of(f)?.0, CircuitBuilder::new());
-        let root = self.kernel.wire(
-            root,
-            |builder, level| builder.literal(self.order[level as usize]),
-            &mut builder,
-            &mut self.meter,
-        )?;
+        let mut builder = CircuitBuilder::new();
+        let root = self.wire(f, &mut builder)?;
         Ok(builder.finish_unchecked(root, &mut self.meter)?)
+    }
+
+    /// The same within a circuit under construction.
+    #[doc(hidden)]
+    pub fn wire(&mut self, f: &Bdd, builder: &mut CircuitBuilder) -> Result<Wire, Error> {
+        let root = self.diagram_of(f)?.0;
+        let condition =
+            |builder: &mut CircuitBuilder, level| builder.literal(self.order[level as usize]);
+        Ok(self.kernel.wire(root, condition, builder, &mut self.meter)?)
     }
 }

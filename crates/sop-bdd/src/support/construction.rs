@@ -1,10 +1,12 @@
 //! Building BDDs from a list of conjunctions. The work can be paused and taken up again.
 
 use sop_core::{
-    CircuitBuilder, Lease, Lit, Meter, Stop, Wire, support::precise::PreciseProbability,
+    CircuitBuilder, Lease, Lit, Meter, Stop, Wire, staged::Compiled,
+    support::precise::PreciseProbability,
 };
 
 use super::{
+    deferred::Deferred,
     family::Family,
     program::{Operand, Program},
 };
@@ -12,6 +14,9 @@ use crate::{
     kernel::{Edge, Extraction, Horizon, Kernel, Minimality, SetStore, Zbdd},
     tuning::Tuning,
 };
+
+/// Within so many conjunctions of the end, a collection pays only if memory is short.
+const LAST_CONJUNCTIONS: usize = 8;
 
 /// BDDs under construction.
 #[derive(Debug)]
@@ -26,6 +31,7 @@ pub struct Construction {
     /// For each operand, the number of the last that is made from it.
     last_uses: Vec<u32>,
     horizon: Option<Horizon>,
+    deferred: Deferred,
     _lease: Lease,
 }
 
@@ -40,12 +46,26 @@ pub struct Diagrams {
 impl Construction {
     /// Nothing is built yet but the inputs.
     pub fn new(program: Program, meter: &mut Meter) -> Result<Self, Stop> {
+        Self::tuned(program, Tuning::default(), meter)
+    }
+
+    pub(crate) fn tuned(program: Program, tuning: Tuning, meter: &mut Meter) -> Result<Self, Stop> {
         let _lease = meter.lease(20 * (program.order.len() + 1 + program.conjunctions.len()))?;
-        let (last_uses, mut kernel) =
-            (program.last_uses(meter)?, Kernel::new(Tuning::default(), meter));
+        let (last_uses, mut kernel) = (program.last_uses(meter)?, Kernel::new(tuning, meter));
         let images = program.inputs(&mut kernel, meter)?;
+        let deferred = Deferred::new(&program, tuning, meter)?;
         let Program { order, conjunctions, outputs } = program;
-        Ok(Self { conjunctions, outputs, order, kernel, images, last_uses, horizon: None, _lease })
+        Ok(Self {
+            conjunctions,
+            outputs,
+            order,
+            kernel,
+            images,
+            last_uses,
+            horizon: None,
+            deferred,
+            _lease,
+        })
     }
 
     /// Makes the BDDs right only as far as [`Diagrams::extraction`] needs. They must not be sifted then.
@@ -56,7 +76,9 @@ impl Construction {
 
     /// The share of the conjunctions that are done.
     pub fn progress(&self) -> f64 {
-        self.done() as f64 / self.conjunctions.len().max(1) as f64
+        let first = self.order.len() + 1;
+        let done = self.deferred.earliest().map_or(self.done(), |operand| operand - first);
+        done as f64 / self.conjunctions.len().max(1) as f64
     }
 
     /// The nodes stored, dead ones included.
@@ -82,7 +104,9 @@ impl Construction {
             if meter.work() >= pause_at {
                 return Ok(false);
             }
-            if self.kernel.is_due_for_collection() {
+            let is_near_end = self.conjunctions.len() - self.done() <= LAST_CONJUNCTIONS;
+            if self.kernel.is_due_for_collection() && !self.deferred.is_under_way() && !is_near_end
+            {
                 self.collect(meter)?;
             }
             let mut image = self.conjoin(operands, meter);
@@ -97,17 +121,23 @@ impl Construction {
         Ok(true)
     }
 
-    fn conjoin(&mut self, [f, g]: [Operand; 2], meter: &mut Meter) -> Result<Edge, Stop> {
+    fn conjoin(&mut self, operands: [Operand; 2], meter: &mut Meter) -> Result<Edge, Stop> {
         meter.tick(1)?;
-        let [f, g] = [f, g].map(|operand| operand.0.image(&self.images));
-        match &mut self.horizon {
-            Some(horizon) => horizon.and(&mut self.kernel, f, g, meter),
-            None => self.kernel.and(f, g, meter),
-        }
+        let Self { kernel, images, .. } = self;
+        let Some(horizon) = &mut self.horizon else {
+            return self.deferred.conjoin(operands, images, kernel, meter);
+        };
+        let [f, g] = operands.map(|operand| operand.0.image(images));
+        horizon.and(kernel, f, g, meter)
     }
 
+    /// Comes before any node is moved.
     fn forget_unneeded(&mut self) {
         let next = self.images.len() as u32;
+        self.deferred.drop_work_under_way();
+        self.deferred
+            .operands()
+            .for_each(|operand| self.last_uses[operand] = self.last_uses[operand].max(next));
         for (image, _) in
             self.images.iter_mut().zip(&self.last_uses).filter(|&(_, &last)| last < next)
         {
@@ -149,21 +179,6 @@ impl Diagrams {
         Ok((self.kernel.probabilities(&self.roots, &live, weight, meter)?, live.len() as u64 - 1))
     }
 
-    /// The first output in a circuit, given the wire of each input.
-    pub fn wire(
-        &self,
-        inputs: &[Wire],
-        builder: &mut CircuitBuilder,
-        meter: &mut Meter,
-    ) -> Result<Wire, Stop> {
-        self.kernel.wire(
-            self.roots[0],
-            |_, level| inputs[self.order[level as usize] as usize],
-            builder,
-            meter,
-        )
-    }
-
     /// The first output's value, if it is always the same.
     pub fn as_constant(&self) -> Option<bool> {
         self.roots[0].is_constant().then_some(self.roots[0] == Edge::TRUE)
@@ -198,6 +213,23 @@ impl Diagrams {
             self.roots[0],
             literals,
             SetStore::new(costs, allowance, meter),
+            meter,
+        )
+    }
+}
+
+/// The first output.
+impl Compiled for Diagrams {
+    fn wire(
+        &self,
+        inputs: &[Wire],
+        builder: &mut CircuitBuilder,
+        meter: &mut Meter,
+    ) -> Result<Wire, Stop> {
+        self.kernel.wire(
+            self.roots[0],
+            |_, level| inputs[self.order[level as usize] as usize],
+            builder,
             meter,
         )
     }

@@ -11,6 +11,7 @@
 
 mod allowance;
 mod construction;
+mod deferred;
 mod enclosure;
 mod family;
 mod program;

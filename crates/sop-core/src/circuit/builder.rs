@@ -4,7 +4,7 @@ use std::hash::BuildHasher;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 
-use super::{Circuit, Kind, Nodes, Wire};
+use super::{Circuit, Kind, Nodes, Wire, check::below};
 use crate::{Budget, Error, Lit, Meter, Stop};
 
 /// A product within a product is merged into it up to this length, and likewise a sum. The order
@@ -181,6 +181,30 @@ impl CircuitBuilder {
             }
         }
         Ok(Circuit { nodes: used, root: image(&images, root) })
+    }
+
+    /// A copy of what one wire needs, in a time that follows the size of that alone.
+    pub(crate) fn extract(&self, root: Wire, meter: &mut Meter) -> Result<Circuit, Stop> {
+        if self.is_full {
+            return Err(Stop::Memory);
+        }
+        let needed = below(&self.nodes, &[root], |node| node != 0, meter)?;
+        let image = |wire: Wire| {
+            let position = needed.partition_point(|&node| node <= wire.node());
+            Wire::to(position).negated_if(wire.is_negated())
+        };
+        let mut nodes = Nodes::new();
+        for (kind, parts) in needed.iter().map(|&node| self.nodes.get(node)) {
+            meter.tick(parts.len() + 1)?;
+            nodes.push(kind, parts.iter().copied().map(image));
+        }
+        Ok(Circuit { nodes, root: image(root) })
+    }
+
+    /// The literal that a wire is, if it is no more.
+    pub(crate) fn as_literal(&self, wire: Wire) -> Option<Lit> {
+        let Kind::Variable(var) = self.nodes.kinds[wire.node()] else { return None };
+        Some(if wire.is_negated() { var.negative() } else { var.positive() })
     }
 
     /// About how much memory the builder takes, in bytes.

@@ -117,7 +117,7 @@ fn check_partition(
 }
 
 /// The open nodes that `roots` reach through open nodes, parts first.
-fn below(
+pub(super) fn below(
     nodes: &Nodes,
     roots: &[Wire],
     is_open: impl Fn(usize) -> bool,

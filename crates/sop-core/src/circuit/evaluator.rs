@@ -13,7 +13,7 @@ use super::{
     tape::Tape,
 };
 use crate::{
-    Budget, Error, Meter, Probability,
+    Budget, Error, Meter, Probability, Stop, Var,
     support::{
         precise::{ExtendedFloat, LEAST_IN_F64, PreciseProbability},
         threads::map_in_order,
@@ -60,7 +60,10 @@ impl Evaluator {
     /// # Errors
     /// The limit that ended the work.
     pub fn new(circuit: &Circuit, budget: &Budget) -> Result<Self, Error> {
-        let meter = &mut Meter::start(budget);
+        Ok(Self::under(circuit, &mut Meter::start(budget))?)
+    }
+
+    pub(crate) fn under(circuit: &Circuit, meter: &mut Meter) -> Result<Self, Stop> {
         let tape = Tape::new(circuit, meter)?;
         let _lease =
             meter.lease(tape.slot_count() * (size_of::<f64>() + size_of::<ExtendedFloat>()))?;
@@ -76,6 +79,10 @@ impl Evaluator {
     pub fn memory_size(&self) -> usize {
         48 * self.tape.slot_count()
             + self.differentiator.as_ref().map_or(0, Differentiator::memory_size)
+    }
+
+    pub(crate) fn variables(&self) -> &[Var] {
+        &self.tape.variables
     }
 
     fn check(&self, inputs: &[Probability]) -> Result<(), Error> {
@@ -122,8 +129,15 @@ impl Evaluator {
         inputs: &[impl AsRef<[Probability]> + Sync],
         budget: &Budget,
     ) -> Result<Vec<Probability>, Error> {
+        self.batch_under(inputs, &mut Meter::start(budget))
+    }
+
+    pub(crate) fn batch_under(
+        &self,
+        inputs: &[impl AsRef<[Probability]> + Sync],
+        meter: &mut Meter,
+    ) -> Results {
         inputs.iter().try_for_each(|own| self.check(own.as_ref()))?;
-        let meter = &mut Meter::start(budget);
         self.in_groups(
             inputs.len(),
             0,
@@ -139,8 +153,7 @@ impl Evaluator {
 
     /// The same for so many inputs that are made on the way. `fill` changes what differs from `base`,
     /// and is given a state for each thread.
-    #[doc(hidden)]
-    pub fn batch_with<S>(
+    pub(crate) fn batch_with<S>(
         &self,
         count: usize,
         base: &[Probability],

@@ -10,7 +10,7 @@
 
 use super::{Evaluator, evaluate::rounded, measures::Importance, slopes::Slope, tape::Tape};
 use crate::{
-    Budget, Error, Meter, Probabilities, Probability, Stop,
+    Budget, Error, Meter, Probabilities, Probability, Stop, Var,
     support::precise::{ExtendedFloat, LEAST_IN_F64, PreciseProbability},
 };
 
@@ -32,24 +32,25 @@ impl Evaluator {
         probabilities: &Probabilities,
         budget: &Budget,
     ) -> Result<Vec<Importance>, Error> {
-        let tape = &self.tape;
-        let meter = &mut Meter::start(budget);
+        let require = |&var: &Var| probabilities.require(var);
+        let inputs = self.variables().iter().map(require).collect::<Result<Vec<_>, _>>()?;
+        self.importance_under(&inputs, &mut Meter::start(budget))
+    }
+
+    /// `inputs` has the probabilities of the circuit's variables, in order.
+    pub(crate) fn importance_under(
+        &self,
+        inputs: &[Probability],
+        meter: &mut Meter,
+    ) -> Result<Vec<Importance>, Error> {
         meter.enter("measuring importance");
-        let inputs = tape
-            .variables
-            .iter()
-            .map(|&var| probabilities.require(var))
-            .collect::<Result<Vec<_>, _>>()?;
-        if let Some(differentiator) = &self.differentiator
-            && let Some(measures) = tape.quick_importance(
-                differentiator.run(&inputs, self.vectors, meter)?,
-                &inputs,
-                meter,
-            )?
-        {
-            return Ok(measures);
+        if let Some(differentiator) = &self.differentiator {
+            let slopes = differentiator.run(inputs, self.vectors, meter)?;
+            if let Some(measures) = self.tape.quick_importance(slopes, inputs, meter)? {
+                return Ok(measures);
+            }
         }
-        tape.precise_importance(&inputs, meter)
+        self.tape.precise_importance(inputs, meter)
     }
 }
 

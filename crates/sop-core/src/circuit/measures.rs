@@ -2,7 +2,7 @@
 
 use std::ops::Not;
 
-use crate::{Probability, Var};
+use crate::{Lit, Probability, Var, support::precise::PreciseProbability};
 
 /// The importance of one variable x to a function f. Below, p is P(x), P is P(f), P1 is P(f | x) and P0
 /// is P(f | not x).
@@ -46,6 +46,37 @@ impl Importance {
         birnbaum: f64,
     ) -> Self {
         Self { var, probability, top, given, birnbaum, ratios: None }
+    }
+
+    /// The same for a function of which this one's is an independent input, given the importance of that input.
+    pub(crate) fn through(self, input: Self) -> Self {
+        let [without, with] = input.given.map(PreciseProbability::from);
+        let given =
+            |own: Probability| PreciseProbability::from(own).choose(with, without).rounded();
+        let birnbaum = self.birnbaum * input.birnbaum;
+        Self::new(self.var, self.probability, input.top, self.given.map(given), birnbaum)
+    }
+
+    /// The same, of a variable that has a literal for which this one's stands.
+    pub(crate) fn of_variable_behind(self, literal: Lit) -> Self {
+        let [without, with] = self.given;
+        match literal.is_negative() {
+            true => Self::new(
+                literal.var(),
+                !self.probability,
+                self.top,
+                [with, without],
+                -self.birnbaum,
+            ),
+            false => self.renamed(literal.var()),
+        }
+    }
+
+    /// The same figures for another variable.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn renamed(self, var: Var) -> Self {
+        Self { var, ..self }
     }
 
     /// P0, P1 and their difference, each over P.

@@ -10,7 +10,10 @@ use super::{
     Circuit, Kind, Wire,
     choices::{Chooser, most_choices},
 };
-use crate::{Lease, Meter, Probability, Stop, Var, support::vectors::Vectors};
+use crate::{
+    Lease, Meter, Probability, Stop, Var,
+    support::{double::product, vectors::Vectors},
+};
 
 const BETWEEN_TICKS: usize = 1024;
 /// What a derivative gains on its way from a choice to one of its parts.
@@ -204,22 +207,6 @@ fn backward(choices: &[[Wire; 3]], weights: &[[f64; 3]], sums: &mut [[f64; 2]]) 
 #[inline]
 fn signed(value: f64, wire: Wire) -> f64 {
     f64::from_bits(value.to_bits() ^ (u64::from(wire.is_negated()) << 63))
-}
-
-/// A product and its rounding error, which is exact either way. Where `mul_add` is no instruction, it
-/// is a slow call.
-#[inline(always)]
-fn product(a: f64, b: f64, is_fused: bool) -> (f64, f64) {
-    let rounded = a * b;
-    if is_fused {
-        return (rounded, a.mul_add(b, -rounded));
-    }
-    let halves = |own: f64| {
-        let head = f64::from_bits((own.to_bits() + (1 << 26)) & (u64::MAX << 27));
-        (head, own - head)
-    };
-    let ((a_head, a_tail), (b_head, b_tail)) = (halves(a), halves(b));
-    (rounded, a_head * b_head - rounded + a_head * b_tail + a_tail * b_head + a_tail * b_tail)
 }
 
 impl From<Probability> for Carried {

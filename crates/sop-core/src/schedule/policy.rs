@@ -48,8 +48,10 @@ const WORST_FOR_SIZE: f64 = 16.0;
 pub(super) const TAKE_OVER: f64 = 4.0;
 /// The same once no rival fits in memory.
 pub(super) const LAST_RESORT: f64 = 256.0;
-/// Planning may lower a task's needs by this much, so it keeps its share within that, and is handicapped beyond.
+/// Planning may lower a task's needs by this much. Within that it has this many times its share, since no rival can
+/// say as much of itself, and beyond that it is handicapped.
 const WITHIN_REACH: f64 = 4096.0;
+const FOR_NEARING: f64 = 4.0;
 const OUT_OF_REACH: f64 = 8.0;
 
 /// Up to this much work, a second thread would cost more than it gains.
@@ -99,6 +101,7 @@ pub(super) fn weigh<T>(entries: &mut [Entry<'_, T>], spent: u64, meter: &Meter) 
             Outlook::Needs(work) if entry.is_prepared && work > WITHIN_REACH * spent as f64 => {
                 OUT_OF_REACH
             }
+            Outlook::Needs(_) if entry.is_prepared => 1.0 / FOR_NEARING,
             Outlook::Needs(_) | Outlook::Unknown => 1.0,
             Outlook::OnlyBounds => {
                 bounding.push(position);

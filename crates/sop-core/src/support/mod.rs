@@ -2,8 +2,10 @@
 
 pub mod bounds;
 pub mod collections;
+pub mod double;
 pub mod hashing;
 pub mod names;
+pub mod pages;
 pub mod precise;
 pub mod simplify;
 pub mod threads;

@@ -7,6 +7,7 @@
 
 use std::ops::{Add, Mul, Not};
 
+use super::double::DoubleFloat;
 use crate::{Lit, Meter, Probability, Stop};
 
 /// A result in plain `f64` above this has lost too little by underflows on the way to matter.
@@ -49,6 +50,20 @@ impl From<f64> for ExtendedFloat {
     #[inline]
     fn from(value: f64) -> Self {
         Self::new(value, 0.0, 0)
+    }
+}
+
+impl From<DoubleFloat> for ExtendedFloat {
+    fn from(number: DoubleFloat) -> Self {
+        let (high, low) = number.parts();
+        Self::new(high, low, 0)
+    }
+}
+
+impl From<ExtendedFloat> for DoubleFloat {
+    fn from(number: ExtendedFloat) -> Self {
+        let scaled = |part: f64| (0..number.steps.min(5)).fold(part, |value, _| value * STEP);
+        Self::from_parts(scaled(number.high), scaled(number.low))
     }
 }
 
@@ -216,6 +231,11 @@ impl PreciseProbability {
     #[inline]
     pub fn value(self) -> ExtendedFloat {
         self.value
+    }
+
+    /// The probabilities that it does not occur and that it does, so that a value is an index.
+    pub fn by_value<N: From<ExtendedFloat>>(self) -> [N; 2] {
+        [self.complement.into(), self.value.into()]
     }
 
     /// From a variable's probability to that of one of its literals, and back.

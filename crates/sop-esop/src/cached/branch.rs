@@ -2,7 +2,8 @@
 
 use std::array;
 
-use sop_core::{Lit, Meter, Stop, support::precise::PreciseProbability};
+use smallvec::SmallVec;
+use sop_core::{Lit, Meter, Stop};
 
 use super::{
     rows::{Rows, Run},
@@ -20,7 +21,8 @@ type Column = [u64; WORDS];
 
 /// Either one of some independent literals holds, or `rows` does.
 pub(super) struct Branch {
-    pub(super) units: PreciseProbability,
+    /// `None` if the branch is true whatever they are.
+    pub(super) units: Option<SmallVec<[Lit; 8]>>,
     pub(super) rows: Rows,
 }
 
@@ -49,10 +51,7 @@ impl Brancher {
             if run.length > 1 {
                 shortened.append_shortened(run, literal);
             } else if run.literals.contains(&literal) {
-                return Ok(Branch {
-                    units: PreciseProbability::constant(true),
-                    rows: Rows::default(),
-                });
+                return Ok(Branch { units: None, rows: Rows::default() });
             }
         }
         // Once its supersets are gone, a pure unit product is independent of the rest.
@@ -61,15 +60,15 @@ impl Brancher {
             .next()
             .filter(|run| run.length == 1)
             .map_or(&[][..], |run| run.literals);
-        let mut units = PreciseProbability::constant(false);
+        let mut units = SmallVec::new();
         for &unit in singles.iter().filter(|&&unit| variables.is_pure(unit)) {
             if !std::mem::replace(&mut self.is_unit[unit.index()], true) {
-                units = units.or(variables.weight(unit));
+                units.push(unit);
             }
         }
         let [kept, others] = [&shortened, others].map(|rows| self.without_units(rows));
         singles.iter().for_each(|unit| self.is_unit[unit.index()] = false);
-        Ok(Branch { units, rows: self.merged(&kept, &others, meter)? })
+        Ok(Branch { units: Some(units), rows: self.merged(&kept, &others, meter)? })
     }
 
     fn without_units(&self, rows: &Rows) -> Rows {

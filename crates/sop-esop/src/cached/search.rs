@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use smallvec::SmallVec;
 use sop_core::{
     Dnf, Lease, Lit, Meter, Stop, Var,
     support::{collections::var_at, hashing::scatter, precise::PreciseProbability},
@@ -15,6 +16,7 @@ use super::{
     negligible::{Dropped, without_negligible},
     rows::{Rows, has},
     survey::Survey,
+    trace::Trace,
     variables::{Saved, Variables},
 };
 use crate::interval::Interval;
@@ -55,7 +57,7 @@ enum Job {
     Restore(Saved),
 }
 
-pub(super) struct Search {
+pub(super) struct Search<T = ()> {
     whole: Rows,
     variables: Variables,
     /// How much each variable is preferred as a pivot.
@@ -73,15 +75,17 @@ pub(super) struct Search {
     booked: usize,
     lease: Lease,
     pub(super) pivots: u64,
+    pub(super) trace: T,
 }
 
-impl Search {
+impl<T: Trace> Search<T> {
     /// No product of `dnf` is empty or contradictory, and it has under 2^32 literals. Bounds close
     /// sooner if likely variables are slightly preferred as pivots.
     pub(super) fn new(
         dnf: &Dnf,
         weights: &[PreciseProbability],
         wants_bounds: bool,
+        trace: T,
         meter: &mut Meter,
     ) -> Result<Self, Stop> {
         let count = dnf.var_count();
@@ -111,6 +115,7 @@ impl Search {
             booked: 0,
             lease,
             pivots: 0,
+            trace,
         })
     }
 
@@ -168,26 +173,37 @@ impl Search {
                 self.account_for(node, meter)?;
                 self.branch(node, pivot, meter)?;
             }
-            Job::Or => self.join(PreciseProbability::or),
+            Job::Or => {
+                self.join(PreciseProbability::or);
+                self.trace.or();
+            }
             Job::OrWith(event) => {
                 self.results.push(Interval::Exact(event));
                 self.join(PreciseProbability::or);
+                self.trace.or_with_aside();
             }
-            Job::Choose(pivot) => self.join(|then, otherwise| pivot.choose(then, otherwise)),
+            Job::Choose(pivot) => {
+                self.join(|then, otherwise| pivot.choose(then, otherwise));
+                self.trace.choose_by_aside();
+            }
             Job::Add(dropped) => {
                 let last = self.results.last_mut().expect("the kept products have a result");
                 *last = dropped.added_to(*last, &self.variables);
             }
             Job::Remember(fingerprint, least) => {
                 self.cache.insert(fingerprint, self.results[self.results.len() - 1], least)?;
+                self.trace.remember(fingerprint);
             }
-            Job::Restore(ref saved) => self.variables.restore(saved),
+            Job::Restore(ref saved) => {
+                self.variables.restore(saved);
+                self.trace.restore();
+            }
         }
         Ok(())
     }
 
     fn account_for(&mut self, node: &Node, meter: &mut Meter) -> Result<(), Stop> {
-        let needed = self.held + COPIES * node.rows.memory_size();
+        let needed = self.held + COPIES * node.rows.memory_size() + self.trace.memory_size();
         if needed > self.booked {
             self.lease.resize(needed)?;
             self.booked = needed;
@@ -214,11 +230,13 @@ impl Search {
         if rows.len() <= 1 {
             let factors = rows.literals().iter().map(|&literal| self.variables.weight(literal));
             let product = factors.reduce(PreciseProbability::and);
+            self.trace.product(product.map(|_| rows.literals()));
             return self.results.push(product.map_or(Interval::constant(false), Interval::Exact));
         }
         let least = node.least;
         let fingerprint = self.survey.take(rows, &node.variables, &self.variables);
         if let Some(known) = self.cache.get(fingerprint, least) {
+            self.trace.recall(fingerprint);
             return self.results.push(known);
         }
         self.jobs.push(Job::Remember(fingerprint, least));
@@ -240,6 +258,7 @@ impl Search {
         for group in &groups {
             let followers = group[1..].iter().map(|&(_, literal)| literal);
             followers.clone().for_each(|literal| self.is_follower[literal.var().index()] = true);
+            self.trace.group(group[0].1, followers.clone());
             self.jobs.push(Job::Restore(self.variables.group(group[0].1, followers)));
         }
         let is_follower = &self.is_follower[..];
@@ -269,19 +288,22 @@ impl Search {
             |literal| self.brancher.given(literal, &node.rows, &others, &self.variables, meter);
         let when_true = given(pivot)?;
         let when_false = if self.variables.is_pure(pivot) {
-            Branch { units: PreciseProbability::constant(false), rows: others }
+            Branch { units: Some(SmallVec::new()), rows: others }
         } else {
             given(!pivot)?
         };
         self.pivots += 1;
         let weight = self.variables.weight(pivot);
         self.jobs.push(Job::Choose(weight));
+        self.trace.set_aside(Some(&[pivot]));
         // The true branch is done first. It is the smaller, so few large formulas wait on the stack.
         for (weight, Branch { units, rows }) in [(!weight, when_false), (weight, when_true)] {
-            if units.as_constant() != Some(false) {
-                self.jobs.push(Job::OrWith(units));
+            let any_unit = self.variables.any_of(units.as_deref());
+            if units.as_ref().is_none_or(|units| !units.is_empty()) {
+                self.jobs.push(Job::OrWith(any_unit));
+                self.trace.set_aside(units.as_deref());
             }
-            let reach = weight.value().rounded() * (!units).value().rounded();
+            let reach = weight.value().rounded() * (!any_unit).value().rounded();
             let least = if node.least > 0.0 { node.least / reach } else { 0.0 };
             self.push(Job::Solve(Node { rows, variables: Arc::clone(&node.variables), least }));
         }

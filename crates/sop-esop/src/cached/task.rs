@@ -100,6 +100,7 @@ impl Task<Findings> for CachedSearch<'_> {
             self.dnf,
             self.weights,
             self.deepening.is_some(),
+            (),
             meter,
         )?);
         let least = match &mut self.deepening {

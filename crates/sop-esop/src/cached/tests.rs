@@ -2,10 +2,10 @@
 
 use proptest::{collection::vec, prelude::*, test_runner::RngSeed};
 use sop_core::{
-    Bounds, Budget, Dnf, Meter, Probabilities, Probability, ProbabilityEngine, Stop,
-    TruthTableEngine,
+    Bounds, Budget, CircuitBuilder, Dnf, Meter, Probabilities, Probability, ProbabilityEngine,
+    Stop, TruthTableEngine,
     schedule::{Step, Task, Turn},
-    support::{precise::PreciseProbability, simplify::is_contradictory},
+    support::{collections::var_at, precise::PreciseProbability, simplify::is_contradictory},
 };
 
 use super::CachedSearch;
@@ -91,6 +91,11 @@ proptest! {
         let probabilities = Probabilities::from_values(chances.clone()).unwrap();
         let expected = TruthTableEngine::new().solve(&dnf, &probabilities, &Budget::new()).unwrap();
         check(&dnf, &chances, expected.exact().unwrap(), &Budget::new());
+
+        let mut builder = CircuitBuilder::new();
+        let inputs: Vec<_> = (0..chances.len()).map(|var| builder.literal(var_at(var))).collect();
+        let root = super::wire(&dnf, &inputs, &mut builder, &mut Meter::start(&Budget::new()))?;
+        assert_close(builder.finish(root, &Budget::new())?.probability(&probabilities)?, expected.exact().unwrap());
     }
 }
 

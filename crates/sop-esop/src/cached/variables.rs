@@ -51,6 +51,12 @@ impl Variables {
         self.weights[literal.var().index()].signed_like(literal)
     }
 
+    /// That any of some independent literals holds. `None` stands for what always does.
+    pub(super) fn any_of(&self, literals: Option<&[Lit]>) -> PreciseProbability {
+        let each = literals.into_iter().flatten().map(|&literal| self.weight(literal));
+        each.fold(PreciseProbability::constant(literals.is_none()), PreciseProbability::or)
+    }
+
     /// A literal of the variable that is in the whole formula.
     pub(super) fn literal(&self, var: Var) -> Lit {
         if self.occurs[var.positive().index()] { var.positive() } else { var.negative() }

@@ -16,6 +16,29 @@ pub(crate) enum Instructions {
     Avx512,
 }
 
+/// Work that is compiled once for each instruction set.
+pub(super) trait WithIsa {
+    type Output;
+
+    fn call<I: Isa>(self, isa: I) -> Self::Output;
+}
+
+impl Instructions {
+    /// Does it with the best set, up to this one, that the processor has.
+    pub(super) fn run<W: WithIsa>(self, work: W) -> W::Output {
+        #[cfg(target_arch = "x86_64")]
+        {
+            use super::x86::{Avx2, Avx512};
+            if let Some(isa) = Avx512::detect().filter(|_| self >= Self::Avx512) {
+                return work.call(isa);
+            } else if let Some(isa) = Avx2::detect().filter(|_| self >= Self::Avx2) {
+                return work.call(isa);
+            }
+        }
+        work.call(Portable)
+    }
+}
+
 /// Rows past the end of its result that [`Isa::filter`] may overwrite.
 pub(super) const SLACK: usize = 8;
 

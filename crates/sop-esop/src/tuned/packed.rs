@@ -7,13 +7,15 @@
 use std::cmp::Reverse;
 
 use sop_core::{
-    Dnf, Lease, Meter, Stop,
+    Dnf, Lease, Lit, Meter, Stop,
     support::{collections::var_at, precise::PreciseProbability},
 };
 
 pub(super) struct Packed {
     pub(super) rows: Vec<u64>,
     pub(super) layout: Layout,
+    /// That of each variable's first bit.
+    pub(super) literals: Vec<Lit>,
     _lease: Lease,
 }
 
@@ -59,6 +61,7 @@ impl Packed {
         let mut layout =
             Layout { variables: used.len() as u32, two_signed: 0, weights: [[0.0; 2]; 64] };
         let mut bits = vec![0_u64; occurrences.len()];
+        let mut literals = Vec::with_capacity(used.len());
         for (first, &index) in used.iter().enumerate() {
             let signs = [
                 (var_at(index).positive(), weights[index]),
@@ -68,6 +71,7 @@ impl Packed {
                 signs.into_iter().filter(|(literal, _)| occurrences[literal.index()] > 0);
             for (bit, (literal, weight)) in [first, first + used.len()].into_iter().zip(occurring) {
                 bits[literal.index()] = 1 << bit;
+                literals.extend((bit == first).then_some(literal));
                 layout.weights[bit] = [weight.rounded().value(), weight.rounded().complement()];
                 layout.two_signed |= u64::from(bit != first) << first;
             }
@@ -78,7 +82,7 @@ impl Packed {
             meter.tick(1 + product.len() / 4)?;
             rows.push(product.iter().fold(0, |row, literal| row | bits[literal.index()]));
         }
-        Ok(Some(Self { rows, layout, _lease: lease }))
+        Ok(Some(Self { rows, layout, literals, _lease: lease }))
     }
 }
 

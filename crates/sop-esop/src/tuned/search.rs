@@ -13,7 +13,7 @@ use super::{
     packed::{Assignment, Layout, Packed},
     rules::Rules,
     split::Split,
-    table::Table,
+    table::{Line, Table},
 };
 
 /// An assignment, extended so that it leaves no unit product.
@@ -33,7 +33,7 @@ pub(super) struct Tally {
 }
 
 pub(super) struct Search<'a, I> {
-    isa: I,
+    pub(super) isa: I,
     packed: &'a Packed,
     pub(super) layout: &'a Layout,
     rules: Rules,
@@ -152,7 +152,6 @@ impl<'a, I: Isa> Search<'a, I> {
     fn expand(&mut self, list: &List, reach: f64, meter: &mut Meter) -> Split {
         self.tally.nodes += 1;
         let (rows, layout) = (&self.stack[list.range.clone()], self.layout);
-        let variables = layout.variables_of(list.literals).count_ones();
         if let [] | [_] = rows {
             let with_literal =
                 |rest: Split, bit: usize| rest.mix(layout.weights[bit], Split::FALSE);
@@ -164,14 +163,13 @@ impl<'a, I: Isa> Search<'a, I> {
             self.tally.is_partial = true;
             let probability = |&row: &u64| bits(row).map(|bit| layout.weights[bit][0]).product();
             return Split::of_unexplored(rows.iter().map(probability));
-        } else if variables
-            <= self.rules.tuning.table_variables[usize::from(layout.negated(list.literals) != 0)]
-        {
-            self.unreported_work += 32 + (1 << variables >> 8);
-            let Self { isa, table, .. } = self;
-            return isa.run(
+        } else if self.suits_table(list) {
+            return self.isa.run(
                 #[inline(always)]
-                || table.solve(*isa, rows, list.literals, layout),
+                || {
+                    self.truth_table(list);
+                    self.table.probability(self.isa, list.literals, layout)
+                },
             );
         }
 
@@ -189,7 +187,7 @@ impl<'a, I: Isa> Search<'a, I> {
             // Only a literal made true can shorten a product to a unit.
             let propagated = match assignment.made_true & list.literals {
                 0 => Some(Propagated { assignment, weights: [0.0, 1.0] }),
-                _ => self.propagate(&self.stack[list.range.clone()], assignment),
+                _ => self.propagate_in(list, assignment),
             };
             if let Some(Propagated { assignment, weights }) = propagated {
                 let rest = self.child(list, assignment, reach * weight * weights[1], meter);
@@ -207,13 +205,45 @@ impl<'a, I: Isa> Search<'a, I> {
         reach: f64,
         meter: &mut Meter,
     ) -> Split {
-        let Range { start, end } = parent.range;
-        if self.prepare(end, end - start, meter).is_none() {
-            return self.unknown();
+        match self.filtered(parent, assignment, meter) {
+            Some(list) => self.node(&list, reach, meter),
+            None => self.unknown(),
         }
+    }
+
+    /// A list under an assignment, on the stack after it. `None` after a stop.
+    #[inline(always)]
+    pub(super) fn filtered(
+        &mut self,
+        parent: &List,
+        assignment: Assignment,
+        meter: &mut Meter,
+    ) -> Option<List> {
+        let Range { start, end } = parent.range;
+        self.prepare(end, end - start, meter)?;
         let (below, above) = self.stack.split_at_mut(end);
         let (count, literals) = self.isa.filter(&below[start..], assignment, above);
-        self.node(&List { range: end..end + count, literals }, reach, meter)
+        Some(List { range: end..end + count, literals })
+    }
+
+    #[inline(always)]
+    pub(super) fn suits_table(&self, list: &List) -> bool {
+        let has_both_signs = self.layout.negated(list.literals) != 0;
+        let most = self.rules.tuning.table_variables[usize::from(has_both_signs)];
+        self.layout.variables_of(list.literals).count_ones() <= most
+    }
+
+    #[inline(always)]
+    pub(super) fn truth_table(&mut self, list: &List) -> &[Line] {
+        self.unreported_work +=
+            32 + (1 << self.layout.variables_of(list.literals).count_ones() >> 8);
+        self.table.build(self.isa, &self.stack[list.range.clone()], list.literals, self.layout);
+        self.table.lines()
+    }
+
+    #[inline(always)]
+    pub(super) fn propagate_in(&self, list: &List, assignment: Assignment) -> Option<Propagated> {
+        self.propagate(&self.stack[list.range.clone()], assignment)
     }
 
     /// Makes all unit products false, until there are none. `None` if the formula is true anyway.
@@ -245,7 +275,7 @@ impl<'a, I: Isa> Search<'a, I> {
     /// The literals of the products that are connected to the first. In a dense formula, the first
     /// few products already reach them all.
     #[inline(always)]
-    fn connected_literals(&self, list: &List) -> u64 {
+    pub(super) fn connected_literals(&self, list: &List) -> u64 {
         let rows = &self.stack[list.range.clone()];
         let mut reached = rows[0];
         loop {
@@ -268,7 +298,7 @@ impl<'a, I: Isa> Search<'a, I> {
     /// As in the paper, frequency in short products decides. Three lengths are weighed together, so
     /// that one pass also settles the ties.
     #[inline(always)]
-    fn pivot(&self, list: &List) -> usize {
+    pub(super) fn pivot(&self, list: &List) -> usize {
         let rows = &self.stack[list.range.clone()];
         let shortest =
             rows.iter().fold(64, |shortest, row| u64::from(row.count_ones()).min(shortest)) as u32;

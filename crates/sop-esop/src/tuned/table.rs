@@ -13,7 +13,7 @@ pub(super) const MOST_VARIABLES: u32 = 16;
 
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-struct Line([u64; 8]);
+pub(super) struct Line(pub(super) [u64; 8]);
 
 /// For each set of the low six variables, the assignments in which all of them are true.
 const ALL_TRUE: [u64; 64] = {
@@ -80,21 +80,13 @@ impl Table {
         Self { lines: Vec::new(), bytes: Box::new([[0.0; 2]; 256]) }
     }
 
-    /// The probability of `rows`, whose literals together are `literals`.
+    /// Builds the table of `rows`, whose literals together are `literals`.
     #[inline(always)]
-    pub(super) fn solve(
-        &mut self,
-        isa: impl Isa,
-        rows: &[u64],
-        literals: u64,
-        layout: &Layout,
-    ) -> Split {
+    pub(super) fn build(&mut self, isa: impl Isa, rows: &[u64], literals: u64, layout: &Layout) {
         let variables = layout.variables_of(literals);
-        // A variable that is not there is certainly false, so its half of the table weighs nothing.
-        let mut weights = [[0.0, 1.0]; MOST_VARIABLES as usize];
         let mut ranks = [0; 64];
         for (rank, bit) in bits(variables).enumerate() {
-            (weights[rank], ranks[bit]) = (layout.weights[bit], rank as u8);
+            ranks[bit] = rank as u8;
         }
         self.lines.clear();
         self.lines.resize(8 << variables.count_ones().saturating_sub(12), Line([0; 8]));
@@ -103,6 +95,21 @@ impl Table {
             self.fill_monotone(rows, packed);
         } else {
             self.fill(rows, |row| [packed(layout.plain(row)), packed(layout.negated(row))]);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn lines(&self) -> &[Line] {
+        &self.lines
+    }
+
+    /// The probability of the table that was built for these literals.
+    #[inline(always)]
+    pub(super) fn probability(&mut self, isa: impl Isa, literals: u64, layout: &Layout) -> Split {
+        // A variable that is not there is certainly false, so its half of the table weighs nothing.
+        let mut weights = [[0.0, 1.0]; MOST_VARIABLES as usize];
+        for (weight, bit) in weights.iter_mut().zip(bits(layout.variables_of(literals))) {
+            *weight = layout.weights[bit];
         }
         self.weigh(isa, &weights)
     }

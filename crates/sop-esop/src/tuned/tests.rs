@@ -1,15 +1,16 @@
 //! Every path of the tuned method, with thresholds so low that small formulas take them all.
 
-use std::num::NonZeroUsize;
+use std::{num::NonZeroUsize, sync::Arc};
 
 use proptest::{collection::vec, prelude::*, test_runner::RngSeed};
 use sop_core::{
-    Budget, Dnf, Probabilities, ProbabilityEngine, Solution, TruthTableEngine,
-    support::hashing::scatter,
+    Budget, Dnf, Meter, Probabilities, Probability, ProbabilityEngine, Solution, TruthTableEngine,
+    staged::Assembly,
+    support::{collections::var_at, hashing::scatter, precise::PreciseProbability},
 };
 
 use super::{instructions::Instructions, rules::Tuning};
-use crate::{EsopEngine, Method};
+use crate::{EsopEngine, Method, stage::Searched};
 
 const EVERY_SET: [Instructions; 3] =
     [Instructions::Portable, Instructions::Avx2, Instructions::Avx512];
@@ -73,6 +74,37 @@ proptest! {
         let probabilities = Probabilities::from_values(values).unwrap();
         let expected = TruthTableEngine::new().solve(&dnf, &probabilities, &Budget::new()).unwrap();
         assert_close(&on_every_path(&dnf, &probabilities, tuning), &expected);
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(2), failure_persistence: None, cases: 120, ..Default::default() })]
+
+    /// The reference is the cached search's circuit, which its own tests hold against the truth table.
+    #[test]
+    fn the_reverse_search_gives_every_importance(
+        dnf in formulas(),
+        values in vec(prop_oneof![8 => 0.01..0.99, 1 => Just(1e-15), 1 => Just(1.0 - 1e-15), 1 => Just(0.0)], 18),
+        tuning in tunings(),
+        (set, guess) in (0..3_usize, any::<bool>()),
+    ) {
+        let meter = &mut Meter::start(&Budget::new());
+        let inputs: Vec<Probability> = values.into_iter().map(|value| Probability::new(value).unwrap()).collect();
+        let mut searched = Searched::by_pivots(&dnf, PreciseProbability::constant(guess), meter)?;
+        searched.tuning = Tuning { instructions: EVERY_SET[set], word_literals: tuning.word_literals.max(24), ..tuning };
+        let searched = Arc::new(searched);
+        let mut added = |mut assembly: Assembly| {
+            let wires: Vec<_> = (0..inputs.len()).map(|var| assembly.builder.literal(var_at(var))).collect();
+            let root = assembly.add(searched.clone(), &wires, meter).unwrap();
+            (assembly, root)
+        };
+        let fresh = &mut Meter::start(&Budget::new());
+        let (plain, root) = added(Assembly::for_circuit(fresh));
+        let circuit = plain.into_circuit(root, fresh)?;
+        let (assembly, root) = added(Assembly::for_stages(inputs.clone(), fresh));
+        let mut reference = |row: &[Probability]| circuit.sides(&Probabilities::from_values(row.to_vec()).unwrap(), meter).unwrap();
+        let has_importance = assembly.into_staged(root, fresh)?.assert_agrees(&inputs, &mut reference);
+        prop_assert!(has_importance || reference(&inputs).as_constant().is_some());
     }
 }
 

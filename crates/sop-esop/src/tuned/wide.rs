@@ -261,8 +261,8 @@ impl Piece<'_> {
 }
 
 /// Counts of a formula's literals.
-struct Census {
-    occurrences: Vec<usize>,
+pub(super) struct Census {
+    pub(super) occurrences: Vec<usize>,
     /// For each variable, the number of shortest products that have it.
     in_shortest: Vec<usize>,
     /// The literals of the unit products, sorted and each once.
@@ -270,7 +270,7 @@ struct Census {
 }
 
 impl Census {
-    fn new(dnf: &Dnf, meter: &mut Meter) -> Result<Self, Stop> {
+    pub(super) fn new(dnf: &Dnf, meter: &mut Meter) -> Result<Self, Stop> {
         let (mut occurrences, mut in_shortest) =
             (vec![0; 2 * dnf.var_count()], vec![0; dnf.var_count()]);
         let shortest = dnf.products().map(<[Lit]>::len).min().unwrap_or(0);
@@ -292,7 +292,7 @@ impl Census {
 
     /// The most frequent variable in the shortest products, and then in all. Of several, the middle
     /// one: in a long, regular formula it is the likeliest to cut it in halves.
-    fn pivot(&self) -> Var {
+    pub(super) fn pivot(&self) -> Var {
         let score = |index: usize| {
             (self.in_shortest[index], self.occurrences[2 * index] + self.occurrences[2 * index + 1])
         };

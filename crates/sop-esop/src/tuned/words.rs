@@ -13,7 +13,7 @@ use sop_core::{
 };
 
 use super::{
-    instructions::{Instructions, Isa, Portable},
+    instructions::{Isa, WithIsa},
     packed::{Assignment, Packed},
     rules::Rules,
     search::{Propagated, Search, Tally},
@@ -97,7 +97,7 @@ impl WordSearch {
         fraction: f64,
         meter: &mut Meter,
     ) -> Result<Option<(Interval, u64)>, Stop> {
-        self.with_best_instructions(turn, fraction, meter)?;
+        self.rules.tuning.instructions.run(Batch { search: self, turn, fraction, meter })?;
         if !self.pass.pending.is_empty() {
             return Ok(None);
         }
@@ -125,25 +125,6 @@ impl WordSearch {
     fn may_underflow(&self) -> bool {
         let weights = &self.packed.layout.weights[..self.packed.layout.variables as usize];
         weights.iter().map(|[p, q]| p.min(*q)).product::<f64>() < f64::MIN_POSITIVE
-    }
-
-    fn with_best_instructions(
-        &mut self,
-        turn: Turn,
-        fraction: f64,
-        meter: &mut Meter,
-    ) -> Result<(), Stop> {
-        #[cfg(target_arch = "x86_64")]
-        {
-            use super::x86::{Avx2, Avx512};
-            let allows = |wanted: Instructions| self.rules.tuning.instructions >= wanted;
-            if let Some(isa) = Avx512::detect().filter(|_| allows(Instructions::Avx512)) {
-                return self.search_batch(isa, turn, fraction, meter);
-            } else if let Some(isa) = Avx2::detect().filter(|_| allows(Instructions::Avx2)) {
-                return self.search_batch(isa, turn, fraction, meter);
-            }
-        }
-        self.search_batch(Portable, turn, fraction, meter)
     }
 
     fn search_batch<I: Isa>(
@@ -181,6 +162,22 @@ impl WordSearch {
             }
         }
         stop.map_or(Ok(()), Err)
+    }
+}
+
+/// The next batch of a search.
+struct Batch<'a> {
+    search: &'a mut WordSearch,
+    turn: Turn,
+    fraction: f64,
+    meter: &'a mut Meter,
+}
+
+impl WithIsa for Batch<'_> {
+    type Output = Result<(), Stop>;
+
+    fn call<I: Isa>(self, isa: I) -> Self::Output {
+        self.search.search_batch(isa, self.turn, self.fraction, self.meter)
     }
 }
 

@@ -15,10 +15,16 @@ use super::{
 const COLDNESS: (f64, f64) = (1.5, 15.5);
 /// The random ratios that a move is held against are drawn from so many quantiles.
 const QUANTILES: usize = 64;
+const WORK_FOR_RATIOS: usize = 32;
 /// Of a linear congruential generator, whose high bits are used.
 const MULTIPLIER: u64 = 0xD134_2543_DE82_EF95;
 /// So many indices of a table take one unit of work in a move.
 const INDICES_PER_WORK: usize = 6;
+/// Nearly all joins are of less than this cost, and next to none of the whole. They move in one of so many sweeps,
+/// and passing over so many takes one unit of work.
+const LIGHT: f64 = 1024.0;
+const SWEEPS_FOR_LIGHT: usize = 16;
+const NODES_PER_WORK: usize = 32;
 
 /// The bits of an index's mark: which tables of a rotation have it.
 const IN_STAYS: u8 = 1;
@@ -53,20 +59,26 @@ impl Overlap {
 }
 
 impl Plan {
-    /// About the work of one sweep.
+    /// At most about the work of one sweep.
     pub(super) fn sweep_work(&self) -> usize {
         self.nodes.len() + 1
     }
 
-    /// Tries a move at every join. `stage` runs from 0 to 1 during an annealing.
+    /// Tries a move at each join that is due. `stage` runs from 0 to 1 during an annealing.
     pub(super) fn sweep(&mut self, stage: f64, meter: &mut Meter) -> Result<(), Stop> {
         let coldness = COLDNESS.0 + (COLDNESS.1 - COLDNESS.0) * stage;
         let allowed_ratios: [f64; QUANTILES] = std::array::from_fn(|quantile| {
             ((quantile as f64 + 0.5) / QUANTILES as f64).powf(-1.0 / coldness)
         });
         let mut scratch = Vec::new();
+        self.sweeps += 1;
+        // A small plan has hardly a move to make, and finding the ratios is then most of its sweep.
+        meter.tick(WORK_FOR_RATIOS.max(self.nodes.len() / NODES_PER_WORK))?;
         for outer in 0..self.nodes.len() {
-            if self.nodes[outer].is_leaf() {
+            let node = &self.nodes[outer];
+            let rests =
+                (node.cost < LIGHT) & !(outer + self.sweeps).is_multiple_of(SWEEPS_FOR_LIGHT);
+            if node.is_leaf() | rests {
                 continue;
             }
             meter.tick(1 + self.nodes[outer].indices.len() / INDICES_PER_WORK)?;

@@ -40,7 +40,7 @@ pub(super) struct Factors {
     /// How many tables have each index. The root's has one more, so that it is never summed out.
     pub(super) totals: Vec<u32>,
     /// The index of the root's value, unless that is known.
-    root: Option<Index>,
+    pub(super) root: Option<Index>,
     /// Whether the function is the negation of that value. A known root is false or its negation.
     pub(super) is_negated: bool,
 }

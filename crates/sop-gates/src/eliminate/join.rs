@@ -4,17 +4,19 @@
 //! that holds the gate is indexed by that of the arguments still outside. Joins only add and multiply
 //! entries, so nothing cancels.
 
-use std::array;
+use sop_core::{
+    Meter, Stop,
+    support::{pages, vectors::Vectors},
+};
 
-use sop_core::{Meter, Stop};
-
-use super::factors::{Index, is_conjunction};
+use super::{
+    entry::Entry,
+    factors::{Index, is_conjunction},
+};
 
 /// The entries that are computed side by side, at most, and the terms that are packed at a time.
 const MOST_LANES: usize = 64;
 const BLOCK: usize = 32;
-/// Adding up more blocks than this one after the other would round too often.
-const MOST_BLOCKS: usize = 256;
 /// The lanes whose sums are kept in registers at a time. With fewer than the first, packing does not pay.
 const NARROW: usize = 8;
 const WIDE: usize = 16;
@@ -160,58 +162,59 @@ impl Join {
         Ok(entries)
     }
 
-    /// The result in `f64`, and how many roundings an entry may have had.
-    pub(super) fn run_plain(
+    /// The result for large tables, and how many roundings an entry may have had.
+    pub(super) fn run_plain<E: Entry>(
         &self,
-        tables: [&[f64]; 2],
+        tables: [&[E]; 2],
         meter: &mut Meter,
-    ) -> Result<(Vec<f64>, usize), Stop> {
+    ) -> Result<(Vec<E>, usize), Stop> {
         let blocks = self.most_terms().div_ceil(BLOCK);
         let within_block = self.most_terms().min(BLOCK);
         let lane_count = 1 << self.lanes.len();
-        if lane_count < NARROW || blocks > MOST_BLOCKS {
+        if lane_count < NARROW || blocks > E::MOST_BLOCKS {
+            let vectors = Vectors::widest();
             let entry = |[a, b]: Offsets, terms: &[Offsets], meter: &mut Meter| {
-                meter.tick(1 + terms.len() / TERMS_PER_WORK)?;
-                Ok(by_halves([&tables[0][a..], &tables[1][b..]], terms))
+                meter.tick(words::<E>() * (1 + terms.len() / TERMS_PER_WORK))?;
+                Ok(by_halves([&tables[0][a..], &tables[1][b..]], terms, vectors))
             };
             let halvings = blocks.ilog2() as usize + usize::from(blocks > 1);
             return Ok((self.run(entry, meter)?, within_block + halvings));
         }
-        let entries = match lane_count {
-            NARROW => self.run_in_lanes::<NARROW>(tables, meter)?,
-            _ => self.run_in_lanes::<WIDE>(tables, meter)?,
+        let entries = match lane_count == NARROW || words::<E>() > 1 {
+            true => self.run_in_lanes::<E, NARROW>(tables, meter)?,
+            false => self.run_in_lanes::<E, WIDE>(tables, meter)?,
         };
         Ok((entries, within_block + blocks - 1))
     }
 
     /// As a product of matrices is computed: a block of the first table is packed, and then serves every
     /// row. `N` lanes are summed at a time.
-    fn run_in_lanes<const N: usize>(
+    fn run_in_lanes<E: Entry, const N: usize>(
         &self,
-        tables: [&[f64]; 2],
+        tables: [&[E]; 2],
         meter: &mut Meter,
-    ) -> Result<Vec<f64>, Stop> {
+    ) -> Result<Vec<E>, Stop> {
         let _lease = meter
             .lease(BYTES_PER_TERM * self.most_terms() + (size_of::<usize>() << self.rows.len()))?;
         let lanes: Vec<usize> = settings(&self.lanes).map(|offsets| offsets[0]).collect();
         let rows: Vec<usize> = settings(&self.rows).map(|offsets| offsets[1]).collect();
-        let mut block = Block::EMPTY;
-        let mut entries = Vec::new();
-        entries.try_reserve_exact(1 << self.axes.len()).map_err(|_| Stop::Memory)?;
+        let mut block = Block::<E, N>::new(lanes.len(), self.most_terms().min(BLOCK));
+        let (mut entries, vectors) = (pages::reserved(1 << self.axes.len())?, Vectors::widest());
         for terms in (0..1 << self.convolved.len()).map(|setting| self.terms(setting)) {
             for start in settings(&self.outer) {
                 let done = entries.len();
-                entries.resize(done + lanes.len() * rows.len(), 0.0);
+                entries.resize(done + lanes.len() * rows.len(), E::ZERO);
                 for terms in terms.chunks(BLOCK) {
                     let products = lanes.len() * (terms.len() + OVERHEAD) * (rows.len() + OVERHEAD);
-                    meter.tick(1 + products / PRODUCTS_PER_WORK)?;
-                    block.pack(terms.iter().map(|&term| plus(start, term)), tables, &lanes, &rows);
-                    if block.len == 0 {
-                        continue;
-                    }
-                    for (result, &row) in entries[done..].chunks_exact_mut(lanes.len()).zip(&rows) {
-                        block.add_to::<N>(result, &tables[1][row..]);
-                    }
+                    meter.tick(1 + words::<E>() * products / PRODUCTS_PER_WORK)?;
+                    vectors.run(
+                        #[inline(always)]
+                        |is_fused| {
+                            let terms = terms.iter().map(|&term| plus(start, term));
+                            block.pack(terms, tables, &lanes, &rows);
+                            block.add_to(&mut entries[done..], tables[1], &rows, is_fused);
+                        },
+                    );
                 }
             }
         }
@@ -219,43 +222,55 @@ impl Join {
     }
 }
 
-/// Some terms of a sum, with their entries of the first table side by side. Many entries are 0, and a term
-/// that has no other is left out.
-struct Block {
-    len: usize,
-    lanes: [[f64; MOST_LANES]; BLOCK],
-    /// Where each term is in the second table.
-    offsets: [usize; BLOCK],
-    /// For one row: the second table's entries that are not 0, each with its term.
-    scales: [(f64, usize); BLOCK + 1],
+/// The size of an entry in numbers of `f64`, which its work follows.
+const fn words<E>() -> usize {
+    size_of::<E>() / size_of::<f64>()
 }
 
-impl Block {
-    const EMPTY: Self = Self {
-        len: 0,
-        lanes: [[0.0; MOST_LANES]; BLOCK],
-        offsets: [0; BLOCK],
-        scales: [(0.0, 0); BLOCK + 1],
-    };
+/// Some terms of a sum, with their entries of the first table side by side. Many entries are 0, and a term
+/// that has no other is left out.
+struct Block<E, const N: usize> {
+    len: usize,
+    /// For each term, so many chunks of lanes.
+    chunks: Vec<[E; N]>,
+    chunks_per_term: usize,
+    /// Where each term is in the second table.
+    offsets: [usize; BLOCK],
+    /// For one row: the second table's entries that are not 0, each with its term's first chunk.
+    scales: [(E, usize); BLOCK + 1],
+}
+
+impl<E: Entry, const N: usize> Block<E, N> {
+    fn new(lane_count: usize, term_count: usize) -> Self {
+        let chunks_per_term = lane_count / N;
+        Self {
+            len: 0,
+            chunks: vec![[E::ZERO; N]; chunks_per_term * term_count],
+            chunks_per_term,
+            offsets: [0; BLOCK],
+            scales: [(E::ZERO, 0); BLOCK + 1],
+        }
+    }
 
     #[inline(always)]
     fn pack(
         &mut self,
         terms: impl Iterator<Item = Offsets>,
-        [first, second]: [&[f64]; 2],
+        [first, second]: [&[E]; 2],
         lanes: &[usize],
         rows: &[usize],
     ) {
         let mut len = 0;
         for [a, b] in terms {
-            if rows.len() <= FEW_ROWS && rows.iter().all(|row| second[b + row] == 0.0) {
+            if rows.len() <= FEW_ROWS && rows.iter().all(|row| second[b + row].bits() == 0) {
                 continue;
             }
             let source = &first[a..];
+            let packed = self.chunks[len * self.chunks_per_term..].as_flattened_mut();
             let mut any_bits = 0;
-            for (lane, &offset) in self.lanes[len].iter_mut().zip(lanes) {
+            for (lane, &offset) in packed.iter_mut().zip(lanes) {
                 *lane = source[offset];
-                any_bits |= lane.to_bits();
+                any_bits |= lane.bits();
             }
             self.offsets[len] = b;
             len += usize::from(any_bits != 0);
@@ -263,34 +278,53 @@ impl Block {
         self.len = len;
     }
 
-    /// Adds the terms for one row of the second table.
+    /// Adds the terms for each row of the second table.
     #[inline(always)]
-    fn add_to<const N: usize>(&mut self, result: &mut [f64], row: &[f64]) {
-        let mut used = 0;
-        for (term, &offset) in self.offsets[..self.len].iter().enumerate() {
-            self.scales[used] = (row[offset], term);
-            used += usize::from(row[offset].to_bits() != 0);
-        }
-        if used == 0 {
+    fn add_to(&mut self, results: &mut [E], second: &[E], rows: &[usize], is_fused: bool) {
+        if self.len == 0 {
             return;
         }
-        for (chunk, result) in result.as_chunks_mut::<N>().0.iter_mut().enumerate() {
-            let mut sums = [0.0; N];
-            for &(scale, term) in &self.scales[..used] {
-                // The remainder only spares a check of the index.
-                let source = &self.lanes[term % BLOCK].as_chunks::<N>().0[chunk];
-                sums = array::from_fn(|lane| sums[lane] + scale * source[lane]);
+        let results = results.as_chunks_mut::<N>().0.chunks_exact_mut(self.chunks_per_term);
+        for (result, &row) in results.zip(rows) {
+            let mut used = 0;
+            for (term, &offset) in self.offsets[..self.len].iter().enumerate() {
+                self.scales[used] = (second[row + offset], term * self.chunks_per_term);
+                used += usize::from(second[row + offset].bits() != 0);
             }
-            *result = array::from_fn(|lane| result[lane] + sums[lane]);
+            for (chunk, result) in result.iter_mut().enumerate().take_while(|_| used > 0) {
+                let mut sums = [E::ZERO; N];
+                for &(scale, first_chunk) in &self.scales[..used] {
+                    let source = &self.chunks[first_chunk + chunk];
+                    for lane in 0..N {
+                        sums[lane] = sums[lane].plus_product(scale, source[lane], is_fused);
+                    }
+                }
+                for lane in 0..N {
+                    result[lane] = result[lane].plus(sums[lane]);
+                }
+            }
         }
     }
 }
 
 /// Adding halves keeps the roundings of a long sum few.
-fn by_halves(tables: [&[f64]; 2], terms: &[Offsets]) -> f64 {
-    if terms.len() <= BLOCK {
-        return terms.iter().fold(0.0, |sum, &[a, b]| sum + tables[0][a] * tables[1][b]);
+fn by_halves<E: Entry>(tables: [&[E]; 2], terms: &[Offsets], vectors: Vectors) -> E {
+    if terms.len() > BLOCK {
+        let (first, second) = terms.split_at(terms.len() / 2);
+        return by_halves(tables, first, vectors).plus(by_halves(tables, second, vectors));
     }
-    let (first, second) = terms.split_at(terms.len() / 2);
-    by_halves(tables, first) + by_halves(tables, second)
+    vectors.run(
+        #[inline(always)]
+        |is_fused| {
+            let mut sum = E::ZERO;
+            for &[a, b] in terms {
+                let (a, b) = (tables[0][a], tables[1][b]);
+                // Most products are 0, which is worth a test where they are dear.
+                if words::<E>() == 1 || (a.bits() != 0) & (b.bits() != 0) {
+                    sum = sum.plus_product(a, b, is_fused);
+                }
+            }
+            E::ZERO.plus(sum)
+        },
+    )
 }

@@ -8,20 +8,26 @@
 //! |---|---|
 //! | [`and_graph`], [`factors`] | turn the gates into small tables |
 //! | [`plan`], [`greedy`], [`anneal`], [`planner`] | find an order in which to join those |
-//! | [`join`], [`contract`] | do one join, and all of a plan's |
+//! | [`entry`], [`join`], [`contract`] | do one join, and all of a plan's |
+//! | [`weigh`], [`reverse`], [`wire`] | do that for a probability, for importance, and for a circuit |
 //! | [`cases`] | splits the sum where conditioning makes it cheaper |
-//! | [`tasks`] | is what the scheduler runs |
+//! | [`tasks`], [`stage`] | are what the scheduler runs, and what is kept of that |
 
 mod and_graph;
 mod anneal;
 mod cases;
 mod contract;
+mod entry;
 mod factors;
 mod greedy;
 mod join;
 mod plan;
 mod planner;
+mod reverse;
+mod stage;
 mod tasks;
+mod weigh;
+mod wire;
 
 pub(crate) use cases::Tuning;
-pub(crate) use tasks::{Elimination, Planned, Planning};
+pub(crate) use tasks::Elimination;

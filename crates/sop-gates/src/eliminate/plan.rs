@@ -38,6 +38,9 @@ pub(super) struct Plan {
     /// For each index, a few bits that the annealing uses and clears.
     pub(super) marks: Vec<u8>,
     pub(super) random: u64,
+    /// Of the annealing so far.
+    pub(super) sweeps: usize,
+    scratch: Vec<(Index, u32)>,
 }
 
 /// The cost of a join over so many indices, of which so many are conjunctions that both tables have and
@@ -46,6 +49,56 @@ pub(super) struct Plan {
 pub(super) fn join_cost(all: usize, convolved: usize, kept: usize) -> f64 {
     let power = |exponent: usize| f64::from_bits((1023 + exponent.min(900) as u64) << 52);
     power(all + convolved) + STEPS_PER_ENTRY * power(kept)
+}
+
+/// Appends the indices of a leaf's table with their counts, and gives their number, unless it has no factor.
+fn push_leaf(counted: &mut Vec<(Index, u32)>, leaf: usize, factors: &Factors) -> Option<usize> {
+    factors.of_leaf(leaf).next()?;
+    let start = counted.len();
+    for factor in factors.of_leaf(leaf) {
+        factor.indices().for_each(|index| counted.push((index, 1)));
+    }
+    counted[start..].sort_unstable();
+    let (mut end, mut count) = (start, 0);
+    for position in start..counted.len() {
+        let index = counted[position].0;
+        count += 1;
+        if counted.get(position + 1).is_none_or(|next| next.0 != index) {
+            counted[end] = (index, count);
+            end += usize::from(std::mem::take(&mut count) < factors.totals[index as usize]);
+        }
+    }
+    counted.truncate(end);
+    Some(end - start)
+}
+
+/// Leaves the indices of the join of two tables in `joined`, and gives its cost.
+fn merge(
+    a: &[(Index, u32)],
+    mut b: &[(Index, u32)],
+    factors: &Factors,
+    joined: &mut Vec<(Index, u32)>,
+) -> f64 {
+    joined.clear();
+    let (mut all, mut convolved) = (a.len() + b.len(), 0);
+    for &(index, mut count) in a {
+        while let Some((&other, rest)) = b.split_first().filter(|(other, _)| other.0 <= index) {
+            b = rest;
+            if other.0 == index {
+                count += other.1;
+                all -= 1;
+                convolved +=
+                    usize::from(is_conjunction(index) && count < factors.totals[index as usize]);
+            } else {
+                joined.push(other);
+            }
+        }
+        if count < factors.totals[index as usize] {
+            joined.push((index, count));
+        }
+    }
+    joined.extend_from_slice(b);
+    join_cost(all, convolved, joined.len())
 }
 
 impl Node {
@@ -76,6 +129,26 @@ impl Shape {
         Ok(stack.pop().flatten())
     }
 
+    /// What its plan for a case would cost. That is asked of many cases, so no plan is made.
+    pub(super) fn cost_for(&self, factors: &Factors, meter: &mut Meter) -> Result<f64, Stop> {
+        // The tables that wait lie on one stack, each known by its length.
+        let mut context = (Vec::new(), Vec::new(), 0.0, meter);
+        self.fold(
+            &mut context,
+            |(stack, _, _, _), leaf| Ok(push_leaf(stack, leaf, factors)),
+            |(stack, joined, cost, meter), first: usize, second: usize| {
+                meter.tick(1 + (first + second) / 8)?;
+                let start = stack.len() - first - second;
+                let (a, b) = stack[start..].split_at(first);
+                *cost += merge(a, b, factors, joined);
+                stack.truncate(start);
+                stack.extend_from_slice(joined);
+                Ok(joined.len())
+            },
+        )?;
+        Ok(context.2)
+    }
+
     pub(super) fn memory_size(&self) -> usize {
         size_of_val(&self.0[..])
     }
@@ -83,7 +156,13 @@ impl Shape {
 
 impl Plan {
     pub(super) fn empty(factors: &Factors, seed: u64) -> Self {
-        Self { nodes: Vec::new(), marks: vec![0; factors.totals.len()], random: scatter(seed) | 1 }
+        Self {
+            nodes: Vec::new(),
+            marks: vec![0; factors.totals.len()],
+            random: scatter(seed) | 1,
+            sweeps: 0,
+            scratch: Vec::new(),
+        }
     }
 
     /// The plan of a shape for a case, which has no leaf that the shape lacks.
@@ -97,26 +176,17 @@ impl Plan {
         Ok(context.0)
     }
 
-    fn add(&mut self, parts: [u32; 2], counted: Counted, cost: f64) -> Open {
-        self.nodes.push(Node {
-            parts,
-            indices: counted.iter().map(|&(index, _)| index).collect(),
-            cost,
-        });
-        Open { node: self.nodes.len() as u32 - 1, counted }
+    /// The node whose indices are in `scratch`.
+    fn add(&mut self, parts: [u32; 2], cost: f64) -> Open {
+        let indices = self.scratch.iter().map(|&(index, _)| index).collect();
+        self.nodes.push(Node { parts, indices, cost });
+        Open { node: self.nodes.len() as u32 - 1, counted: Counted::from_slice(&self.scratch) }
     }
 
     pub(super) fn add_leaf(&mut self, leaf: usize, factors: &Factors) -> Option<Open> {
-        factors.of_leaf(leaf).next()?;
-        let mut all: Vec<Index> =
-            factors.of_leaf(leaf).flat_map(|factor| factor.indices()).collect();
-        all.sort_unstable();
-        let counted = all.chunk_by(|a, b| a == b).map(|same| (same[0], same.len() as u32));
-        Some(self.add(
-            [leaf as u32, JOIN],
-            counted.filter(|&(index, count)| count < factors.totals[index as usize]).collect(),
-            0.0,
-        ))
+        self.scratch.clear();
+        push_leaf(&mut self.scratch, leaf, factors)?;
+        Some(self.add([leaf as u32, JOIN], 0.0))
     }
 
     pub(super) fn add_join(
@@ -127,27 +197,8 @@ impl Plan {
         meter: &mut Meter,
     ) -> Result<Open, Stop> {
         meter.tick(4 + (a.counted.len() + b.counted.len()) / 4)?;
-        let (mut counted, mut all, mut convolved) =
-            (Counted::with_capacity(a.counted.len() + b.counted.len()), a.counted.len(), 0);
-        let mut rest = &b.counted[..];
-        for &(index, mut count) in &a.counted {
-            while let Some(&(other, more)) = rest.first().filter(|other| other.0 <= index) {
-                rest = &rest[1..];
-                if other == index {
-                    count += more;
-                    convolved += usize::from(
-                        is_conjunction(index) && count < factors.totals[index as usize],
-                    );
-                } else {
-                    counted.push((other, more));
-                    all += 1;
-                }
-            }
-            counted.extend((count < factors.totals[index as usize]).then_some((index, count)));
-        }
-        counted.extend_from_slice(rest);
-        let cost = join_cost(all + rest.len(), convolved, counted.len());
-        Ok(self.add([a.node, b.node], counted, cost))
+        let cost = merge(&a.counted, &b.counted, factors, &mut self.scratch);
+        Ok(self.add([a.node, b.node], cost))
     }
 
     pub(super) fn cost(&self) -> f64 {

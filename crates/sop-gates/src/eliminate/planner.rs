@@ -31,7 +31,7 @@ pub(super) struct Planner {
 }
 
 impl Planner {
-    /// `function` has one root, and its inputs are numbered from 0.
+    /// `function` has one root.
     pub(super) fn prepare(&mut self, function: &Functions, meter: &mut Meter) -> Result<(), Stop> {
         let graph = AndGraph::new(function, function.roots[0], meter)?;
         let lease = meter.lease(BYTES_PER_EDGE * graph.size())?;
@@ -41,6 +41,10 @@ impl Planner {
 
     pub(super) fn release(&mut self) {
         (self.graph, self.annealing) = (None, None);
+    }
+
+    pub(super) fn take_graph(&mut self) -> Option<(AndGraph, Lease)> {
+        self.graph.take()
     }
 
     pub(super) fn graph(&self) -> &AndGraph {

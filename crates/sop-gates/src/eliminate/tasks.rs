@@ -1,26 +1,30 @@
-//! Elimination as tasks: for a probability, and for a circuit. Each plans in its turns and reports what its
-//! best plan needs, until the scheduler lets it take over.
+//! Elimination as a task. It plans in its turns and reports what its best plan needs, until the scheduler lets it
+//! take over.
+
+use std::sync::Arc;
 
 use sop_core::{
-    CircuitBuilder, Meter, Stop, Wire,
+    Meter, Stop,
     schedule::{Outlook, Step, Task, Turn},
-    support::precise::{LEAST_IN_F64, PreciseProbability},
+    support::precise::PreciseProbability,
 };
 
 use super::{
-    cases::{Case, Setting, Summation, Tuning},
-    contract::{self, Arithmetic, Sums},
-    factors::Factors,
-    plan::{STEPS_PER_WORK, Shape},
+    cases::{BATCH, Case, Setting, Summand, Summation, Tuning, cost_of},
+    plan::STEPS_PER_WORK,
     planner::Planner,
+    stage::Eliminated,
+    weigh::{Sums, Weights},
 };
 use crate::{
-    finding::{Effort, Solved},
-    graph::{Functions, Lowering},
+    finding::{Effort, Kept, Solved},
+    graph::Lowering,
+    settings::Goal,
 };
 
-/// The steps of a plan that take as long as one unit of work, where each makes a node of a circuit.
-const STEPS_PER_WORK_ON_WIRES: f64 = 4.0;
+/// Beside a BDD, a plan costs this many times more where it is to run in reverse, and where it is to be a circuit.
+const SLOWER_AS_STAGE: f64 = 4.0;
+const SLOWER_ON_WIRES: f64 = 16.0;
 /// Conditioning may gain this factor, which no plan shows. So cases are tried once the plan needs at most
 /// that many times the work so far, and planning then keeps only a part of each turn.
 const MOST_GAIN: f64 = 4096.0;
@@ -30,25 +34,27 @@ const TURNS_FOR_ONE_OF_PLANNING: u64 = 4;
 const PART_FOR_PLANNING: f64 = 0.5;
 const PLANNING_STRETCH: u64 = 1 << 16;
 const MOST_PLANNING: f64 = 8e6;
-/// The cases that the threads share at a time, once the task has taken over.
-const BATCH: usize = 32;
-/// How far rounding may move a side, in units of 2^-53: just under 1e-12.
-const MOST_ERROR: f64 = 8000.0;
+/// Where the cases that are left cost this many times less than the best plan, a new one seldom replaces them. It is
+/// then given only this part.
+const MOST_GAIN_BY_PLANNING: f64 = 4.0;
+const PART_AFTER_CASES: f64 = 1.0 / 64.0;
 
 /// The task of finding a probability.
 pub(crate) struct Elimination<'a> {
     lowering: Lowering<'a>,
+    goal: Goal,
     tuning: Tuning,
     weights: Vec<PreciseProbability>,
     planner: Planner,
-    summation: Option<Summation>,
+    summation: Option<Summation<Sums<1>>>,
     spent: u64,
 }
 
 impl<'a> Elimination<'a> {
-    pub(crate) fn new(lowering: Lowering<'a>, tuning: Tuning) -> Self {
+    pub(crate) fn new(lowering: Lowering<'a>, goal: Goal, tuning: Tuning) -> Self {
         Self {
             lowering,
+            goal,
             tuning,
             weights: Vec::new(),
             planner: Planner::default(),
@@ -60,6 +66,12 @@ impl<'a> Elimination<'a> {
     fn work_left(&self) -> f64 {
         let begun = self.summation.as_ref().map_or(f64::INFINITY, Summation::cost_left);
         begun.min(self.planner.cost()) / STEPS_PER_WORK
+    }
+
+    fn has_outrun_planning(&self) -> bool {
+        self.summation
+            .as_ref()
+            .is_some_and(|begun| MOST_GAIN_BY_PLANNING * begun.cost_left() < self.planner.cost())
     }
 
     fn whole(&mut self, meter: &mut Meter) -> Result<Case, Stop> {
@@ -79,12 +91,16 @@ impl<'a> Elimination<'a> {
         precise_steps: usize,
         work: u64,
         meter: &mut Meter,
-    ) -> Result<Option<Sums>, Stop> {
+    ) -> Result<Option<Sums<1>>, Stop> {
         let whole = self.whole(meter)?;
         self.summation.take_if(|begun| begun.cost_left() > whole.cost);
-        let summation = self.summation.get_or_insert_with(|| Summation::of(whole));
-        let arithmetic = Arithmetic { weights: &self.weights, precise_steps };
-        let setting = Setting { graph: self.planner.graph(), arithmetic, tuning: self.tuning };
+        let summand = Weights { lists: [&self.weights[..]], precise_steps };
+        let summation = self.summation.get_or_insert_with(|| {
+            let mut begun = Summation::of(vec![whole], summand.zero());
+            begun.summed = self.goal.compiles().then(Vec::new);
+            begun
+        });
+        let setting = Setting { graph: self.planner.graph(), summand, tuning: self.tuning };
         let pause_at = meter.work().saturating_add(work);
         while !summation.is_done() && meter.work() < pause_at {
             summation.settle(batch, &setting, meter)?;
@@ -112,23 +128,28 @@ impl<'a> Elimination<'a> {
 
     fn finish(&mut self, meter: &mut Meter) -> Result<Solved, Stop> {
         let start = meter.work();
-        while ((meter.work() - start) as f64)
-            < MOST_PLANNING.min(PART_FOR_PLANNING * self.work_left())
-        {
+        let part = if self.has_outrun_planning() { PART_AFTER_CASES } else { PART_FOR_PLANNING };
+        while ((meter.work() - start) as f64) < MOST_PLANNING.min(part * self.work_left()) {
             self.planner.search(PLANNING_STRETCH, meter)?;
         }
         let mut sums =
             self.sum(BATCH, self.tuning.precise_steps, u64::MAX, meter)?.ok_or(Stop::Work)?;
-        let may_have_underflowed =
-            sums.error > 0.0 && sums.sides.iter().any(|side| side.rounded() < LEAST_IN_F64);
-        if sums.error > MOST_ERROR || may_have_underflowed {
+        if sums.if_accurate(0).is_none() {
             log::debug!("the elimination is repeated in double length");
             self.summation = None;
             sums = self.sum(BATCH, usize::MAX, u64::MAX, meter)?.ok_or(Stop::Work)?;
         }
-        let [fails, holds] = sums.sides;
+        let probability = sums.if_accurate(0).ok_or(Stop::Rounding)?;
         let effort = Effort { table_entries: sums.entries.max(1), ..Effort::default() };
-        Ok(Solved::new(PreciseProbability::from_masses(holds, fails), effort))
+        Ok(Solved { kept: self.kept(probability), ..Solved::new(probability, effort) })
+    }
+
+    fn kept(&mut self, probability: PreciseProbability) -> Option<Kept> {
+        let cases = self.summation.take()?.summed?;
+        let (graph, _lease) = self.planner.take_graph()?;
+        let rarer_value = probability.rounded().value() <= 0.5;
+        let tuning = self.tuning;
+        Some(Kept::Function(Arc::new(Eliminated { graph, cases, tuning, rarer_value, _lease })))
     }
 }
 
@@ -159,65 +180,14 @@ impl Task<Solved> for Elimination<'_> {
     }
 
     fn outlook(&self) -> Outlook {
-        Outlook::Needs(self.work_left())
-    }
-}
-
-/// The task of finding a plan for a circuit, which has no cases.
-pub(crate) struct Planning<'a> {
-    function: &'a Functions,
-    planner: Planner,
-}
-
-/// A plan that is ready to be wired.
-pub(crate) struct Planned {
-    factors: Factors,
-    shape: Shape,
-}
-
-impl<'a> Planning<'a> {
-    /// `function` has one root, and its inputs are numbered from 0.
-    pub(crate) fn new(function: &'a Functions) -> Self {
-        Self { function, planner: Planner::default() }
-    }
-}
-
-impl<T: From<Planned>> Task<T> for Planning<'_> {
-    fn name(&self) -> String {
-        "elimination".to_owned()
-    }
-
-    fn prepare(&mut self, meter: &mut Meter) -> Result<(), Stop> {
-        self.planner.prepare(self.function, meter)
-    }
-
-    fn advance(&mut self, turn: Turn, meter: &mut Meter) -> Result<Step<T>, Stop> {
-        if let Some(best) = self.planner.best.as_ref().filter(|_| turn == Turn::LAST) {
-            let factors = Factors::new(self.planner.graph(), &[], meter)?.unwrap_or_default();
-            return Ok(Step::Finished(Planned { factors, shape: best.shape.clone() }.into()));
-        }
-        self.planner.search(turn.work, meter).map(|()| Step::Paused)
-    }
-
-    fn release(&mut self) {
-        self.planner.release();
-    }
-
-    fn outlook(&self) -> Outlook {
-        Outlook::Needs(self.planner.cost() / STEPS_PER_WORK_ON_WIRES)
-    }
-}
-
-impl Planned {
-    /// The function, given that of each input.
-    pub(crate) fn wire(
-        &self,
-        inputs: &[Wire],
-        builder: &mut CircuitBuilder,
-        meter: &mut Meter,
-    ) -> Result<Wire, Stop> {
-        meter.enter("compiling by elimination");
-        let [fails, holds] = contract::wires(&self.factors, &self.shape, inputs, builder, meter)?;
-        Ok(builder.partition([holds], [fails]))
+        let slowdown = match self.goal {
+            Goal::Probability => return Outlook::Needs(self.work_left()),
+            Goal::Stages => SLOWER_AS_STAGE,
+            Goal::Circuit => SLOWER_ON_WIRES,
+        };
+        // The cases that are summed will be gone through again.
+        let summed = self.summation.iter().flat_map(|begun| &begun.summed);
+        let again = summed.map(|cases| cost_of(cases)).sum::<f64>() / STEPS_PER_WORK;
+        Outlook::Needs(slowdown * (self.work_left() + again))
     }
 }

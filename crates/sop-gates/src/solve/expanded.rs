@@ -7,10 +7,10 @@ use sop_core::{
 };
 
 use crate::{
-    finding::Solved,
+    finding::{Kept, Solved},
     graph::Functions,
     products::{expansions, multiplied_out},
-    settings::{ProductMethods, Settings},
+    settings::{Goal, ProductMethods, Settings},
 };
 
 /// With more inputs, the search is hopeless.
@@ -22,6 +22,7 @@ pub(super) struct Expanded<'a> {
     function: &'a Functions,
     weights: &'a [PreciseProbability],
     methods: ProductMethods,
+    goal: Goal,
     search: Option<(Box<dyn Task<Solved>>, Lease)>,
     /// Whether the products are those of the negation, which are fewer for a product of sums.
     is_negated: bool,
@@ -32,13 +33,14 @@ impl<'a> Expanded<'a> {
     pub(super) fn new(
         function: &'a Functions,
         weights: &'a [PreciseProbability],
+        goal: Goal,
         settings: &Settings,
     ) -> Option<Self> {
         let methods = settings.product_methods()?;
         let suits = function.roots.len() == 1
             && weights.len() <= MOST_INPUTS
             && weights.iter().all(|weight| weight.as_constant().is_none());
-        suits.then_some(Self { function, weights, methods, search: None, is_negated: false })
+        suits.then_some(Self { function, weights, methods, goal, search: None, is_negated: false })
     }
 }
 
@@ -56,7 +58,7 @@ impl Task<Solved> for Expanded<'_> {
         let dnf = multiplied_out(graph, roots[0].negated_if(self.is_negated), meter)?;
         // The search works on a copy.
         let lease = meter.lease(2 * dnf.memory_size())?;
-        let mut search = (self.methods.search)(dnf, self.weights.to_vec());
+        let mut search = (self.methods.search)(dnf, self.weights.to_vec(), self.goal);
         search.prepare(meter)?;
         self.search = Some((search, lease));
         Ok(())
@@ -64,9 +66,15 @@ impl Task<Solved> for Expanded<'_> {
 
     fn advance(&mut self, turn: Turn, meter: &mut Meter) -> Result<Step<Solved>, Stop> {
         let Some((search, _)) = &mut self.search else { return Ok(Step::Exhausted) };
-        Ok(search.advance(turn, meter)?.map(|Solved { probabilities, effort }| {
-            Solved::new(if self.is_negated { !probabilities[0] } else { probabilities[0] }, effort)
-        }))
+        let negated = |solved: Solved| {
+            let kept = match solved.kept {
+                Some(Kept::Function(compiled)) => Some(Kept::Negation(compiled)),
+                _ => None,
+            };
+            Solved { kept, ..Solved::new(!solved.probabilities[0], solved.effort) }
+        };
+        let step = search.advance(turn, meter)?;
+        Ok(if self.is_negated { step.map(negated) } else { step })
     }
 
     fn release(&mut self) {

@@ -1,6 +1,6 @@
 //! The lists of methods. Adding one means writing its task, and a line here.
 
-use std::sync::atomic::AtomicU64;
+use std::sync::{Arc, atomic::AtomicU64};
 
 use sop_bdd::support::{Diagrams, Family};
 use sop_core::{
@@ -14,12 +14,13 @@ use crate::{
     bounds::Narrowing,
     cheap_sets::{FromDiagram, GateByGate},
     diagrams::{orders, orders_within},
-    eliminate::{Elimination, Planned, Planning, Tuning},
-    finding::{Effort, Solved},
+    eliminate::{Elimination, Tuning},
+    finding::{Effort, Kept, Solved},
     graph::{Functions, Lowering, Op, Weighted},
     priced::Priced,
     products,
-    settings::{Method, Settings},
+    prune::Pruning,
+    settings::{Goal, Method, Settings},
 };
 
 /// Most problems are done by a BDD at once. Other methods join after a few milliseconds, and what their
@@ -38,20 +39,20 @@ fn delay_for(Functions { graph, .. }: &Functions) -> u64 {
     PATIENCE + PATIENCE_PER_EDGE * (graph.size() as u64 + counters.sum::<u64>())
 }
 
-/// The methods for the probabilities of some functions, whose inputs are numbered from 0. `whole` is what
-/// the bounds are on, if any are wanted.
-pub(super) fn for_probabilities<'a>(
+/// The methods for some functions, whose inputs are numbered from 0.
+pub(super) fn for_unit<'a>(
     functions: &'a Functions,
     weights: &'a [PreciseProbability],
-    whole: Option<Lowering<'a>>,
+    goal: Goal,
     settings: &Settings,
     nodes_made: &'a AtomicU64,
 ) -> Scheduler<'a, Solved> {
-    let evaluate = |diagrams: &Diagrams, meter: &mut Meter| {
+    let evaluate = |diagrams: &Arc<Diagrams>, meter: &mut Meter| {
         let (probabilities, bdd_nodes) = diagrams.probabilities(weights, meter)?;
         Ok(Solved {
             probabilities: probabilities.into(),
             effort: Effort { bdd_nodes, ..Effort::default() },
+            kept: Some(Kept::Function(diagrams.clone())),
         })
     };
     let lowering = Box::new(|_: &mut Meter| {
@@ -66,16 +67,31 @@ pub(super) fn for_probabilities<'a>(
             scheduler.add(Then::new(task, evaluate), share, delay);
         }
     }
-    if let Some(whole) = whole {
-        scheduler.add(Narrowing::new(whole), Share::FULL, delay);
-    }
     if settings.method != Method::Bdd && is_single {
-        scheduler.add(Elimination::new(lowering, settings.tuning), Share::FULL, delay);
+        scheduler.add(Elimination::new(lowering, goal, settings.tuning), Share::FULL, delay);
     }
-    if let Some(search) = Expanded::new(functions, weights, settings) {
+    if let Some(search) = Expanded::new(functions, weights, goal, settings) {
         scheduler.add(search, Share::HALF, delay);
     }
     scheduler
+}
+
+/// Adds the methods that work on `whole`, of which the scheduler's `unit` may be only a part. A part may be hard and
+/// yet not matter. If pruning wins, the result is therefore that of the whole.
+pub(super) fn add_for_whole<'a>(
+    scheduler: &mut Scheduler<'a, Solved>,
+    whole: impl Fn() -> Lowering<'a>,
+    unit: &Functions,
+    goal: Goal,
+    settings: &Settings,
+    meter: &Meter,
+) {
+    if settings.bounds && !goal.compiles() && meter.has_any_limit() {
+        scheduler.add(Narrowing::new(whole()), Share::FULL, delay_for(unit));
+    }
+    if settings.prunes() && goal != Goal::Circuit {
+        scheduler.add(Pruning::new(whole(), goal), Share::FULL, delay_for(unit));
+    }
 }
 
 /// Adds the methods on gates to those for a formula, which has no contradictory product.
@@ -83,50 +99,18 @@ pub fn add_methods_for_products<'a>(
     scheduler: &mut Scheduler<'a, Solved>,
     dnf: &'a Dnf,
     weights: &'a [PreciseProbability],
+    goal: Goal,
     meter: &Meter,
 ) {
-    let lowering = || Box::new(|meter: &mut Meter| products::weighted(dnf, weights, meter));
+    let gates = Box::new(|meter: &mut Meter| {
+        Ok(Weighted { function: products::as_gates(dnf, meter)?, weights: weights.to_vec() })
+    });
     let delay = PATIENCE + PATIENCE_PER_LITERAL * dnf.literal_count() as u64;
-    scheduler.add(Elimination::new(lowering(), Tuning::USUAL), Share::FULL, delay);
-    if meter.has_any_limit() {
-        scheduler.add(Narrowing::new(lowering()), Share::FULL, delay);
+    scheduler.add(Elimination::new(gates, goal, Tuning::USUAL), Share::FULL, delay);
+    if !goal.compiles() && meter.has_any_limit() {
+        let dense = Box::new(|meter: &mut Meter| products::weighted(dnf, weights, meter));
+        scheduler.add(Narrowing::new(dense), Share::FULL, delay);
     }
-}
-
-/// What a circuit is wired from.
-#[allow(clippy::large_enum_variant)] // There is one at a time.
-pub(super) enum Compiled {
-    Diagrams(Diagrams),
-    Planned(Planned),
-}
-
-impl From<Diagrams> for Compiled {
-    fn from(diagrams: Diagrams) -> Self {
-        Self::Diagrams(diagrams)
-    }
-}
-
-impl From<Planned> for Compiled {
-    fn from(planned: Planned) -> Self {
-        Self::Planned(planned)
-    }
-}
-
-/// One function, whose inputs are numbered from 0, by whichever method makes its circuit soonest.
-pub(super) fn compiled(
-    function: &Functions,
-    settings: &Settings,
-    meter: &mut Meter,
-) -> Result<Compiled, Stop> {
-    let nodes_made = AtomicU64::new(0);
-    let mut scheduler = match settings.method {
-        Method::Elimination => Scheduler::default(),
-        _ => Scheduler::from_iter(orders(function, settings, &nodes_made)),
-    };
-    if settings.method != Method::Bdd {
-        scheduler.add(Planning::new(function), Share::HALF, delay_for(function));
-    }
-    scheduler.run(meter)
 }
 
 /// The BDDs of some functions, whose inputs are numbered from 0.

@@ -11,7 +11,7 @@ mod probability;
 mod roots;
 mod sets;
 
-pub use circuit::wire;
+pub use circuit::assemble;
 pub use formula::{or_parts, solve_formula};
 pub use methods::add_methods_for_products;
 #[cfg(test)]
@@ -21,8 +21,8 @@ pub use roots::solve_roots;
 pub use sets::{cheap_sets, minimal_sets};
 
 pub use crate::{
-    finding::{Effort, Finding, Solved},
+    finding::{Effort, Finding, Kept, Signal, Solved},
     order::{arranged, graph_width},
-    settings::{ProductMethods, Settings},
+    settings::{Goal, ProductMethods, Settings},
     trials::GateTrials,
 };

@@ -3,17 +3,17 @@
 use std::sync::atomic::AtomicU64;
 
 use sop_core::{
-    Bounds, Meter, Stop,
+    Bounds, Dnf, Lease, Meter, Stop,
     support::{collections::collect, precise::PreciseProbability, simplify::Dense},
 };
 
 use super::methods;
 use crate::{
     finding::{Effort, Finding},
-    graph::{Functions, Lowering, Op, Weighted, of_independent},
+    graph::{Functions, Op, of_independent},
     modular::{Modular, Unit},
     products::{expansions, multiplied_out},
-    settings::Settings,
+    settings::{Goal, ProductMethods, Settings},
 };
 
 /// A shorter list of products is solved at once by any method, so it stays a graph.
@@ -31,7 +31,7 @@ pub(crate) fn probabilities(
 ) -> Vec<Finding> {
     let count = functions.roots.len();
     let mut solver = Solver { settings, effort: Effort::default(), bounds: Bounds::TRIVIAL };
-    let solved = match as_list(&functions, weights, settings, meter) {
+    let solved = match solve_as_list(&functions, weights, settings, meter) {
         Ok(Some(finding)) => return vec![finding],
         Ok(None) => solver.solve(functions, weights, meter),
         Err(stop) => Err(stop),
@@ -43,13 +43,12 @@ pub(crate) fn probabilities(
     }
 }
 
-/// Solves a function as a list of products, if it is no larger as one.
-fn as_list(
+/// A function as a list of products, if it is no larger as one and there are methods for such.
+pub(super) fn as_list(
     functions: &Functions,
-    weights: Weights<'_>,
     settings: &Settings,
     meter: &mut Meter,
-) -> Result<Option<Finding>, Stop> {
+) -> Result<Option<(ProductMethods, Dnf, Lease)>, Stop> {
     let Some(methods) = settings.product_methods().filter(|_| functions.roots.len() == 1) else {
         return Ok(None);
     };
@@ -60,7 +59,19 @@ fn as_list(
         return Ok(None);
     }
     let dnf = multiplied_out(&functions.graph, functions.roots[0], meter)?;
-    let _lease = meter.lease(dnf.memory_size() + functions.graph.memory_size())?;
+    let lease = meter.lease(dnf.memory_size() + functions.graph.memory_size())?;
+    Ok(Some((methods, dnf, lease)))
+}
+
+fn solve_as_list(
+    functions: &Functions,
+    weights: Weights<'_>,
+    settings: &Settings,
+    meter: &mut Meter,
+) -> Result<Option<Finding>, Stop> {
+    let Some((methods, dnf, _lease)) = as_list(functions, settings, meter)? else {
+        return Ok(None);
+    };
     let dense = Dense::new(&dnf, meter)?;
     let weights = collect(dense.originals().iter().map(|var| weights(var.index() as u32)), meter)?;
     (methods.solve)(dense.dnf(), weights, meter).map(Some)
@@ -100,6 +111,10 @@ impl Solver<'_> {
             } else {
                 self.solve_unit(modular, Some(module), &values, meter)?[0]
             };
+            if self.effort.is_pruned {
+                // That was the whole function.
+                return Ok(vec![values[module]]);
+            }
         }
         if modular.has_only_leaves_as_roots() {
             return Ok(roots.iter().map(|root| root.of(&values)).collect());
@@ -117,11 +132,20 @@ impl Solver<'_> {
     ) -> Result<Vec<PreciseProbability>, Stop> {
         let Unit { functions, leaves } = modular.unit(module, |_| None, meter)?;
         let weights: Vec<PreciseProbability> = leaves.iter().map(|&leaf| values[leaf]).collect();
-        let wants_bounds = modular.functions.roots.len() == 1 && meter.has_any_limit();
-        let whole = wants_bounds.then(|| unsolved_rest(modular, module, values));
         let nodes_made = AtomicU64::new(0);
         let mut scheduler =
-            methods::for_probabilities(&functions, &weights, whole, self.settings, &nodes_made);
+            methods::for_unit(&functions, &weights, Goal::Probability, self.settings, &nodes_made);
+        if modular.functions.roots.len() == 1 {
+            let whole = || modular.lowering_of_rest(module, |node| values[node]);
+            methods::add_for_whole(
+                &mut scheduler,
+                whole,
+                &functions,
+                Goal::Probability,
+                self.settings,
+                meter,
+            );
+        }
         let solved = scheduler.run(meter);
         self.bounds = self.bounds.intersection(scheduler.bounds()).unwrap_or(self.bounds);
         drop(scheduler);
@@ -130,25 +154,4 @@ impl Solver<'_> {
         self.effort = self.effort.combined(solved.effort, u64::saturating_add);
         Ok(solved.probabilities.into_vec())
     }
-}
-
-/// The root, in which all modules before this one are inputs.
-fn unsolved_rest<'a>(
-    modular: &'a Modular,
-    module: Option<usize>,
-    values: &'a [PreciseProbability],
-) -> Lowering<'a> {
-    Box::new(move |meter| {
-        let Functions { graph, roots } = &modular.functions;
-        let mut weights = Vec::new();
-        let cut = |node: usize| {
-            let is_solved_module =
-                modular.is_leaf[node] && module.is_none_or(|module| node < module);
-            (is_solved_module || matches!(graph.op(node), Op::Input(_))).then(|| {
-                weights.push(values[node]);
-                Ok(Op::Input(weights.len() as u32 - 1))
-            })
-        };
-        Ok(Weighted { function: graph.extract(roots, cut, meter)?, weights })
-    })
 }

@@ -9,7 +9,7 @@ use super::{
 };
 
 /// The function that says whether a block connects its terminals.
-pub(crate) fn wire(
+pub(super) fn wire(
     plan: &Plan<Wire>,
     builder: &mut CircuitBuilder,
     meter: &mut Meter,

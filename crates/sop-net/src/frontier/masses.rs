@@ -1,242 +1,285 @@
-//! The probability of each state on two levels. Most states outlast a step, so they stay in their cells,
-//! and only those that change are looked up.
+//! The probability of each state on two levels.
+//!
+//! A large table is split into regions. In a step each region first posts the masses that move, and then each takes
+//! in those posted to it. So threads can share the step, and a region stays in the cache while it is looked into.
 
-use std::ops::{Add, Mul};
+use std::sync::{Mutex, MutexGuard, PoisonError, RwLock};
 
 use sop_core::{
     Lease, Meter, Stop,
-    support::{hashing::scatter, precise::ExtendedFloat},
+    support::{
+        hashing::scatter, pages, precise::ExtendedFloat, threads::map_in_order_after,
+        vectors::Vectors,
+    },
 };
 
-use super::state::State;
+use super::{
+    plan::Step,
+    region::{Cell, Homes, Region, STRETCH, Scratch},
+    state::State,
+    weight::Weight,
+};
 
-/// A probability in `f64`, or in double length with an exponent of its own.
-pub(super) trait Weight: Copy + Add<Output = Self> + Mul<Output = Self> {
-    const ZERO: Self;
-    fn from_mass(mass: ExtendedFloat) -> Self;
-    fn to_mass(self) -> ExtendedFloat;
-    fn size(self) -> f64;
-    fn is_zero(self) -> bool;
+/// A region has at least so many cells, unless it is the only one. Tests have many small ones.
+const LEAST_REGION: usize = if cfg!(test) { 32 } else { 1 << 15 };
+const MOST_REGION_BITS: u32 = 6;
+/// A new table has so many cells for each state, and is made anew once it has that many.
+const CELLS_PER_STATE: (usize, usize) = (3, 6);
+/// The threshold for keeping the likeliest states comes from so many.
+const SAMPLE: usize = 4096;
 
-    fn only_if(self, condition: bool) -> Self {
-        if condition { self } else { Self::ZERO }
-    }
-}
-
-static ZERO_AND_ONE: [f64; 2] = [0.0, 1.0];
-
-impl Weight for f64 {
-    const ZERO: Self = 0.0;
-
-    fn from_mass(mass: ExtendedFloat) -> Self {
-        mass.rounded()
-    }
-
-    fn to_mass(self) -> ExtendedFloat {
-        self.into()
-    }
-
-    fn size(self) -> f64 {
-        self
-    }
-
-    #[inline(always)]
-    fn is_zero(self) -> bool {
-        self.to_bits() == 0
-    }
-
-    /// A choice between floats is compiled to a branch, and a product with 0 or 1 is not.
-    #[inline(always)]
-    fn only_if(self, condition: bool) -> Self {
-        self * ZERO_AND_ONE[usize::from(condition)]
-    }
-}
-
-impl Weight for ExtendedFloat {
-    const ZERO: Self = Self::ZERO;
-
-    fn from_mass(mass: ExtendedFloat) -> Self {
-        mass
-    }
-
-    fn to_mass(self) -> ExtendedFloat {
-        self
-    }
-
-    fn size(self) -> f64 {
-        self.rounded()
-    }
-
-    fn is_zero(self) -> bool {
-        self.is_zero()
-    }
-}
-
-/// The cells that are worked on together.
-const STRETCH: usize = 128;
-
-/// A state, and its mass on the even and on the odd levels.
-type Cell<S, W> = (S, [W; 2]);
+/// The masses that leave a region, by the region that they go to.
+type Post<S, W> = Vec<Vec<(S, W)>>;
 
 pub(super) struct Masses<S, W> {
-    /// Open addressing. A state whose mass is gone keeps its cell until the table is made anew.
-    cells: Vec<Cell<S, W>>,
-    taken: usize,
+    regions: Vec<Mutex<Region<S, W>>>,
+    posts: Vec<RwLock<Post<S, W>>>,
+    homes: Homes,
     /// Which of the two masses is this level's.
     now: usize,
-    /// What found no room during a step.
-    spilled: Vec<(S, W)>,
-    /// Odd. It changes with each table, or states that come in one table's order would pile up.
-    salt: u64,
+    scratch: Box<Scratch<S, W>>,
+    /// For the cells, and for what is posted or spilled.
     leases: [Lease; 2],
-    /// Within one stretch: the cells that have mass, and what leaves them.
-    live: [u8; STRETCH],
-    moving: Vec<(S, W)>,
+}
+
+/// The states of a level that have mass, about in the order of their homes under the salt.
+pub(super) struct Snapshot<S> {
+    pub(super) states: Vec<(S, f64)>,
+    pub(super) salt: u64,
+    _lease: Lease,
+}
+
+/// What a step has found.
+#[derive(Clone, Copy)]
+pub(super) struct Decided {
+    /// What fails by it, and what works.
+    pub(super) ends: [ExtendedFloat; 2],
+    /// Those of the level before.
+    pub(super) states: usize,
+}
+
+impl Decided {
+    const NOTHING: Self = Self { ends: [ExtendedFloat::ZERO; 2], states: 0 };
+
+    fn add(&mut self, ends: [ExtendedFloat; 2], states: usize) {
+        self.ends = [self.ends[0] + ends[0], self.ends[1] + ends[1]];
+        self.states += states;
+    }
+}
+
+fn locked<T>(region: &Mutex<T>) -> MutexGuard<'_, T> {
+    region.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl<S: State> Masses<S, f64> {
+    pub(super) fn snapshot(&mut self, meter: &mut Meter) -> Result<Snapshot<S>, Stop> {
+        let (now, salt) = (self.now & 1, self.homes.salt);
+        let taken: usize = self.regions().map(|region| region.taken).sum();
+        let mut lease = meter.lease(taken * size_of::<(S, f64)>())?;
+        let mut states = pages::reserved(taken)?;
+        let mut stretch = [(S::NONE, 0.0); STRETCH];
+        for cells in self.regions().flat_map(|region| region.cells.chunks(STRETCH)) {
+            meter.tick(STRETCH / 4)?;
+            let mut count = 0;
+            for &(state, masses) in cells {
+                stretch[count % STRETCH] = (state, masses[now]);
+                count += usize::from(!masses[now].is_zero());
+            }
+            states.extend_from_slice(&stretch[..count]);
+        }
+        states.shrink_to_fit();
+        lease.resize(size_of_val(&states[..]))?;
+        Ok(Snapshot { states, salt, _lease: lease })
+    }
+
+    pub(super) fn from_snapshot(level: &Snapshot<S>, meter: &mut Meter) -> Result<Self, Stop> {
+        Self::of(level.states.clone(), meter)
+    }
 }
 
 impl<S: State, W: Weight> Masses<S, W> {
     /// The first level.
     pub(super) fn new(meter: &mut Meter) -> Result<Self, Stop> {
-        let (spilled, leases) = (
-            vec![(S::empty(), W::from_mass(ExtendedFloat::ONE))],
-            [(); 2].map(|()| meter.empty_lease()),
-        );
-        let moving = vec![(S::NONE, W::ZERO); 2 * STRETCH + 1];
+        Self::of(vec![(S::empty(), W::from_mass(ExtendedFloat::ONE))], meter)
+    }
+
+    fn of(spilled: Vec<(S, W)>, meter: &mut Meter) -> Result<Self, Stop> {
+        let count = spilled.len();
         let mut masses = Self {
-            cells: Vec::new(),
-            taken: 0,
+            leases: [meter.empty_lease(), meter.lease(size_of_val(&spilled[..]))?],
+            regions: vec![Mutex::new(Region { cells: Vec::new(), taken: 0, spilled })],
+            posts: Vec::new(),
+            homes: Homes { salt: 1, bits: 0, size: 0 },
             now: 0,
-            spilled,
-            salt: 1,
-            leases,
-            live: [0; STRETCH],
-            moving,
+            scratch: Scratch::new(),
         };
-        masses.renew(1, meter).map(|()| masses)
+        masses.renew(count, meter).map(|()| masses)
     }
 
-    /// Goes to the next level, and gives how many states this one had. `next` says where a state leads
-    /// with each of the `shares`, and `end` is given what fails and what works.
-    #[inline(always)]
-    pub(super) fn advance(
+    fn regions(&mut self) -> impl Iterator<Item = &mut Region<S, W>> {
+        self.regions.iter_mut().map(|own| own.get_mut().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    pub(super) fn has_regions(&self) -> bool {
+        self.regions.len() > 1
+    }
+
+    /// Goes to the next level, where the step's event does not occur and occurs with these shares.
+    pub(super) fn advance<E: Sync>(
         &mut self,
-        next: impl Fn(S) -> [S; 2],
+        step: &Step<E>,
         shares: [W; 2],
-        mut end: impl FnMut([W; 2]),
         meter: &mut Meter,
-    ) -> Result<usize, Stop> {
-        let (now, then, mut total) = (self.now & 1, !self.now & 1, 0);
-        for start in (0..self.cells.len()).step_by(STRETCH) {
-            let stretch = (self.cells.len() - start).min(STRETCH);
-            let (cells, mut count, mut moving, mut ends) =
-                (&mut self.cells[start..][..stretch], 0, 0, [W::ZERO; 2]);
-            // Writing every item and counting the wanted ones needs no branch.
-            for (position, cell) in cells.iter().enumerate() {
-                self.live[count % STRETCH] = position as u8;
-                count += usize::from(!cell.1[now].is_zero());
+    ) -> Result<Decided, Stop> {
+        let decided = match &self.regions[..] {
+            [only] => {
+                let (homes, then) = (self.homes, self.now ^ 1);
+                let add = |region: &mut Region<S, W>, moving: &[_]| region.add(moving, then, homes);
+                Self::pass(
+                    &mut locked(only),
+                    self.now,
+                    step,
+                    shares,
+                    &mut self.scratch,
+                    add,
+                    meter,
+                )?
             }
-            for &position in &self.live[..count] {
-                let (state, masses) = &mut cells[usize::from(position)];
-                let (mass, targets) = (std::mem::replace(&mut masses[now], W::ZERO), next(*state));
-                for (target, share) in
-                    [(targets[0], mass * shares[0]), (targets[1], mass * shares[1])]
-                {
-                    let only_if = |condition| share.only_if(condition);
-                    let (stays, fails, works) =
-                        (target == *state, target == S::FAILS, target == S::WORKS);
-                    (masses[then], ends) = (
-                        masses[then] + only_if(stays),
-                        [ends[0] + only_if(fails), ends[1] + only_if(works)],
-                    );
-                    self.moving[moving] = (target, share);
-                    moving += usize::from(!(stays | fails | works | share.is_zero()));
-                }
-            }
-            self.add_moving(moving, then)?;
-            end(ends);
-            total += count;
-            meter.tick((stretch / 4 + 2 * count) * size_of::<S>().div_ceil(16))?;
+            _ => self.advance_by_post(step, shares, meter)?,
+        };
+        self.now ^= 1;
+        let cells = self.homes.size << self.homes.bits;
+        let spilled = self.spilled();
+        if spilled > 0 || CELLS_PER_STATE.1 * decided.states < cells && cells > STRETCH {
+            self.leases[1].resize(self.leases[1].bytes() + spilled * size_of::<(S, W)>())?;
+            // Many that are spilled are the same.
+            let count = self.sizes().count() + spilled / 2;
+            self.renew(count, meter)?;
         }
-        self.now = then;
-        if !self.spilled.is_empty() || 8 * total < self.cells.len() && self.cells.len() > STRETCH {
-            self.renew(self.count() + self.spilled.len() / 2, meter)?;
-        }
-        Ok(total)
+        Ok(decided)
     }
 
-    #[inline(always)]
-    fn home(&self, state: S) -> usize {
-        ((u128::from(state.print().wrapping_mul(self.salt)) * self.cells.len() as u128) >> 64)
-            as usize
-    }
-
-    /// Adds the first so many moving masses to one side of their cells.
-    #[inline(never)]
-    fn add_moving(&mut self, count: usize, side: usize) -> Result<(), Stop> {
-        let size = self.cells.len();
-        if size > 1 << 14 {
-            // Reading every home first lets the cache misses overlap.
-            std::hint::black_box(
-                self.moving[..count]
-                    .iter()
-                    .filter(|(state, _)| self.cells[self.home(*state)].0 == S::NONE)
-                    .count(),
+    /// Takes a region's masses one step on, and hands those that move to `send`.
+    fn pass<E>(
+        region: &mut Region<S, W>,
+        now: usize,
+        step: &Step<E>,
+        shares: [W; 2],
+        scratch: &mut Scratch<S, W>,
+        mut send: impl FnMut(&mut Region<S, W>, &[(S, W)]),
+        meter: &mut Meter,
+    ) -> Result<Decided, Stop> {
+        let mut decided = Decided::NOTHING;
+        let vectors = Vectors::widest();
+        for start in (0..region.cells.len()).step_by(STRETCH) {
+            let stretch = (region.cells.len() - start).min(STRETCH);
+            let cells = &mut region.cells[start..][..stretch];
+            let passed = vectors.run(
+                #[inline(always)]
+                |_| scratch.pass(cells, now, step, shares),
             );
+            send(region, &scratch.moving[..passed.moving]);
+            decided.add(passed.ends.map(W::to_mass), passed.states);
+            meter.tick((stretch / 4 + 2 * passed.states) * size_of::<S>().div_ceil(16))?;
         }
-        for &(state, mass) in &self.moving[..count] {
-            let mut at = self.home(state);
-            while self.cells[at].0 != state && self.cells[at].0 != S::NONE {
-                at = if at + 1 == size { 0 } else { at + 1 };
+        Ok(decided)
+    }
+
+    /// The memory is booked first, since a region that was refused some would be done again.
+    fn advance_by_post<E: Sync>(
+        &mut self,
+        step: &Step<E>,
+        shares: [W; 2],
+        meter: &mut Meter,
+    ) -> Result<Decided, Stop> {
+        let taken: usize = self.regions().map(|region| region.taken).sum();
+        self.leases[1].resize(2 * taken * size_of::<(S, W)>())?;
+        let Self { regions, posts, homes, now, .. } = &*self;
+        let send = |scratch: &mut Box<Scratch<S, W>>, from: usize, meter: &mut Meter| {
+            let post = &mut posts[from].write().unwrap_or_else(PoisonError::into_inner)[..];
+            post.iter_mut().for_each(Vec::clear);
+            let send = |_: &mut Region<S, W>, moving: &[(S, W)]| {
+                moving.iter().for_each(|&item| post[homes.region(item.0)].push(item));
+            };
+            Self::pass(&mut locked(&regions[from]), *now, step, shares, scratch, send, meter)
+        };
+        let (found, stop) = map_in_order_after(0, regions.len(), meter, |_| Scratch::new(), send);
+        stop.map_or(Ok(()), Err)?;
+        let receive = |(): &mut (), to: usize, meter: &mut Meter| {
+            let mut region = locked(&regions[to]);
+            for post in posts {
+                let post = post.read().unwrap_or_else(PoisonError::into_inner);
+                region.add(&post[to], now ^ 1, *homes);
+                meter.tick(post[to].len().div_ceil(STRETCH))?;
             }
-            let cell = &mut self.cells[at];
-            self.taken += usize::from(cell.0 == S::NONE);
-            if 3 * self.taken > 2 * size && cell.0 == S::NONE {
-                self.taken -= 1;
-                self.spilled.push((state, mass));
-            } else {
-                (cell.0, cell.1[side & 1]) = (state, cell.1[side & 1] + mass);
-            }
-        }
-        if self.spilled.is_empty() {
             Ok(())
-        } else {
-            self.leases[1].resize(size_of_val(&self.spilled[..]))
-        }
+        };
+        map_in_order_after(0, regions.len(), meter, |_| (), receive).1.map_or(Ok(()), Err)?;
+        let mut all = Decided::NOTHING;
+        found.into_iter().for_each(|own| all.add(own.ends, own.states));
+        Ok(all)
+    }
+
+    fn spilled(&mut self) -> usize {
+        self.regions().map(|region| region.spilled.len()).sum()
     }
 
     /// Moves the states that have mass, of which there are about so many, to a table of the right size.
     fn renew(&mut self, count: usize, meter: &mut Meter) -> Result<(), Stop> {
-        // Even if no two spilled states are the same, all fit.
-        let size = 3 * count + 8;
-        let lease = meter.lease(size.saturating_mul(size_of::<Cell<S, W>>()))?;
-        let (old, _old_lease) =
-            (std::mem::take(&mut self.cells), std::mem::replace(&mut self.leases[0], lease));
-        self.cells.try_reserve_exact(size).map_err(|_| Stop::Memory)?;
-        while self.cells.len() < size {
-            meter.tick((size - self.cells.len()).min(1 << 16) / 8)?;
-            self.cells.resize(size.min(self.cells.len() + (1 << 16)), (S::NONE, [W::ZERO; 2]));
+        let mut cells = CELLS_PER_STATE.0 * count + 8;
+        loop {
+            self.move_to(cells, meter)?;
+            // A region may by chance get more than its share.
+            if self.spilled() == 0 {
+                return self.leases[1].resize(0);
+            }
+            cells += cells / 4;
         }
-        (self.taken, self.salt) = (0, scatter(self.salt) | 1);
-        let (spilled, now) = (std::mem::take(&mut self.spilled), self.now);
-        let mut count = 0;
-        for item in old.iter().map(|cell| (cell.0, cell.1[now])).chain(spilled) {
-            self.moving[count] = item;
-            count += usize::from(!item.1.is_zero());
-            if count == STRETCH {
-                meter.tick(2 * STRETCH)?;
-                self.add_moving(std::mem::take(&mut count), now)?;
+    }
+
+    fn move_to(&mut self, cells: usize, meter: &mut Meter) -> Result<(), Stop> {
+        self.posts.clear();
+        let lease = meter.lease(cells.saturating_mul(size_of::<Cell<S, W>>()))?;
+        let _old_lease = std::mem::replace(&mut self.leases[0], lease);
+        let bits = (cells / LEAST_REGION).max(1).ilog2().min(MOST_REGION_BITS);
+        let homes =
+            Homes { salt: scatter(self.homes.salt) | 1, bits, size: cells.div_ceil(1 << bits) };
+        let mut regions = Vec::new();
+        for _ in 0..1 << bits {
+            meter.tick(homes.size / 8)?;
+            let mut cells = pages::reserved(homes.size)?;
+            cells.resize(homes.size, (S::NONE, [W::ZERO; 2]));
+            regions.push(Region { cells, taken: 0, spilled: Vec::new() });
+        }
+        let mut post: Post<S, W> = vec![Vec::new(); regions.len()];
+        for old in std::mem::take(&mut self.regions) {
+            let Region { cells, spilled, .. } =
+                old.into_inner().unwrap_or_else(PoisonError::into_inner);
+            let items = cells.iter().map(|cell| (cell.0, cell.1[self.now])).chain(spilled);
+            for item in items.filter(|item| !item.1.is_zero()) {
+                meter.tick(2)?;
+                let to = homes.region(item.0);
+                post[to].push(item);
+                if post[to].len() == STRETCH {
+                    regions[to].add(&post[to], self.now, homes);
+                    post[to].clear();
+                }
             }
         }
-        self.add_moving(count, now)?;
-        self.leases[1].resize(0)
+        regions.iter_mut().zip(&post).for_each(|(region, rest)| region.add(rest, self.now, homes));
+        self.posts = regions.iter().map(|_| RwLock::new(vec![Vec::new(); regions.len()])).collect();
+        self.regions = regions.into_iter().map(Mutex::new).collect();
+        self.homes = homes;
+        Ok(())
     }
 
-    fn sizes(&self) -> impl Iterator<Item = f64> {
-        self.cells.iter().map(|cell| cell.1[self.now]).filter(|mass| !mass.is_zero()).map(W::size)
+    fn masses(&mut self) -> impl Iterator<Item = &mut W> {
+        let now = self.now & 1;
+        self.regions().flat_map(|region| &mut region.cells).map(move |cell| &mut cell.1[now])
     }
 
-    fn count(&self) -> usize {
-        self.sizes().count()
+    fn sizes(&mut self) -> impl Iterator<Item = f64> {
+        self.masses().filter(|mass| !mass.is_zero()).map(|mass| mass.size())
     }
 
     /// Keeps about `wanted` states, by a threshold from a sample, and says whether it dropped any. The
@@ -246,19 +289,20 @@ impl<S: State, W: Weight> Masses<S, W> {
         wanted: usize,
         meter: &mut Meter,
     ) -> Result<bool, Stop> {
-        meter.tick(self.cells.len() / 4)?;
-        let (count, mut kept) = (self.count(), 0);
+        meter.tick((self.homes.size << self.homes.bits) / 4)?;
+        let count = self.sizes().count();
         if count <= wanted {
             return Ok(false);
         }
-        let mut sample: Vec<f64> = self.sizes().take(4096).collect();
+        let mut sample: Vec<f64> = self.sizes().take(SAMPLE).collect();
         let rank = (sample.len() as f64 * wanted as f64 / count as f64) as usize;
         let least = *sample.select_nth_unstable_by(rank, |a, b| b.total_cmp(a)).1;
-        for mass in self.cells.iter_mut().map(|cell| &mut cell.1[self.now]) {
+        let mut kept = 0;
+        self.masses().for_each(|mass| {
             let is_kept = mass.size() > least || mass.size() == least && kept < wanted;
             kept += usize::from(is_kept && !mass.is_zero());
             *mass = mass.only_if(is_kept);
-        }
+        });
         Ok(true)
     }
 }

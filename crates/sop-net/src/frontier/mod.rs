@@ -4,9 +4,17 @@
 mod diagram;
 mod masses;
 mod plan;
+mod region;
+mod reverse;
+mod stage;
 mod state;
 mod sweep;
+#[cfg(test)]
+mod tests;
+mod weight;
 
-pub(crate) use diagram::wire;
 pub(crate) use plan::Plan;
+pub(crate) use stage::{Tuning, assemble};
 pub(crate) use sweep::{Split, Sweep};
+
+pub(crate) const NAME: &str = "frontier";

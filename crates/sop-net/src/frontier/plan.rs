@@ -7,7 +7,7 @@ use sop_core::{Meter, Stop};
 use super::state::{self, State};
 use crate::{
     LinkOrder,
-    graph::{Graph, Role},
+    graph::{Graph, Link, Role},
     order::link_order,
 };
 
@@ -33,6 +33,7 @@ pub(crate) struct Step<E> {
     has_met_all_terminals: bool,
 }
 
+#[derive(Debug)]
 pub(crate) struct Plan<E> {
     pub(super) steps: Vec<Step<E>>,
     /// The most slots in use at once.
@@ -48,13 +49,13 @@ impl<E: Copy> Plan<E> {
         most_states: usize,
         meter: &mut Meter,
     ) -> Result<Self, Stop> {
-        let is_terminal: Vec<bool> = graph.roles.iter().map(Role::is_terminal).collect();
+        let is_terminal = graph.are_terminals();
         let order = link_order(&graph.ends(), &is_terminal, order, most_states, meter)?;
         let mut links_left = vec![0_usize; is_terminal.len()];
-        graph.links.iter().flat_map(|(ends, _)| ends).for_each(|&end| links_left[end] += 1);
+        graph.links.iter().flat_map(|link| link.ends).for_each(|end| links_left[end] += 1);
         let (mut slots, mut is_taken) = (vec![None; is_terminal.len()], Vec::new());
         let (mut steps, mut unmet) = (Vec::new(), graph.terminal_count());
-        for (ends, event) in order.into_iter().map(|link| graph.links[link]) {
+        for Link { ends, works: event, .. } in order.into_iter().map(|link| graph.links[link]) {
             meter.tick(16)?;
             let mut step = Step {
                 event,
@@ -124,9 +125,45 @@ impl<E: Copy> Plan<E> {
         );
         Ok(Self { steps, width: is_taken.len() })
     }
+
+    /// The same steps with other events, one for each.
+    pub(super) fn with_events<F>(&self, events: impl Iterator<Item = F>) -> Plan<F> {
+        let with_event = |(step, event): (&Step<E>, F)| {
+            let Step { slots, kind, enters, leaves, has_met_all_terminals, .. } = *step;
+            Step { event, slots, kind, enters, leaves, has_met_all_terminals }
+        };
+        Plan { steps: self.steps.iter().zip(events).map(with_event).collect(), width: self.width }
+    }
 }
 
 impl<E> Step<E> {
+    /// The same as [`Step::next`] for many states. Each kind of step has a loop of its own, which is then one of
+    /// vector instructions.
+    #[inline(always)]
+    pub(super) fn next_of_all<S: State, const MOST: usize>(
+        &self,
+        states: &[S],
+        [without, with]: &mut [[S; MOST]; 2],
+    ) {
+        let Self { slots, kind, enters, leaves, has_met_all_terminals, .. } = *self;
+        let step = Step { event: (), slots, kind, enters, leaves, has_met_all_terminals };
+        let each = states.iter().zip(without.iter_mut().zip(with));
+        macro_rules! run {
+            ($step:expr) => {
+                for (&state, (without, with)) in each {
+                    [*without, *with] = $step.next(state);
+                }
+            };
+        }
+        match (kind, leaves) {
+            (Kind::Handover, _) => run!(Step { kind: Kind::Handover, ..step }),
+            (Kind::Link, [false, false]) => {
+                run!(Step { kind: Kind::Link, leaves: [false; 2], ..step })
+            }
+            _ => run!(step),
+        }
+    }
+
     /// Where a state leads if the event does not occur, and if it does.
     #[inline(always)]
     pub(super) fn next<S: State>(&self, mut state: S) -> [S; 2] {

@@ -6,7 +6,7 @@
 
 use std::{hash::Hash, hint::select_unpredictable};
 
-pub(super) trait State: Copy + Eq + Hash {
+pub(super) trait State: Copy + Eq + Hash + Send + Sync {
     const SLOTS: usize;
     /// What a failed node holds, and the leader of a block with a terminal.
     const FAILED: u32;

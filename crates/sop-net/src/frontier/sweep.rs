@@ -9,9 +9,10 @@ use sop_core::{
 };
 
 use super::{
-    masses::{Masses, Weight},
+    masses::{Decided, Masses},
     plan::{Plan, Step},
     state::{State, with_state},
+    weight::Weight,
 };
 
 /// Up to here, the rounding of a few operations in `f64` for each step stays below 1e-12.
@@ -47,11 +48,13 @@ trait Level: Send {
         meter: &mut Meter,
     ) -> Result<usize, Stop>;
 
+    fn uses_threads(&self) -> bool;
+
     /// Says whether any state was dropped.
     fn prune(&mut self, most_states: usize, meter: &mut Meter) -> Result<bool, Stop>;
 }
 
-impl<S: State + Send, W: Weight + Send> Level for Masses<S, W> {
+impl<S: State, W: Weight> Level for Masses<S, W> {
     fn take(
         &mut self,
         step: &Step<PreciseProbability>,
@@ -59,13 +62,14 @@ impl<S: State + Send, W: Weight + Send> Level for Masses<S, W> {
         meter: &mut Meter,
     ) -> Result<usize, Stop> {
         let shares = [W::from_mass((!step.event).value()), W::from_mass(step.event.value())];
-        let decide = |[fails, works]: [W; 2]| {
-            if !(fails.is_zero() && works.is_zero()) {
-                split.fails = split.fails + fails.to_mass();
-                split.works = split.works + works.to_mass();
-            }
-        };
-        self.advance(|state| step.next(state), shares, decide, meter)
+        let Decided { ends: [fails, works], states } = self.advance(step, shares, meter)?;
+        split.fails = split.fails + fails;
+        split.works = split.works + works;
+        Ok(states)
+    }
+
+    fn uses_threads(&self) -> bool {
+        self.has_regions()
     }
 
     fn prune(&mut self, most_states: usize, meter: &mut Meter) -> Result<bool, Stop> {
@@ -109,6 +113,10 @@ impl Sweep {
             has_dropped: false,
             split: Split::UNKNOWN,
         })
+    }
+
+    pub(crate) fn uses_threads(&self) -> bool {
+        self.level.uses_threads()
     }
 
     /// Goes on for about so much work, and says whether all is done.

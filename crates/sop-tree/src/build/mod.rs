@@ -9,6 +9,7 @@ mod entries;
 mod flat;
 mod flavours;
 mod gates;
+mod groups;
 mod initiators;
 mod laws;
 mod missing;
@@ -22,6 +23,7 @@ mod references;
 mod remarks;
 mod sampler;
 mod scopes;
+mod slopes;
 mod starts;
 mod substitutions;
 mod terms;
@@ -30,11 +32,13 @@ mod units;
 mod values;
 mod variables;
 
+pub(crate) use groups::Groups;
 pub use number::Number;
 pub use options::BuildOptions;
 pub(crate) use recipe::Recipe;
 pub use sampler::Sampler;
 pub use scopes::Scopes;
+pub use slopes::Parameter;
 use sop_core::{Meter, support::collections::var_at};
 
 use crate::{FaultTree, Model, ModelError, error::Fault, graph::Ref, model::Place, tree::Variant};
@@ -92,7 +96,7 @@ fn build(
     let mut warnings = Vec::new();
     let scopes = Scopes::new(model, meter)?;
     let references = References::new(model, &scopes, &mut warnings, meter)?;
-    let values = Values::new(model, &scopes, &references, options.mission_time, meter)?;
+    let values = Values::new(model, &scopes, &references, options, meter)?;
     let gates =
         Gates::new(model, &scopes, &references, &values, options.expansion, &mut warnings, meter)?;
     let mut walker =
@@ -136,6 +140,7 @@ fn build(
         probabilities,
         variants: variants.collect(),
         members: members.collect(),
+        groups: groups::of(model, &variables, &functions),
         evidence: Ref::TRUE,
         exchanges,
         recipe: values.recipe.take(),

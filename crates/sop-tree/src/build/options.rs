@@ -10,6 +10,7 @@ pub struct BuildOptions {
     pub(super) phase: Option<String>,
     pub(super) allows_missing: bool,
     pub(super) leaves_out_tops: bool,
+    pub(super) traces_parameters: bool,
     pub(super) expansion: usize,
     pub(super) budget: Budget,
 }
@@ -22,6 +23,7 @@ impl Default for BuildOptions {
             phase: None,
             allows_missing: true,
             leaves_out_tops: false,
+            traces_parameters: false,
             expansion: 1_000_000,
             budget: Budget::new(),
         }
@@ -68,6 +70,14 @@ impl BuildOptions {
     #[must_use]
     pub fn with_faulty_tops_left_out(self, leaves_out_tops: bool) -> Self {
         Self { leaves_out_tops, ..self }
+    }
+
+    /// Whether the tree records how its probabilities depend on each parameter, which their importance needs. It
+    /// does not by default. With it, a path that sets a parameter changes it, even to the value that it had, and a
+    /// seed gives other samples.
+    #[must_use]
+    pub fn with_parameters_traced(self, traces_parameters: bool) -> Self {
+        Self { traces_parameters, ..self }
     }
 
     /// The most events that all common-cause groups together may expand to, and the most paths through

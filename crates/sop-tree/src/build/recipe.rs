@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use super::Number;
+use super::{Number, common_cause::level_count};
 use crate::{CommonCause, Operation};
 
 /// A position among the values of a recipe.
@@ -30,6 +30,22 @@ pub(crate) struct Recipe {
     pub(super) outputs: Vec<(Slot, usize)>,
     /// The conditions that have chosen among the instructions of an event tree.
     pub(super) guards: BTreeSet<Slot>,
+    /// Each parameter's name and a slot of its own, if they are traced.
+    pub(super) parameters: Option<Vec<(String, Slot)>>,
+}
+
+impl Step {
+    pub(super) fn arguments(&self) -> &[Slot] {
+        let (Self::Apply(_, arguments, _) | Self::Levels(_, _, arguments)) = self;
+        arguments
+    }
+
+    pub(super) fn result_count(&self) -> usize {
+        match self {
+            Self::Apply(..) => 1,
+            Self::Levels(kind, _, arguments) => level_count(*kind, arguments.len() - 1),
+        }
+    }
 }
 
 impl Recipe {

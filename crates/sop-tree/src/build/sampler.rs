@@ -13,11 +13,11 @@ use crate::{FaultTree, Operation};
 /// Gives the variables of a tree their probabilities at other times, or in random samples.
 #[derive(Clone, Debug)]
 pub struct Sampler<'a> {
-    tree: &'a FaultTree,
-    steps: Vec<&'a (Slot, Step)>,
+    pub(super) tree: &'a FaultTree,
+    pub(super) steps: Vec<&'a (Slot, Step)>,
     /// Without the variables that the caller has given other probabilities.
-    outputs: Vec<(Slot, usize)>,
-    values: Vec<Value>,
+    pub(super) outputs: Vec<(Slot, usize)>,
+    pub(super) values: Vec<Value>,
     arguments: Vec<Number>,
     draws: Draws,
 }
@@ -25,7 +25,7 @@ pub struct Sampler<'a> {
 impl<'a> Sampler<'a> {
     /// A sampler for the variables that `is_wanted`.
     pub fn new(tree: &'a FaultTree, is_wanted: impl Fn(usize) -> bool) -> Self {
-        let Recipe { values, steps, outputs, guards } = &tree.recipe;
+        let Recipe { values, steps, outputs, guards, .. } = &tree.recipe;
         let outputs: Vec<_> = outputs
             .iter()
             .copied()
@@ -34,14 +34,8 @@ impl<'a> Sampler<'a> {
         let (mut is_needed, mut needed) = (vec![false; values.len()], Vec::new());
         outputs.iter().map(|(slot, _)| slot).chain(guards).for_each(|&slot| is_needed[slot] = true);
         for own @ (slot, step) in steps.iter().rev() {
-            let (arguments, results) = match step {
-                Step::Apply(_, arguments, _) => (arguments, 1),
-                Step::Levels(kind, _, arguments) => {
-                    (arguments, common_cause::level_count(*kind, arguments.len() - 1))
-                }
-            };
-            if is_needed[*slot..][..results].contains(&true) {
-                arguments.iter().for_each(|&argument| is_needed[argument] = true);
+            if is_needed[*slot..][..step.result_count()].contains(&true) {
+                step.arguments().iter().for_each(|&argument| is_needed[argument] = true);
                 needed.push(own);
             }
         }
@@ -76,31 +70,9 @@ impl<'a> Sampler<'a> {
             }
         };
         for position in 0..self.steps.len() {
-            let (slot, step) = self.steps[position];
-            match step {
-                Step::Apply(operation, arguments, stream) => {
-                    if let Some(seed) = seed {
-                        self.draws.restart(seed, stream.unwrap_or(*slot));
-                    }
-                    self.values[*slot] = self.apply(*operation, arguments, seed.is_some())
-                }
-                Step::Levels(kind, members, arguments) => {
-                    let chances = arguments
-                        .iter()
-                        .map(|&own| self.values[own].and_then(&mut within_range).map(Number::from));
-                    let levels = chances
-                        .collect::<Result<Vec<_>, _>>()
-                        .and_then(|own| common_cause::levels(*kind, *members, own[0], &own[1..]));
-                    for level in 0..common_cause::level_count(*kind, arguments.len() - 1) {
-                        self.values[slot + level] =
-                            levels.as_ref().map(|levels| levels[level].1).map_err(|&cause| cause);
-                    }
-                }
-            }
+            self.run(self.steps[position], seed, &mut within_range);
         }
-        if recipe.guards.iter().any(|&guard| {
-            self.values[guard].map(Number::is_true) != recipe.values[guard].map(Number::is_true)
-        }) {
+        if self.has_changed_guard() {
             return Err(Error::InvalidArgument(
                 "a condition in an event tree changes with the time or the sample; build the model for each",
             ));
@@ -112,6 +84,43 @@ impl<'a> Sampler<'a> {
             inputs[var] = self.values[slot].and_then(&mut within_range).map_err(invalid)?;
         }
         Ok(clamped)
+    }
+
+    /// Whether a condition in an event tree differs from what it was when the tree was built.
+    pub(super) fn has_changed_guard(&self) -> bool {
+        let Recipe { guards, values, .. } = &self.tree.recipe;
+        guards.iter().any(|&guard| {
+            self.values[guard].map(Number::is_true) != values[guard].map(Number::is_true)
+        })
+    }
+
+    /// Gives one step's results their values.
+    pub(super) fn run(
+        &mut self,
+        (slot, step): &(Slot, Step),
+        seed: Option<u64>,
+        mut within_range: impl FnMut(Number) -> Result<Probability, &'static str>,
+    ) {
+        match step {
+            Step::Apply(operation, arguments, stream) => {
+                if let Some(seed) = seed {
+                    self.draws.restart(seed, stream.unwrap_or(*slot));
+                }
+                self.values[*slot] = self.apply(*operation, arguments, seed.is_some())
+            }
+            Step::Levels(kind, members, arguments) => {
+                let chances = arguments
+                    .iter()
+                    .map(|&own| self.values[own].and_then(&mut within_range).map(Number::from));
+                let levels = chances
+                    .collect::<Result<Vec<_>, _>>()
+                    .and_then(|own| common_cause::levels(*kind, *members, own[0], &own[1..]));
+                for level in 0..step.result_count() {
+                    self.values[slot + level] =
+                        levels.as_ref().map(|levels| levels[level].1).map_err(|&cause| cause);
+                }
+            }
+        }
     }
 
     fn apply(&mut self, operation: Operation, arguments: &[Slot], is_random: bool) -> Value {

@@ -6,7 +6,7 @@ use hashbrown::HashMap;
 use sop_core::{Meter, Probability};
 
 use super::{
-    Number,
+    BuildOptions, Number,
     deviates::is_deviate,
     number,
     recipe::{Recipe, Slot, Step},
@@ -83,9 +83,11 @@ impl<'a> Values<'a> {
         model: &Model,
         scopes: &'a Scopes<'a>,
         references: &References,
-        mission_time: f64,
+        options: &BuildOptions,
         meter: &mut Meter,
     ) -> Result<Self, Fault> {
+        let mission_time = options.mission_time;
+        let mut traced = Vec::new();
         let mut values = Self {
             scopes,
             mission_time,
@@ -98,10 +100,20 @@ impl<'a> Values<'a> {
                 &model.definitions[index]
             {
                 meter.tick(8 * value.0.positions().len())?;
-                values.parameters[index] =
+                let (number, mut slot) =
                     values.of(value, *container, &Valuation::default(), &Circumstances::default());
+                if let Some(&own) = number.as_ref().ok().filter(|_| options.traces_parameters) {
+                    // A difference of one term is that term, to the last bit.
+                    let copy = |slots, _| Step::Apply(Operation::Sub, slots, None);
+                    let site = Site::of(&model.definitions[index], usize::MAX);
+                    let own_slot = values.record(site, &[(Some(own), slot)], copy, [Some(own)]);
+                    traced.push((model.full_name(index), own_slot));
+                    slot = Some(own_slot);
+                }
+                values.parameters[index] = (number, slot);
             }
         }
+        values.recipe.get_mut().parameters = options.traces_parameters.then_some(traced);
         Ok(values)
     }
 

@@ -251,3 +251,68 @@ fn evidence_holds_at_all_times_and_tiny_tops_have_their_measures() {
         assert!((measures[measure].as_f64().unwrap() / expected - 1.0).abs() < 1e-14, "{measures}");
     }
 }
+
+const PLANT: &str = r#"<opsa-mef><define-fault-tree name="plant">
+<define-gate name="top"><or><event name="tank"/><and><event name="pump-a"/><event name="pump-b"/></and></or></define-gate>
+<define-component name="pumps"><define-parameter name="q"><float value="0.5"/></define-parameter>
+<define-basic-event name="pump-a"><parameter name="q"/></define-basic-event>
+<define-basic-event name="pump-b"><parameter name="q"/></define-basic-event></define-component>
+<define-basic-event name="tank"><float value="0.2"/></define-basic-event></define-fault-tree></opsa-mef>"#;
+
+#[test]
+fn groups_and_parameters_are_ranked_instead_of_variables() {
+    let importance =
+        |options: &str| run_command("importance", &format!("m {options}"), &[("m", PLANT)]);
+    let table = importance("--group plant.pumps --group all=tank,p*-* --group pump-a --csv").output;
+    let rows: Vec<Vec<&str>> = table.lines().map(|line| line.split(',').collect()).collect();
+    assert_eq!(
+        rows[0],
+        [
+            "top",
+            "group",
+            "birnbaum",
+            "fussell_vesely",
+            "risk_achievement_worth",
+            "risk_reduction_worth"
+        ]
+    );
+    assert_eq!(rows[1], ["top", "all", "1.0", "1.0", "2.5", "inf"]);
+    assert_eq!((rows[2][1], rows[2][2], rows[3][1]), ("plant.pumps", "0.8", "pump-a"));
+
+    let parameter = importance("--parameters --json").result()["parameters"][0].clone();
+    assert_eq!((&parameter["name"], &parameter["value"]), (&json!("q"), &json!(0.5)));
+    assert!((parameter["elasticity"].as_f64().unwrap() - 1.0).abs() < 1e-9);
+
+    assert!(importance("--group x*").messages.contains("no variable matches `x*`"));
+    assert!(importance("--group tanks").messages.contains("`tank`"));
+    assert_eq!(importance("--group tank --sort diagnostic").status, 2);
+    assert_eq!(run_command("importance", "sets table --parameters", &FILES).status, 2);
+}
+
+#[test]
+fn a_parameter_counts_in_collected_expressions_and_has_no_slope_at_a_threshold() {
+    let model = r#"<opsa-mef><define-initiating-event name="start" event-tree="tree"/>
+<define-event-tree name="tree"><define-sequence name="end"/><initial-state>
+<collect-expression><parameter name="share"/></collect-expression>
+<if><geq><parameter name="trains"/><float value="2"/></geq><collect-formula><event name="pump"/></collect-formula></if>
+<sequence name="end"/></initial-state></define-event-tree>
+<model-data><define-parameter name="share"><float value="0.3"/></define-parameter>
+<define-parameter name="trains"><float value="2"/></define-parameter>
+<define-basic-event name="pump"><mul><float value="0.1"/><parameter name="share"/></mul></define-basic-event></model-data></opsa-mef>"#;
+    let found =
+        run_command("importance", "m --parameters --json", &[("m", model)]).result()["parameters"]
+            .clone();
+    assert!((found[0]["elasticity"].as_f64().unwrap() - 2.0).abs() < 1e-9);
+    assert_eq!((&found[1]["name"], &found[1]["derivative"]), (&json!("trains"), &json!(null)));
+}
+
+#[test]
+fn a_pattern_matches_the_members_of_a_common_cause_group() {
+    let model = include_str!("../../../../examples/models/cooling.xml");
+    let groups =
+        run_command("importance", "m --group pump-* --group pumps --json", &[("m", model)])
+            .result()["groups"]
+            .clone();
+    assert_eq!(groups[0]["given_false"], groups[1]["given_false"]);
+    assert!((0.49..0.5).contains(&groups[0]["fussell_vesely"].as_f64().unwrap()));
+}

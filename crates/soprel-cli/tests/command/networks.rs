@@ -11,6 +11,7 @@ fn every_engine_solves_the_bridge() {
     for (options, engine) in [
         ("", "frontier"),
         ("--engine frontier --frontier-order input --frontier-no-reduce", "frontier"),
+        ("--engine decomposition", "decomposition"),
         ("--engine kdh", "kdh"),
     ] {
         let result = run(&format!("net --terminals s,t --json {options}"), &BRIDGE).result();
@@ -20,8 +21,31 @@ fn every_engine_solves_the_bridge() {
         );
     }
     let compared = run_command("compare", "net --terminals all --json", &BRIDGE);
-    assert_eq!((compared.status, compared.result()["engines"].as_array().unwrap().len()), (0, 10));
+    assert_eq!((compared.status, compared.result()["engines"].as_array().unwrap().len()), (0, 11));
     assert_eq!(run("net --terminals t,s --directed --json", &BRIDGE).result()["probability"], 0.0);
+}
+
+#[test]
+fn any_source_will_do() {
+    let result = run("net --sources a,b --terminals t --json", &BRIDGE).result();
+    assert!((result["complement"].as_f64().unwrap() - 0.01).abs() < 1e-17);
+
+    let reached = run_command("reach", "net --sources s --terminals t,s --json", &BRIDGE);
+    let rows =
+        serde_json::from_str::<serde_json::Value>(&reached.output).unwrap()["results"].take();
+    assert!(
+        rows[0]["name"] == "t" && (rows[0]["complement"].as_f64().unwrap() - 0.02152).abs() < 1e-16
+    );
+    assert_eq!((&rows[1]["name"], &rows[1]["probability"]), (&json!("s"), &json!(1.0)));
+    assert_eq!(run_command("reach", "net --sources s", &BRIDGE).output.lines().count(), 5);
+    assert_eq!(run_command("reach", "net --terminals s,t", &BRIDGE).status, 2);
+}
+
+#[test]
+fn the_bridge_has_its_polynomial() {
+    let result = run_command("polynomial", "net --terminals s,t --json", &BRIDGE).result();
+    assert_eq!(result["working_states"], json!(["0", "0", "2", "8", "5", "1"]));
+    assert_eq!(result["coefficients"], json!(["0", "0", "2", "2", "-5", "2"]));
 }
 
 #[test]
@@ -58,6 +82,9 @@ fn mistakes_are_named() {
         ("net --terminals s,T", 1, "did you mean `t`?"),
         ("net --terminals s,t --directed --engine frontier", 2, "undirected"),
         ("formula --terminals s,t", 2, "for networks"),
+        ("formula --sources s", 2, "for networks"),
+        ("formula --engine decomposition", 2, "for networks"),
+        ("net --terminals t --sources S", 1, "did you mean `s`?"),
         ("formula --engine frontier", 2, "undirected networks"),
     ];
     for (arguments, status, cause) in cases {

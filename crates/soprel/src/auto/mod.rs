@@ -3,30 +3,32 @@
 //! The formula is simplified and split, and each part gets a BDD with a small allowance, which is enough
 //! for most that have structure. On the parts that remain, all methods run side by side.
 
+pub(crate) mod assemble;
 mod part;
 mod series;
 
 use std::borrow::Cow;
 
-use sop_bdd::support::orders;
 use sop_core::{
-    Bounds, Budget, Circuit, CircuitBuilder, Dnf, Error, Meter, Probabilities, ProbabilityEngine,
-    Solution, Stop, Wire,
-    schedule::Scheduler,
+    Bounds, Budget, Circuit, Dnf, Error, Meter, Probabilities, ProbabilityEngine, Solution, Stop,
+    staged::Assembly,
     support::{
         collections::collect,
         precise::PreciseProbability,
-        simplify::{Dense, Link, Part, Simplified, shortened},
+        simplify::{Part, Simplified},
     },
 };
-use sop_gates::solve::{Finding, ProductMethods, or_parts, solve_formula};
+use sop_gates::solve::{Finding, Goal, ProductMethods, or_parts, solve_formula};
 
-use part::PartSolver;
+use part::{Outcome, PartSolver};
 
 /// What a tree's engine needs, to solve whatever is a sum of products as a formula would be.
 pub(crate) const PRODUCT_METHODS: ProductMethods = ProductMethods {
     solve: |dnf, weights, meter| sum_of_parts(dnf, weights, true, meter),
-    search: |dnf, weights| Box::new(part::pivotal_search(Cow::Owned(dnf), Cow::Owned(weights))),
+    assemble: assemble::dense_formula,
+    search: |dnf, weights, goal| {
+        Box::new(part::pivotal_search(Cow::Owned(dnf), Cow::Owned(weights), goal))
+    },
 };
 
 /// The default engine. It splits a formula into independent parts and solves each by a BDD, by pivotal
@@ -45,38 +47,16 @@ impl Auto {
         Self::default()
     }
 
-    /// The formula as a circuit, for any probabilities: a BDD for each independent part, over groups of
-    /// variables.
+    /// The formula as a circuit, for any probabilities. Each independent part is compiled by the method that
+    /// solves it soonest.
     ///
     /// # Errors
     /// The limit that ended the work.
     pub fn compile(&self, dnf: &Dnf, budget: &Budget) -> Result<Circuit, Error> {
-        let (meter, mut builder) = (&mut Meter::start(budget), CircuitBuilder::new());
-        let dense = Dense::new(dnf, meter)?;
-        let simplified = Simplified::new(dense.dnf(), meter)?;
-        let mut wires = collect(dense.originals().iter().map(|&var| builder.literal(var)), meter)?;
-        for &(link, leader, member) in &simplified.joins {
-            meter.tick(4)?;
-            let signed = |wire: Wire, literal: sop_core::Lit| {
-                if literal.is_negative() { !wire } else { wire }
-            };
-            let [a, b] =
-                [leader, member].map(|literal| signed(wires[literal.var().index()], literal));
-            wires[leader.var().index()] = signed(
-                if link == Link::Series { builder.and([a, b]) } else { builder.or([a, b]) },
-                leader,
-            );
-        }
-        let (mut parts, mut lease) =
-            (Vec::from_iter(simplified.is_true.then_some(Wire::TRUE)), meter.empty_lease());
-        for Part { dnf, leaders } in &simplified.parts {
-            let inputs = collect(leaders.iter().map(|leader| wires[leader.index()]), meter)?;
-            let mut scheduler = Scheduler::from_iter(orders(dnf));
-            parts.push(scheduler.run(meter)?.wire(&inputs, &mut builder, meter)?);
-            lease.resize(builder.memory_size())?;
-        }
-        let root = builder.or(parts);
-        Ok(builder.finish_unchecked(root, meter)?)
+        let meter = &mut Meter::start(budget);
+        let mut assembly = Assembly::for_circuit(meter);
+        let root = assemble::formula(dnf, &mut assembly, meter)?;
+        Ok(assembly.into_circuit(root, meter)?)
     }
 }
 
@@ -100,7 +80,7 @@ fn sum_of_parts(
     for Part { dnf, leaders } in &simplified.parts {
         let weights;
         (weights, later_weights) = later_weights.split_at(leaders.len());
-        let mut solver = PartSolver::new(dnf, weights);
+        let mut solver = PartSolver::new(dnf, weights, Goal::Probability);
         match solver.probe(meter) {
             Ok(Some(solved)) => sum = sum.or(solved.into()),
             Ok(None) => hard.push(solver),
@@ -123,16 +103,10 @@ fn solve_hard_part(
     may_absorb: bool,
     meter: &mut Meter,
 ) -> Result<Finding, Stop> {
-    if let Some(solved) = solver.give_head_start(meter)? {
-        return Ok(solved.into());
-    }
-    // Absorbed products hide groups and tie parts together, so without them all begins again.
-    let shorter = match may_absorb.then(|| shortened(solver.dnf, meter)) {
-        Some(Err(Stop::Memory)) | None => None,
-        Some(found) => found?,
+    let shorter = match solver.finish(may_absorb, meter)? {
+        Outcome::Solved(solved) => return Ok(solved.into()),
+        Outcome::Absorbed(shorter) => shorter,
     };
-    let Some(shorter) = shorter else { return solver.run_all_methods(meter).map(Finding::from) };
-    solver.clear();
     let _lease = meter.lease(shorter.memory_size())?;
     sum_of_parts(&shorter, solver.weights.to_vec(), false, meter)
 }

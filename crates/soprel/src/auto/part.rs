@@ -1,15 +1,15 @@
 //! The methods for one independent part of a formula, and their shares.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, sync::Arc};
 
 use sop_bdd::support::{Diagram, has_structure, orders};
 use sop_core::{
     Bounds, Dnf, Meter, Stop,
     schedule::{Outlook, Scheduler, Share, Task, Then},
-    support::precise::PreciseProbability,
+    support::{precise::PreciseProbability, simplify::shortened},
 };
-use sop_esop::tasks::{CachedSearch, Findings, PivotalSearch, TruncatedSearches};
-use sop_gates::solve::{Effort, Solved, add_methods_for_products};
+use sop_esop::tasks::{CachedSearch, Findings, PivotalSearch, Searched, TruncatedSearches};
+use sop_gates::solve::{Effort, Goal, Kept, Solved, add_methods_for_products};
 
 use super::series::Series;
 
@@ -44,27 +44,37 @@ enum Kind {
     Sparse,
 }
 
+/// What comes of a part that the probe has left.
+#[allow(clippy::large_enum_variant)] // There is one at a time.
+pub(super) enum Outcome {
+    Solved(Solved),
+    /// The part without its absorbed products. Those hide groups and tie parts together, so all begins again.
+    Absorbed(Dnf),
+}
+
 pub(super) struct PartSolver<'a> {
     pub(super) dnf: &'a Dnf,
     pub(super) weights: &'a [PreciseProbability],
     /// None until it is needed, and once its memory has been given back.
     scheduler: Option<Scheduler<'a, Solved>>,
+    goal: Goal,
     kind: Kind,
     has_cached_search: bool,
 }
 
 impl<'a> PartSolver<'a> {
-    pub(super) fn new(dnf: &'a Dnf, weights: &'a [PreciseProbability]) -> Self {
-        Self { dnf, weights, scheduler: None, kind: Kind::Sparse, has_cached_search: false }
+    pub(super) fn new(dnf: &'a Dnf, weights: &'a [PreciseProbability], goal: Goal) -> Self {
+        Self { dnf, weights, goal, scheduler: None, kind: Kind::Sparse, has_cached_search: false }
     }
 
     /// It begins with the orders of a BDD alone.
     fn scheduler(&mut self) -> &mut Scheduler<'a, Solved> {
         let Self { dnf, weights, .. } = *self;
         self.scheduler.get_or_insert_with(|| {
-            let evaluate = move |diagram: &Diagram, meter: &mut Meter| {
+            let evaluate = move |diagram: &Arc<Diagram>, meter: &mut Meter| {
                 let (probability, bdd_nodes) = diagram.probability(weights, meter)?;
-                Ok(Solved::new(probability, Effort { bdd_nodes, ..Effort::default() }))
+                let solved = Solved::new(probability, Effort { bdd_nodes, ..Effort::default() });
+                Ok(Solved { kept: Some(Kept::Function(diagram.clone())), ..solved })
             };
             orders(dnf)
                 .map(|(task, share, delay)| (Then::new(task, evaluate), share, delay))
@@ -110,8 +120,24 @@ impl<'a> PartSolver<'a> {
         };
     }
 
+    /// Goes on after the probe. `may_absorb` says whether the part may have absorbed products.
+    pub(super) fn finish(&mut self, may_absorb: bool, meter: &mut Meter) -> Result<Outcome, Stop> {
+        if let Some(solved) = self.give_head_start(meter)? {
+            return Ok(Outcome::Solved(solved));
+        }
+        let shorter = match may_absorb.then(|| shortened(self.dnf, meter)) {
+            Some(Err(Stop::Memory)) | None => None,
+            Some(found) => found?,
+        };
+        let Some(shorter) = shorter else {
+            return self.run_all_methods(meter).map(Outcome::Solved);
+        };
+        self.clear();
+        Ok(Outcome::Absorbed(shorter))
+    }
+
     /// Runs the methods that need no absorption first, for about as long as that would take.
-    pub(super) fn give_head_start(&mut self, meter: &mut Meter) -> Result<Option<Solved>, Stop> {
+    fn give_head_start(&mut self, meter: &mut Meter) -> Result<Option<Solved>, Stop> {
         let Self { dnf, kind, .. } = *self;
         log::debug!(
             "a part of {} variables and {} products is left: {kind:?}",
@@ -138,16 +164,21 @@ impl<'a> PartSolver<'a> {
 
     /// Enters the search in one pass and, where the work may be stopped, that with bounds.
     fn add_cached_search(&mut self, meter: &Meter) {
-        let Self { dnf, weights, .. } = *self;
+        let Self { dnf, weights, goal, .. } = *self;
         let (exact, bounding) = match (meter.tolerance().is_some(), self.kind) {
             (true, _) => (Share::DOUBLE, Share::DOMINANT),
             (false, Kind::Long) => (Share::LEADING, Share::DOUBLE),
             (false, _) => (Share::HALF, Share::HALF),
         };
         self.has_cached_search = true;
-        let mut add =
-            |search, share| self.scheduler().add(Then::new(search, solved_by_cache), share, 0);
+        let finish = move |findings: &Findings, meter: &mut Meter| {
+            solved_by_cache(dnf, findings, goal, meter)
+        };
+        let mut add = |search, share| self.scheduler().add(Then::new(search, finish), share, 0);
         add(CachedSearch::new(dnf, weights), exact);
+        if goal.compiles() {
+            return;
+        }
         if meter.tolerance().is_some() || meter.has_deadline() {
             add(CachedSearch::with_bounds(dnf, weights), bounding);
         } else if meter.has_any_limit() {
@@ -155,8 +186,8 @@ impl<'a> PartSolver<'a> {
         }
     }
 
-    pub(super) fn run_all_methods(&mut self, meter: &mut Meter) -> Result<Solved, Stop> {
-        let Self { dnf, weights, kind, .. } = *self;
+    fn run_all_methods(&mut self, meter: &mut Meter) -> Result<Solved, Stop> {
+        let Self { dnf, weights, goal, kind, .. } = *self;
         let is_long = matches!(kind, Kind::Long | Kind::Regular);
         if is_long && !self.has_cached_search {
             self.add_cached_search(meter);
@@ -164,37 +195,59 @@ impl<'a> PartSolver<'a> {
         let scheduler = self.scheduler();
         if !is_long || PivotalSearch::suits(dnf) {
             let share = if kind == Kind::Narrow { Share::DOMINANT } else { Share::EIGHTH };
-            scheduler.add(pivotal_search(Cow::Borrowed(dnf), Cow::Borrowed(weights)), share, 0);
+            scheduler.add(
+                pivotal_search(Cow::Borrowed(dnf), Cow::Borrowed(weights), goal),
+                share,
+                0,
+            );
         }
-        add_methods_for_products(scheduler, dnf, weights, meter);
-        if meter.has_any_limit() && !is_long {
+        add_methods_for_products(scheduler, dnf, weights, goal, meter);
+        let wants_bounds = !goal.compiles() && meter.has_any_limit();
+        if wants_bounds && !is_long {
             scheduler.add(
                 TruncatedSearches::new(dnf, weights),
                 Share::FULL,
                 TruncatedSearches::DELAY,
             );
         }
-        if meter.has_any_limit() && (!is_long || dnf.len() <= MOST_FOR_SERIES) {
+        if wants_bounds && (!is_long || dnf.len() <= MOST_FOR_SERIES) {
             scheduler.add(Series::new(dnf, weights), Share::FULL, TruncatedSearches::DELAY);
         }
         scheduler.run(meter)
     }
 }
 
-fn solved(findings: &Findings, _: &mut Meter) -> Result<Solved, Stop> {
+fn solved(findings: &Findings) -> Result<Solved, Stop> {
     let (probability, search_nodes) = findings.exact().ok_or(Stop::Truncated)?;
     Ok(Solved::new(probability, Effort { search_nodes, ..Effort::default() }))
 }
 
-fn solved_by_cache(findings: &Findings, meter: &mut Meter) -> Result<Solved, Stop> {
-    let mut found = solved(findings, meter)?;
+fn solved_by_cache(
+    dnf: &Dnf,
+    findings: &Findings,
+    goal: Goal,
+    meter: &mut Meter,
+) -> Result<Solved, Stop> {
+    let mut found = solved(findings)?;
     found.effort.is_cached = true;
+    if goal.compiles() {
+        found.kept = Some(Kept::Function(Arc::new(Searched::by_cache(dnf, meter)?)));
+    }
     Ok(found)
 }
 
 pub(super) fn pivotal_search<'a>(
     dnf: Cow<'a, Dnf>,
     weights: Cow<'a, [PreciseProbability]>,
+    goal: Goal,
 ) -> impl Task<Solved> + 'a {
-    Then::new(PivotalSearch::new(dnf, weights), solved)
+    let to_keep = goal.compiles().then(|| dnf.clone());
+    Then::new(PivotalSearch::new(dnf, weights), move |findings: &Findings, meter: &mut Meter| {
+        let mut found = solved(findings)?;
+        if let Some(dnf) = &to_keep {
+            let searched = Searched::by_pivots(dnf, found.probabilities[0], meter)?;
+            found.kept = Some(Kept::Function(Arc::new(searched)));
+        }
+        Ok(found)
+    })
 }

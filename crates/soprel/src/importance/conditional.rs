@@ -5,7 +5,7 @@ use sop_tree::support::Quotient;
 
 /// Each variable's measures given the condition, its own probability included. `joint` and `other` are
 /// for the same variables.
-pub(crate) fn importance(
+pub(super) fn importance(
     quotient: Quotient<'_>,
     joint: &[Importance],
     other: &[Importance],
