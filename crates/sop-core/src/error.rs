@@ -36,6 +36,22 @@ pub enum Error {
         /// What is wrong.
         reason: &'static str,
     },
+    /// The probabilities of some mutually exclusive variables add up to more than 1.
+    #[error(
+        "the probabilities of `{name}` and of the events that it excludes add up to more than 1"
+    )]
+    #[non_exhaustive]
+    ExclusiveAboveOne {
+        /// One of them, by its name, or by its DIMACS number where no name is known.
+        name: String,
+    },
+    /// A top cannot be part of a sum of frequencies.
+    #[error("`{name}` has no frequency, since it has no initiating event with one")]
+    #[non_exhaustive]
+    MissingFrequency {
+        /// The top's name.
+        name: String,
+    },
     /// A number is not a DIMACS literal.
     #[error("{number} is not a literal")]
     #[non_exhaustive]
@@ -146,6 +162,10 @@ impl Error {
 
     pub fn missing_probability(name: &str) -> Self {
         Self::MissingProbability { name: name.to_owned() }
+    }
+
+    pub fn missing_frequency(name: &str) -> Self {
+        Self::MissingFrequency { name: name.to_owned() }
     }
 
     pub fn invalid_value(name: &str, reason: &'static str) -> Self {

@@ -1,7 +1,11 @@
 //! A sum of products together with its names and probabilities.
 
+use std::borrow::Cow;
+
 use crate::{
-    Budget, Dnf, Error, Lit, Names, Probabilities, Probability, ProbabilityEngine, Solution, Var,
+    Budget, Dnf, Error, Lit, Meter, Names, Probabilities, Probability, ProbabilityEngine, Solution,
+    Var,
+    support::exclusion::{Independent, named, solve_exclusive},
 };
 
 /// A [`Dnf`] whose variables have names and, where known, probabilities.
@@ -102,7 +106,8 @@ impl Formula {
         self.dnf.memory_size() + self.names.memory_size() + self.probabilities.memory_size()
     }
 
-    /// Runs an engine on this formula; see [`ProbabilityEngine::solve`].
+    /// Runs an engine on this formula; see [`ProbabilityEngine::solve`]. Where variables are
+    /// [exclusive](Probabilities::make_exclusive), the engine gets an equivalent formula of independent ones.
     ///
     /// # Errors
     /// The engine's. A missing probability is reported under the variable's name.
@@ -111,12 +116,27 @@ impl Formula {
         engine: &dyn ProbabilityEngine,
         budget: &Budget,
     ) -> Result<Solution, Error> {
-        engine.solve(&self.dnf, &self.probabilities, budget).map_err(|error| match error {
-            Error::MissingProbability { name } => {
-                Error::MissingProbability { name: self.first_without_probability().unwrap_or(name) }
+        solve_exclusive(engine, &self.dnf, &self.probabilities, budget).map_err(|error| {
+            match (&error, self.first_without_probability()) {
+                (Error::MissingProbability { .. }, Some(name)) => {
+                    Error::MissingProbability { name }
+                }
+                _ => named(error, &self.names),
             }
-            other => other,
         })
+    }
+
+    /// A formula with the same probability and no exclusive group. Its members' names stand for other events.
+    #[doc(hidden)]
+    pub fn to_independent(&self, meter: &mut Meter) -> Result<Cow<'_, Self>, Error> {
+        if self.probabilities.exclusion().is_empty() {
+            return Ok(Cow::Borrowed(self));
+        }
+        let Independent { dnf, probabilities } =
+            Independent::new(&self.dnf, &self.probabilities, meter)
+                .map_err(|error| named(error, &self.names))?;
+        let (dnf, probabilities) = (dnf.into_owned(), probabilities.into_owned());
+        Ok(Cow::Owned(Self { dnf, names: self.names.clone(), probabilities }))
     }
 
     fn first_without_probability(&self) -> Option<String> {

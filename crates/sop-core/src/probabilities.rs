@@ -2,9 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::{Error, Lit, Probability, Var};
+use crate::{Error, Law, Lit, Probability, Var, support::exclusion::Exclusion};
 
-/// The probability that each variable is true. Variables are independent of each other.
+/// The probability that each variable is true. Variables are independent of each other, unless they are
+/// [made exclusive](Probabilities::make_exclusive).
 ///
 /// A variable with none of its own takes the default, if one is set. Otherwise an engine that
 /// meets it returns [`Error::MissingProbability`].
@@ -14,11 +15,28 @@ pub struct Probabilities {
     default: Option<Probability>,
     /// The variables whose own is still the value of a model's expression.
     derived: BTreeSet<Var>,
+    pub(crate) laws: BTreeMap<Var, Timed>,
+    exclusion: Exclusion,
+    /// Whether evidence has rescaled a group whose members vary, so that it holds only for these very values.
+    pub(crate) is_frozen: bool,
+}
+
+/// A variable that follows a law.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[allow(missing_docs)]
+pub struct Timed {
+    /// The literal that says that the component has failed.
+    pub failure: Lit,
+    pub law: Law,
+    /// The time at which its probability was taken.
+    pub hours: f64,
 }
 
 impl PartialEq for Probabilities {
     fn eq(&self, other: &Self) -> bool {
         (&self.own, self.default) == (&other.own, other.default)
+            && (&self.laws, &self.exclusion) == (&other.laws, &other.exclusion)
     }
 }
 
@@ -52,6 +70,73 @@ impl Probabilities {
     pub fn set(&mut self, var: Var, probability: Probability) {
         self.own.insert(var, probability);
         self.derived.remove(&var);
+        self.laws.remove(&var);
+    }
+
+    /// Has a variable follow a law in time, and gives it its probability after so many hours. `failure` says that
+    /// the component has failed: it is the variable of a cut set, and the negated one of a path or a network.
+    ///
+    /// # Errors
+    /// Those of [`Law::probability`].
+    pub fn set_law(&mut self, failure: impl Into<Lit>, law: Law, hours: f64) -> Result<(), Error> {
+        let (failure, fails) = (failure.into(), law.probability(hours)?);
+        self.set(failure.var(), if failure.is_negative() { !fails } else { fails });
+        self.laws.insert(failure.var(), Timed { failure, law, hours });
+        Ok(())
+    }
+
+    #[doc(hidden)]
+    pub fn laws(&self) -> &BTreeMap<Var, Timed> {
+        &self.laws
+    }
+
+    /// Says that at most one of these variables is true. Each keeps its probability, and what they leave of 1 is
+    /// that of none. If they add up to more, solving gives [`Error::ExclusiveAboveOne`].
+    ///
+    /// [`Formula::solve`](crate::Formula::solve) and the questions on formulas and trees take groups with any engine.
+    /// A bare [`Dnf`](crate::Dnf) in an engine, a [`Circuit`](crate::Circuit) and a network do not, and give an error.
+    ///
+    /// ```
+    /// use sop_core::{Budget, Formula, TruthTableEngine};
+    ///
+    /// let mut formula = Formula::new();
+    /// let open = formula.add_variable("stuck-open", 0.25)?;
+    /// let closed = formula.add_variable("stuck-closed", 0.5)?;
+    /// formula.add_product([open])?;
+    /// formula.add_product([closed])?;
+    /// formula.probabilities_mut().make_exclusive([open.var(), closed.var()])?;
+    ///
+    /// assert_eq!(formula.solve(&TruthTableEngine::new(), &Budget::new())?.exact()?.value(), 0.75);
+    /// # Ok::<(), sop_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::InvalidArgument`] if one of them is in another group.
+    pub fn make_exclusive(&mut self, group: impl IntoIterator<Item = Var>) -> Result<(), Error> {
+        self.exclusion.add(group.into_iter().collect())
+    }
+
+    /// The groups of mutually exclusive variables, each in order.
+    pub fn exclusive_groups(&self) -> impl ExactSizeIterator<Item = &[Var]> {
+        self.exclusion.groups().iter().map(Vec::as_slice)
+    }
+
+    #[doc(hidden)]
+    pub fn exclusion(&self) -> &Exclusion {
+        &self.exclusion
+    }
+
+    pub(crate) fn without_groups(&self) -> Self {
+        Self { own: self.own.clone(), default: self.default, ..Self::default() }
+    }
+
+    /// Refuses probabilities that cannot be taken to another time or sample.
+    #[doc(hidden)]
+    pub fn require_variable(&self) -> Result<(), Error> {
+        let refusal = Error::InvalidArgument(
+            "evidence against one of several exclusive events holds only for their present probabilities, and not over time or in samples",
+        );
+        if self.is_frozen { Err(refusal) } else { Ok(()) }
     }
 
     #[doc(hidden)]
@@ -79,29 +164,42 @@ impl Probabilities {
         self.own.get(&var).copied().or(self.default)
     }
 
-    /// Like [`Probabilities::get`], for a variable that must have one.
+    /// Like [`Probabilities::get`], for a variable that must have one and be independent of all others.
     ///
     /// # Errors
-    /// [`Error::MissingProbability`], naming the variable by its DIMACS number.
+    /// [`Error::MissingProbability`], naming the variable by its DIMACS number; [`Error::InvalidArgument`] for a
+    /// member of an exclusive group.
     pub fn require(&self, var: Var) -> Result<Probability, Error> {
+        if self.exclusion.has(var) { Err(Exclusion::REFUSAL) } else { self.require_own(var) }
+    }
+
+    /// The same for any variable.
+    #[doc(hidden)]
+    pub fn require_own(&self, var: Var) -> Result<Probability, Error> {
         self.get(var).ok_or_else(|| Error::MissingProbability { name: var.to_string() })
     }
 
-    /// The probabilities given that all these literals hold. Variables are independent, so that only
-    /// makes theirs 0 or 1.
+    /// The probabilities given that all these literals hold. That makes theirs 0 or 1, and changes only
+    /// those that they exclude besides.
     ///
     /// # Errors
-    /// [`Error::InvalidArgument`] if a variable is given with both signs.
+    /// [`Error::InvalidArgument`] if a variable is given with both signs, or two that are exclusive as true.
     pub fn given(&self, evidence: impl IntoIterator<Item = Lit>) -> Result<Self, Error> {
-        let mut known = BTreeMap::new();
-        for literal in evidence {
-            let value = if literal.is_negative() { Probability::ZERO } else { Probability::ONE };
-            if *known.entry(literal.var()).or_insert(value) != value {
-                return Err(Error::InvalidArgument("the evidence contradicts itself"));
-            }
-        }
+        let evidence: Vec<Lit> = evidence.into_iter().collect();
+        let changed = self.exclusion.given(&evidence, |var| self.require_own(var))?;
         let mut given = self.clone();
-        known.into_iter().for_each(|(var, value)| given.set(var, value));
+        for (var, value) in
+            changed.ok_or(Error::InvalidArgument("the evidence contradicts itself"))?
+        {
+            given.set(var, value);
+        }
+        for members in self.exclusion.touching(evidence.iter().map(|own| own.var())).groups() {
+            let varies = |var: &Var| self.derived.contains(var) || self.laws.contains_key(var);
+            let is_known = |var: &Var| evidence.contains(&var.negative());
+            let is_settled = members.iter().all(is_known)
+                || members.iter().any(|var| evidence.contains(&var.positive()));
+            given.is_frozen |= !is_settled && members.iter().any(varies);
+        }
         Ok(given)
     }
 
@@ -116,6 +214,7 @@ impl Probabilities {
     /// The nodes of the tree are about half full.
     pub(crate) fn memory_size(&self) -> usize {
         2 * self.own.len() * size_of::<(Var, Probability)>()
+            + 2 * self.laws.len() * size_of::<Timed>()
     }
 
     /// The variables that have their own probability, in order.

@@ -31,6 +31,7 @@ mod rewrite;
 mod settings;
 #[doc(hidden)]
 pub mod solve;
+mod substitute;
 #[cfg(test)]
 mod tests;
 mod trials;

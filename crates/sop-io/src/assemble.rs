@@ -6,6 +6,7 @@ use sop_core::{
     Dnf, Formula, Meter, Names, Probabilities, Probability, Var,
     support::{
         collections::var_at,
+        exclusion::excess,
         names::{nearest, suggestion},
         simplify::{Dense, used_variables},
     },
@@ -15,7 +16,10 @@ use crate::{
     Format, ReadError, Warning,
     error::{Fault, Place, and_others, quoted},
     joined_names,
-    sheet::table::Table,
+    sheet::{
+        exclusive::groups,
+        table::{Matches, Table, other_law},
+    },
     source::{Sense, Source},
 };
 
@@ -77,13 +81,15 @@ pub(crate) fn assemble(
             .map_err(|fault| fault.in_file(&input.file))?;
     }
     let sense = common_sense(&inputs)?;
+    let mut matches = Vec::new();
     for table in tables {
-        model.apply(table, sense, &mut origins, meter)?;
+        matches.push(model.apply(table, sense, &mut origins, meter)?);
     }
     match default {
         Some(default) => model.probabilities.set_default(default),
         None => model.halve_unweighted(&inputs),
     }
+    model.add_groups(&matches, sense)?;
     if !allows_missing {
         model.refuse_missing(&inputs, tables)?;
     }
@@ -179,18 +185,21 @@ impl Model {
         sense: Option<Sense>,
         origins: &mut Origins<'a>,
         meter: &mut Meter,
-    ) -> Result<(), ReadError> {
+    ) -> Result<Matches<'a>, ReadError> {
         let matches = table.matches(|name| self.names.find(name).is_some())?;
-        for entry in &matches.known {
+        for entry in matches.known.iter().filter(|entry| !entry.has_only_group()) {
             meter.tick(8).map_err(|stop| Fault::from(stop).in_file(&table.file))?;
             let Some(var) = self.names.find(entry.name) else { continue };
             let probability = table.probability(entry, sense)?;
-            if table.overrides {
-                self.probabilities.set(var, probability);
-            } else {
+            if !table.overrides {
+                let law = self.probabilities.laws().get(&var).map(|own| own.law);
+                if origins.contains_key(&var) && law != entry.law {
+                    return Err(table.error(entry, other_law(entry.name)));
+                }
                 self.weigh(var, (probability, &table.file, entry.line), origins)
                     .map_err(|fault| fault.in_file(&table.file))?;
             }
+            table.assign(entry, sense, var, &mut self.probabilities)?;
         }
         if sense.is_none() && table.sense == Some(Sense::Working) {
             let message = "these are reliabilities, so the products are taken for paths; if they are cut sets, head them `Cut set`";
@@ -200,6 +209,26 @@ impl Model {
         let known =
             self.names.iter().take(if self.names.find("1").is_some() { 0 } else { usize::MAX });
         self.warnings.extend(matches.warning("variable", known));
+        Ok(matches)
+    }
+
+    fn add_groups(
+        &mut self,
+        matches: &[Matches<'_>],
+        sense: Option<Sense>,
+    ) -> Result<(), ReadError> {
+        for group in groups(matches)? {
+            if [sense, group.table.sense].contains(&Some(Sense::Working)) {
+                return Err(group.error(
+                    "exclusive groups are of failures, but here the variables say what works",
+                ));
+            }
+            let members: Vec<Var> =
+                group.members.iter().filter_map(|name| self.names.find(name)).collect();
+            let sum = excess(members.iter().filter_map(|&var| self.probabilities.get(var)));
+            sum.map_or(Ok(()), |sum| Err(group.above_one(sum)))?;
+            self.probabilities.make_exclusive(members).map_err(|error| group.error(error))?;
+        }
         Ok(())
     }
 

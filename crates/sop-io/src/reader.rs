@@ -2,7 +2,7 @@
 
 use std::{fs::File, io::Read, path::Path};
 
-use sop_core::{Budget, Formula, Meter, Probability};
+use sop_core::{Budget, Formula, Law, Meter, Probability};
 use sop_net::Network;
 use sop_tree::Model;
 
@@ -19,6 +19,7 @@ use crate::{
         beginning, cut_sets,
         header::Header,
         headings::Chosen,
+        laws::Timing,
         likeness::{Likeness, likeness},
         table::Table,
     },
@@ -58,6 +59,7 @@ pub struct Reader {
     expects_network: bool,
     is_directed: bool,
     top: Option<String>,
+    timing: Timing,
     limits: Limits,
     meter: Meter,
     chosen: Chosen,
@@ -86,6 +88,7 @@ impl Default for Reader {
             expects_network: false,
             is_directed: false,
             top: None,
+            timing: Timing { hours: Law::USUAL_HOURS, expects_laws: false },
             limits: Limits::new(),
             listings: Vec::new(),
             warnings: Vec::new(),
@@ -128,6 +131,22 @@ impl Reader {
     #[must_use]
     pub fn with_directed_links(self, is_directed: bool) -> Self {
         Self { is_directed, ..self }
+    }
+
+    /// The time at which the rates in the tables added from now on give a formula or a network its probabilities. The
+    /// default is 8,760 hours. A tree has its time when it is built.
+    #[must_use]
+    pub fn with_mission_time(mut self, hours: f64) -> Self {
+        self.timing.hours = hours;
+        self
+    }
+
+    /// Whether the model is to be followed over time. A row with both a probability and a rate is then refused. By
+    /// default it has that probability.
+    #[must_use]
+    pub fn with_laws_expected(mut self, expects_laws: bool) -> Self {
+        self.timing.expects_laws = expects_laws;
+        self
     }
 
     /// Chooses among the sums of products in a [report](Format::ScramReport). Any other formula is `top`.
@@ -271,7 +290,8 @@ impl Reader {
                 );
                 match format {
                     Format::EdgeList => {
-                        edge_list::parse(text, header, &mut listing, meter).map_err(in_file)
+                        edge_list::parse(text, header, self.timing, &mut listing, meter)
+                            .map_err(in_file)
                     }
                     Format::Gml => gml::parse(text, deepest, &mut listing, meter).map_err(in_file),
                     _ => graphml::parse(text, deepest, &mut listing, meter),
@@ -280,7 +300,8 @@ impl Reader {
                 self.listings.push(listing);
             }
             (Format::Table, header) => {
-                let table = Table::parse(name, overrides, text, header, &mut self.meter);
+                let table =
+                    Table::parse(name, overrides, text, header, self.timing, &mut self.meter);
                 let hint = |fault: Fault| {
                     if asked.is_none() {
                         fault.with_hint("read in the table format")

@@ -25,7 +25,7 @@ use crate::{
     models::laws::as_constant,
     network,
     recognition::recognise,
-    sheet::{ROWS_EXAMINED, cell_text, headings::Chosen},
+    sheet::{ROWS_EXAMINED, cell_text, headings::Chosen, table},
     text::RARE_LINE_ENDS,
 };
 
@@ -40,6 +40,9 @@ pub struct Writer {
 /// A weight whose nearest fraction is off by more than this share of its smaller side is not written.
 const COARSEST_FRACTION: f64 = 1e-3;
 
+const GROUPS: &str = "mutually exclusive events";
+const LOSES_LAWS: &str =
+    "rates are written as the probabilities that they give at the mission time";
 const ONLY_READ: &str = "anything, since it is only read";
 
 impl Writer {
@@ -73,14 +76,21 @@ impl Writer {
     /// # Errors
     /// Those of [`write_model`].
     pub fn model(self, model: &Model, output: impl Write) -> Result<Vec<String>, WriteError> {
-        let (text, warnings) = match self.format {
+        let has_groups = model.definitions.iter().any(|own| matches!(own.body, Body::Exclusive(_)));
+        let (text, mut warnings) = match self.format {
             Format::Mef => mef::write(model),
+            Format::Ftrex | Format::GateText if has_groups => Err(GROUPS.to_owned()),
             Format::Dot => mef::draw(model).map(|text| (text, Vec::new())),
             Format::Ftrex | Format::GateText => self.plain_gates(model),
             Format::Saphire | Format::SaphireJson | Format::Galileo => Err(ONLY_READ.to_owned()),
             _ => Err("a tree, only the sum of products of one top".to_owned()),
         }
         .map_err(|what| self.refusal(what))?;
+        if has_groups && self.format == Format::Mef {
+            warnings.push(
+                "Open-PSA has no exclusive groups, so only soprel reads this file".to_owned(),
+            );
+        }
         deliver(&text, output)?;
         Ok(warnings)
     }
@@ -138,7 +148,13 @@ impl Writer {
         let warning =
             "some links are directed and some are not, which NetworkX cannot hold in one graph";
         let warns = is_mixed && matches!(self.format, Format::Gml | Format::GraphMl);
-        Ok(warns.then(|| warning.to_owned()).into_iter().collect())
+        let loses_laws = !network.probabilities().laws().is_empty();
+        Ok(warns
+            .then_some(warning)
+            .into_iter()
+            .chain(loses_laws.then_some(LOSES_LAWS))
+            .map(String::from)
+            .collect())
     }
 
     fn refusal(self, what: String) -> WriteError {
@@ -221,6 +237,9 @@ impl Writer {
             Format::Dimacs => {
                 let weights = self.weights(formula, &names, &mut warnings)?;
                 dimacs(formula, &names, &weights, &mut output)?;
+                warnings.extend(
+                    (!formula.probabilities().laws().is_empty()).then(|| LOSES_LAWS.to_owned()),
+                );
                 if names.iter().any(|(var, name)| *name != var.to_string()) {
                     warnings.push("DIMACS numbers the variables; their names are kept only in comments, which are not read back".to_owned());
                 }
@@ -247,7 +266,10 @@ impl Writer {
                 }
                 products(formula.dnf().products(), &names, signs, &mut output)?;
             }
-            _ => table(formula, &names, &mut output)?,
+            _ => {
+                let has_laws = table::write(formula.probabilities(), &names, &mut output)?;
+                warnings.extend((!has_laws).then(|| LOSES_LAWS.to_owned()));
+            }
         }
         output.flush()?;
         Ok(warnings)
@@ -334,6 +356,9 @@ fn is_unwritable(name: &str) -> bool {
 fn obstacle(formula: &Formula, format: Format, names: &Spellings) -> Option<String> {
     let has_probability = |&(&var, _): &(&Var, _)| formula.probabilities().get(var).is_some();
     match format {
+        Format::Dimacs if !formula.probabilities().exclusion().is_empty() => {
+            Some(GROUPS.to_owned())
+        }
         Format::Dimacs => {
             let (_, name) = names.iter().find(|entry| !has_probability(entry))?;
             let what =
@@ -404,16 +429,6 @@ fn products<'a>(
             )?;
         }
         output.write_all(b"\n")?;
-    }
-    Ok(())
-}
-
-fn table(formula: &Formula, names: &Spellings, output: &mut impl Write) -> io::Result<()> {
-    writeln!(output, "name,probability")?;
-    for (&var, name) in names {
-        if let Some(probability) = formula.probabilities().get(var) {
-            writeln!(output, "{name},{probability}")?;
-        }
     }
     Ok(())
 }

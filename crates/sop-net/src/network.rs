@@ -376,6 +376,9 @@ impl Network {
 
     /// A missing probability is an error at any budget, and even where it cannot matter.
     pub(crate) fn require_probabilities(&self) -> Result<(), Error> {
+        if !self.probabilities.exclusion().is_empty() {
+            return Err(sop_core::support::exclusion::Exclusion::REFUSAL);
+        }
         let missing =
             (0..self.names.len()).map(var_at).find(|&var| self.probabilities.get(var).is_none());
         missing.map_or(Ok(()), |var| {

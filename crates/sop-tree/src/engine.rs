@@ -2,12 +2,13 @@
 
 use sop_bdd::{CutSets, support::Allowance};
 use sop_core::{
-    Bounds, Budget, Circuit, Error, Meter, Solution, Stop, Wire, staged::Assembly,
-    support::precise::PreciseProbability,
+    Bounds, Budget, Circuit, Error, Meter, Probabilities, Probability, Solution, Stop, Wire,
+    staged::Assembly,
+    support::{collections::var_at, exclusion::Exclusion},
 };
 use sop_gates::{
     Method, Order, Rewriting,
-    graph::Functions,
+    graph::{Functions, Ref},
     solve::{
         Effort, Finding, ProductMethods, Settings, assemble, cheap_sets, minimal_sets, solve_roots,
     },
@@ -143,7 +144,9 @@ impl TreeEngine {
         Ok(self.solve_tops(top.tree, &[top], budget)?.swap_remove(0))
     }
 
-    fn solve_tops(
+    /// Some tops of one tree.
+    #[doc(hidden)]
+    pub fn solve_tops(
         &self,
         tree: &FaultTree,
         tops: &[Top<'_>],
@@ -157,15 +160,37 @@ impl TreeEngine {
             .chunk_by(|a, b| a.outcome.walk.is_some() && a.outcome.walk == b.outcome.walk)
             .map(|walk| walk.iter().flat_map(|top| top.roots()).collect())
             .collect();
-        // Those that the tops need are there.
-        let weight = |input| tree.weight(input).unwrap_or(PreciseProbability::constant(false));
-        let mut findings =
-            solve_roots(&tree.graph, &batches, &weight, &self.settings, meter).into_iter();
+        let mut findings = self.findings(tree, &batches, meter)?.into_iter();
         let solution_of = |&top: &Top<'_>| {
             let own: Vec<Finding> = findings.by_ref().take(top.roots().count()).collect();
             TreeSolution::new(top, &own)
         };
         tops.iter().map(solution_of).collect()
+    }
+
+    /// One for each root of each batch.
+    fn findings(
+        &self,
+        tree: &FaultTree,
+        batches: &[Vec<Ref>],
+        meter: &mut Meter,
+    ) -> Result<Vec<Finding>, Error> {
+        let solve =
+            |graph, batches: &[Vec<Ref>], probabilities: &Probabilities, meter: &mut Meter| {
+                // Those that the tops need are there.
+                let weight = |input| {
+                    probabilities.get(var_at(input as usize)).unwrap_or(Probability::ZERO).into()
+                };
+                solve_roots(graph, batches, &weight, &self.settings, meter)
+            };
+        if tree.probabilities.exclusion().is_empty() {
+            return Ok(solve(&tree.graph, batches, &tree.probabilities, meter));
+        }
+        let (functions, probabilities) = tree.independent(&batches.concat())?;
+        let mut roots = functions.roots.iter().copied();
+        let batches: Vec<Vec<Ref>> =
+            batches.iter().map(|own| roots.by_ref().take(own.len()).collect()).collect();
+        Ok(solve(&functions.graph, &batches, &probabilities, meter))
     }
 
     /// A top as a circuit, for any probabilities. Events of probability 0 or 1 stay in it.
@@ -175,15 +200,19 @@ impl TreeEngine {
     ///
     /// # Errors
     /// [`Error::InexactSubstitution`]; [`Error::InvalidArgument`] for a top that is conditional on a gate,
-    /// a consequence or a [member's failure](FaultTree::observe); or the limit that ended the work.
+    /// a consequence or a [member's failure](FaultTree::observe), or that has mutually exclusive events; or the limit
+    /// that ended the work.
     pub fn compile(&self, top: Top<'_>, budget: &Budget) -> Result<Circuit, Error> {
         let meter = &mut Meter::start(budget);
+        if !top.exclusion(meter)?.is_empty() {
+            return Err(Exclusion::REFUSAL);
+        }
         let mut assembly = Assembly::for_circuit(meter);
         let root = self.assemble(top, &mut assembly, meter)?;
         Ok(assembly.into_circuit(root, meter)?)
     }
 
-    /// The same function in an assembly.
+    /// The same function in an assembly, over the splits of any exclusive groups.
     #[doc(hidden)]
     pub fn assemble(
         &self,
@@ -197,7 +226,8 @@ impl TreeEngine {
             let mut terms = Vec::new();
             for term in &part.terms {
                 let functions = top.tree.graph.extract(&[term.root], |_| None, meter)?;
-                let function = assemble(functions, &self.settings, assembly, meter)?;
+                let exclusion = top.tree.probabilities.exclusion();
+                let function = self.assemble_gates(functions, exclusion, assembly, meter)?;
                 let builder = &mut assembly.builder;
                 terms.push(term.factors.iter().fold(function, |product, &var| {
                     let factor = builder.literal(var);
@@ -214,11 +244,24 @@ impl TreeEngine {
         Ok(root)
     }
 
+    /// The same for any one function.
+    #[doc(hidden)]
+    pub fn assemble_gates(
+        &self,
+        functions: Functions,
+        exclusion: &Exclusion,
+        assembly: &mut Assembly,
+        meter: &mut Meter,
+    ) -> Result<Wire, Stop> {
+        assemble(functions.over_splits(exclusion, meter)?, &self.settings, assembly, meter)
+    }
+
     /// The minimal sets of basic events that bring a top about when no other occurs.
     ///
     /// With negation, that is the prime implicants without their negated events, made minimal again;
     /// [`CutSets::drops_negation`] then says so. Probabilities play no part, not even 0 and 1, and
-    /// neither do the expressions that a sequence collects or the weights of phases. Substitutions are applied.
+    /// neither do the expressions that a sequence collects or the weights of phases. Substitutions are applied,
+    /// and a set with two mutually exclusive events is left out.
     ///
     /// # Errors
     /// The limit that ended the work.
@@ -251,15 +294,19 @@ impl TreeEngine {
         if !top.tree.exchanges.is_empty() || are_primes && functions.has_negation(meter)? {
             return Err(Stop::Truncated);
         }
-        cheap_sets(&functions, allowance, &self.settings, meter)
+        cheap_sets(&functions, allowance, &self.settings, meter)?
+            .possible(top.tree.probabilities.exclusion(), meter)
     }
 
     fn sets_of(&self, top: Top<'_>, are_primes: bool, meter: &mut Meter) -> Result<CutSets, Stop> {
-        let sets = self.sets(top.functions(meter)?, are_primes, meter)?;
+        let exclusion = top.tree.probabilities.exclusion();
+        let sets =
+            self.sets(top.functions(meter)?, are_primes, meter)?.possible(exclusion, meter)?;
         if top.tree.exchanges.is_empty() {
             return Ok(sets);
         }
-        Ok(self.sets(top.exchanged(&sets, meter)?, are_primes, meter)?.derived_from(&sets))
+        let exchanged = self.sets(top.exchanged(&sets, meter)?, are_primes, meter)?;
+        exchanged.derived_from(&sets).possible(exclusion, meter)
     }
 
     fn sets(

@@ -2,13 +2,13 @@
 
 use sop_core::{
     Budget, Error, Meter, Stop, Var,
-    support::{collections::var_at, names::nearest},
+    support::{collections::var_at, exclusion::named, names::nearest},
 };
 
 use crate::{
     FaultTree, Top, TreeEngine,
     graph::{Op, Ref},
-    outcome::{Frequency, Mixture, Outcome},
+    outcome::{Frequency, Mixture, Outcome, Rate},
 };
 
 impl FaultTree {
@@ -45,7 +45,8 @@ impl FaultTree {
                 }
             }
         }
-        let given = self.probabilities.given(literals)?;
+        let given =
+            self.probabilities.given(literals).map_err(|error| named(error, &self.names))?;
         self.observe_initiators(&evidence)?;
         self.probabilities = given;
         failed_members.into_iter().for_each(|member| self.require(member));
@@ -67,8 +68,14 @@ impl FaultTree {
             if let Some(name) =
                 outcome.included_initiator.take_if(|name| evidence.contains(&(name, true)))
             {
-                let rate = self.names.find(&name).and_then(|var| self.probabilities.get(var));
-                outcome.frequency = rate.map(|rate| Frequency::new(rate.value(), false));
+                let rate = self.names.find(&name).and_then(|var| {
+                    let slot = self
+                        .recipe
+                        .slot_of(var.index())
+                        .filter(|_| self.probabilities.is_derived(var));
+                    Some(Rate { share: 1.0, value: self.probabilities.get(var)?.value(), slot })
+                });
+                outcome.frequency = rate.map(|rate| Frequency::new(vec![rate], false));
                 outcome.initiating_event = Some(name);
             }
         }
@@ -121,18 +128,18 @@ impl FaultTree {
         if !self
             .outcomes
             .iter()
-            .any(|own| own.frequency.is_some_and(|frequency| frequency.is_caused))
+            .any(|own| own.frequency.as_ref().is_some_and(|frequency| frequency.is_caused))
         {
             return Ok(());
         }
         let meter = &mut Meter::start(budget);
         let mut values = Vec::new();
         for walk in self.outcomes.chunk_by(|a, b| a.walk == b.walk && a.alignment == b.alignment) {
-            let value = match walk[0].frequency {
+            let value = match &walk[0].frequency {
                 Some(frequency) if frequency.is_caused => self
                     .chance_of_cause(Top::new(self, &walk[0]), meter)?
-                    .map(|chance| frequency.rate * chance),
-                other => other.and_then(|frequency| frequency.value),
+                    .map(|chance| Rate::mean(&frequency.rates) * chance),
+                other => other.as_ref().and_then(|frequency| frequency.value),
             };
             values.extend(std::iter::repeat_n(value, walk.len()));
         }

@@ -33,6 +33,7 @@ mod model;
 mod order;
 mod outcome;
 mod substitution;
+mod summand;
 mod top;
 mod tree;
 mod trials;
@@ -51,11 +52,12 @@ pub use tree::FaultTree;
 #[doc(hidden)]
 pub mod support {
     pub use crate::{
-        build::{Number, Parameter, Sampler, Scopes},
+        build::{Change, Number, Parameter, Sampler, Scopes, Timeline},
         model::{
             Body, Cause, Connective, Container, Definition, Direction, EventKind, EventTree,
             LogicItem, Mention, NewValue, Notes, Phase, Place, Prefix, Step, ValueItem,
         },
+        summand::Summand,
         top::Quotient,
     };
 }

@@ -1,5 +1,7 @@
 //! What the probability of a top is made of.
 
+use std::collections::BTreeSet;
+
 use sop_core::{
     Error, Probabilities, Var,
     support::precise::{ExtendedFloat, PreciseProbability},
@@ -36,10 +38,31 @@ pub(crate) struct Given {
     pub(crate) rest: Option<Mixture>,
 }
 
-/// How often an initiating event occurs.
+/// How often an event tree is entered in one way, and that way's share of the time.
 #[derive(Clone, Copy, Debug)]
+pub(crate) struct Rate {
+    pub(crate) share: f64,
+    pub(crate) value: f64,
+    /// Its place in the recipe, if it can vary.
+    pub(crate) slot: Option<usize>,
+}
+
+/// A consequence, or a group of them.
+#[derive(Clone, Debug)]
+pub(crate) struct EndState {
+    pub(crate) name: String,
+    /// Whether it is one consequence of a group, which tells more.
+    pub(crate) is_in_group: bool,
+    /// The walk and the name of each sequence.
+    pub(crate) sequences: BTreeSet<(usize, String)>,
+    /// Whether one of those may go on in another event tree, and so have no result of its own.
+    pub(crate) has_link: bool,
+}
+
+/// How often an initiating event occurs.
+#[derive(Clone, Debug)]
 pub(crate) struct Frequency {
-    pub(crate) rate: f64,
+    pub(crate) rates: Vec<Rate>,
     /// Whether the rate is still to be multiplied by the probability of the condition.
     pub(crate) is_caused: bool,
     /// None while a probability that it needs is missing.
@@ -52,6 +75,8 @@ pub(crate) struct Outcome {
     pub(crate) alignment: Option<String>,
     /// The same for all sequences of one walk through event trees.
     pub(crate) walk: Option<usize>,
+    /// Whether it is a consequence or a group of them, and not one sequence.
+    pub(crate) is_end_state: bool,
     pub(crate) initiating_event: Option<String>,
     pub(crate) frequency: Option<Frequency>,
     /// The initiators in a gate's logic that it takes to have occurred, or not.
@@ -64,8 +89,14 @@ pub(crate) struct Outcome {
 }
 
 impl Frequency {
-    pub(crate) fn new(rate: f64, is_caused: bool) -> Self {
-        Self { rate, is_caused, value: (!is_caused).then_some(rate) }
+    pub(crate) fn new(rates: Vec<Rate>, is_caused: bool) -> Self {
+        Self { value: (!is_caused).then(|| Rate::mean(&rates)), rates, is_caused }
+    }
+}
+
+impl Rate {
+    pub(crate) fn mean(rates: &[Self]) -> f64 {
+        rates.iter().map(|rate| rate.share * rate.value).sum()
     }
 }
 
@@ -166,6 +197,7 @@ impl Outcome {
             name,
             alignment,
             walk: None,
+            is_end_state: false,
             initiating_event: None,
             frequency: None,
             assumed: Vec::new(),

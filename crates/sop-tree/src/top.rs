@@ -3,7 +3,12 @@
 use sop_core::{
     Bounds, Budget, Dnf, Error, Formula, Lit, Meter, Probability, ProbabilityEngine, Solution,
     Stop, Var,
-    support::{bounds::widened, names::nearest, precise::PreciseProbability},
+    support::{
+        bounds::widened,
+        exclusion::{Exclusion, named, solve_exclusive},
+        names::nearest,
+        precise::PreciseProbability,
+    },
 };
 use sop_gates::solve::{Settings, minimal_sets};
 
@@ -111,7 +116,7 @@ impl<'a> Top<'a> {
     /// How often that event occurs, if the model says. Where a gate or a consequence brings it about, that
     /// does not follow changes made through [`FaultTree::probabilities_mut`].
     pub fn initiating_frequency(self) -> Option<f64> {
-        self.outcome.frequency?.value
+        self.outcome.frequency.as_ref()?.value
     }
 
     /// How often the top occurs, where it has this probability. That is the product with the
@@ -185,7 +190,9 @@ impl<'a> Top<'a> {
         self.require_solvable()?;
         for root in self.roots() {
             let solved = self.dnf_of(root, most_products, meter).and_then(|dnf| {
-                engine.solve(&dnf, &self.tree.probabilities, &meter.remaining(dnf.memory_size()))
+                let budget = &meter.remaining(dnf.memory_size());
+                solve_exclusive(engine, &dnf, &self.tree.probabilities, budget)
+                    .map_err(|error| named(error, &self.tree.names))
             });
             solutions.push(match solved {
                 Err(Error::Stopped(stop)) => {
@@ -212,7 +219,9 @@ impl<'a> Top<'a> {
     fn dnf_of(self, root: Ref, most_products: usize, meter: &mut Meter) -> Result<Dnf, Error> {
         let functions = self.tree.graph.extract(&[root], |_| None, meter)?;
         let primes = minimal_sets(functions, true, &Settings::default(), meter)?;
-        primes.to_dnf(most_products, &meter.remaining(0))
+        primes
+            .possible(self.tree.probabilities.exclusion(), meter)?
+            .to_dnf(most_products, &meter.remaining(0))
     }
 
     /// Whether it is one function of the events, with no factor, phase or condition.
@@ -236,7 +245,8 @@ impl<'a> Top<'a> {
     }
 
     /// That the formula of some path or phase holds, whatever its weight.
-    pub(crate) fn functions(self, meter: &mut Meter) -> Result<Functions, Stop> {
+    #[doc(hidden)]
+    pub fn functions(self, meter: &mut Meter) -> Result<Functions, Stop> {
         let roots: Vec<Ref> = self.mixture.roots().collect();
         let mut functions = self.tree.graph.extract(&roots, |_| None, meter)?;
         if functions.roots.len() != 1 {
@@ -244,6 +254,15 @@ impl<'a> Top<'a> {
                 vec![!functions.graph.push(Op::And, functions.roots.iter().map(|&root| !root))];
         }
         Ok(functions)
+    }
+
+    /// The exclusive groups that it has members of.
+    #[doc(hidden)]
+    pub fn exclusion(self, meter: &mut Meter) -> Result<Exclusion, Stop> {
+        match self.tree.probabilities.exclusion() {
+            none if none.is_empty() => Ok(none.clone()),
+            all => Ok(all.touching(self.functions(meter)?.variables())),
+        }
     }
 
     /// Refuses a top that no one formula or circuit stands for.
@@ -258,7 +277,8 @@ impl<'a> Top<'a> {
         let roots: Vec<Ref> = self.roots().collect();
         let functions =
             self.tree.graph.extract(&roots, |_| None, &mut Meter::start(&Budget::new()))?;
-        functions.inputs().try_for_each(|input| self.tree.weight(input).map(drop))
+        let has_one = |var| self.tree.probabilities.require_own(var).map(drop);
+        functions.variables().try_for_each(has_one).map_err(|error| named(error, &self.tree.names))
     }
 
     /// The probability, given that of each of its [roots](Top::roots).

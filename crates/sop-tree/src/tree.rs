@@ -5,14 +5,14 @@ use std::collections::BTreeMap;
 use sop_core::{
     Budget, Error, Meter, Names, Probabilities, Probability, Var,
     support::names::nearest,
-    support::{collections::var_at, hashing::scatter, precise::PreciseProbability},
+    support::{collections::var_at, exclusion::named, hashing::scatter},
 };
 
 use crate::{
     ModelError,
     build::{Groups, Recipe},
-    graph::{Graph, Ref},
-    outcome::Outcome,
+    graph::{Functions, Graph, Ref},
+    outcome::{EndState, Outcome},
 };
 
 /// What [`Model::build`](crate::Model::build) gives: a graph of gates over basic events, with one or
@@ -37,6 +37,7 @@ pub struct FaultTree {
     /// That the members that were observed to fail have failed.
     pub(crate) evidence: Ref,
     pub(crate) exchanges: Vec<Exchange>,
+    pub(crate) end_states: Vec<EndState>,
     pub(crate) recipe: Recipe,
     pub(crate) warnings: Vec<String>,
     pub(crate) left_out: Vec<ModelError>,
@@ -208,9 +209,15 @@ impl FaultTree {
         (0..self.names.len()).all(|index| self.probabilities.get(var_at(index)).is_some())
     }
 
-    pub(crate) fn weight(&self, input: u32) -> Result<PreciseProbability, Error> {
-        let var = var_at(input as usize);
-        let missing = || Error::missing_probability(&self.names.name(var).unwrap_or_default());
-        Ok(self.probabilities.get(var).ok_or_else(missing)?.into())
+    /// Some functions over independent variables, and the probabilities of those. A fault in a group is an error at
+    /// any budget.
+    pub(crate) fn independent(&self, roots: &[Ref]) -> Result<(Functions, Probabilities), Error> {
+        let meter = &mut Meter::start(&Budget::new());
+        let functions = self.graph.extract(roots, |_| None, meter)?;
+        let exclusion = self.probabilities.exclusion().touching(functions.variables());
+        let probabilities = exclusion
+            .independent(&self.probabilities)
+            .map_err(|error| named(error, &self.names))?;
+        Ok((functions.over_splits(&exclusion, meter)?, probabilities))
     }
 }

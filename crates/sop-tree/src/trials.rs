@@ -1,9 +1,9 @@
 //! Random trials on a top.
 
 use sop_core::{
-    Bounds, Error, Meter, Stop,
+    Bounds, Error, Meter, Probability, Stop,
     sampling::{Batch, Experiment},
-    support::precise::PreciseProbability,
+    support::collections::var_at,
 };
 use sop_gates::solve::GateTrials;
 
@@ -21,9 +21,10 @@ impl<'a> Top<'a> {
     pub fn trials(self, meter: &mut Meter) -> Result<impl Experiment + use<'a>, Error> {
         self.require_solvable()?;
         let roots: Vec<Ref> = self.roots().collect();
-        let functions = self.tree.graph.extract(&roots, |_| None, meter)?;
+        let (functions, probabilities) = self.tree.independent(&roots)?;
         // Those that the top needs are there.
-        let weight = |input| self.tree.weight(input).unwrap_or(PreciseProbability::constant(false));
+        let weight =
+            |input| probabilities.get(var_at(input as usize)).unwrap_or(Probability::ZERO).into();
         Ok(TopTrials { top: self, gates: GateTrials::new(&functions, weight, meter)? })
     }
 }

@@ -7,7 +7,7 @@ use soprel::{Engine, Probability, io};
 
 use crate::{
     engines::{EngineOptions, engine_parser},
-    extras::ExtraOptions,
+    extras::{ExtraOptions, Times, parse_times},
     input::ModelArguments,
     limits::{LimitArguments, parse_share, parse_width},
     tree_options::TreeOptions,
@@ -63,6 +63,16 @@ pub(crate) enum Command {
     /// Rank the variables by their importance measures
     #[command(after_help = with_examples(&["importance plant.xml --top melt --sort raw", "importance cutsets.csv events.csv --csv"]))]
     Importance(ImportanceArguments),
+    /// Print the figures over the mission: PFDavg, PFH, SIL and mean time to failure
+    ///
+    /// The events need laws in time: the expressions of a tree, or the rates of a table.
+    #[command(after_help = with_examples(&["mission function.xml --mission-time 87600", "mission cutsets.txt rates.csv --times 0:8760:730 --json"]))]
+    Mission(MissionArguments),
+    /// Add up the frequencies of a plant's sequences, by end state and by initiating event
+    ///
+    /// Files that clash as one model, but are each complete, count as the models of one plant.
+    #[command(after_help = with_examples(&["totals PLANT.MARD", "totals plant.xml --top core-damage --importance --samples 10000"]))]
+    Totals(TotalsArguments),
     /// Run all engines side by side, and fail if they disagree
     ///
     /// Each engine has the whole time limit, which is 10 seconds unless one is given.
@@ -135,6 +145,30 @@ pub(crate) struct ImportanceArguments {
     /// Print comma-separated values
     #[arg(long, conflicts_with = "json")]
     pub(crate) csv: bool,
+    #[command(flatten)]
+    pub(crate) common: CommonArguments,
+}
+
+#[derive(Args)]
+pub(crate) struct MissionArguments {
+    /// Add the probability and the frequency at these times: a list, or FIRST:LAST:STEP
+    #[arg(long, value_name = "HOURS,...", value_parser = parse_times)]
+    pub(crate) times: Option<Times>,
+    #[command(flatten)]
+    pub(crate) common: CommonArguments,
+}
+
+#[derive(Args)]
+pub(crate) struct TotalsArguments {
+    /// Rank the events of each total by their Fussell-Vesely measure
+    #[arg(long)]
+    pub(crate) importance: bool,
+    /// Add the mean and quantiles over so many samples of the random deviates, those of the initiating events too
+    #[arg(long, value_name = "N")]
+    pub(crate) samples: Option<NonZeroUsize>,
+    /// The seed of those samples
+    #[arg(long, value_name = "N", default_value_t = 0, requires = "samples")]
+    pub(crate) seed: u64,
     #[command(flatten)]
     pub(crate) common: CommonArguments,
 }

@@ -13,11 +13,11 @@ use soprel::{Budget, Error, Problem, Solution};
 use crate::{
     failure::{Failure, tell},
     input::parse_hours,
-    model::Subject,
+    model::{Need, Subject},
     report::write_table,
 };
 
-const QUANTILES: [f64; 5] = [0.01, 0.05, 0.5, 0.95, 0.99];
+pub(crate) const QUANTILES: [f64; 5] = [0.01, 0.05, 0.5, 0.95, 0.99];
 const MOST_TIMES: f64 = 1e6;
 
 #[derive(Args)]
@@ -38,9 +38,9 @@ pub(crate) struct ExtraOptions {
 }
 
 #[derive(Clone)]
-struct Times(Vec<f64>);
+pub(crate) struct Times(pub(crate) Vec<f64>);
 
-fn parse_times(text: &str) -> Result<Times, &'static str> {
+pub(crate) fn parse_times(text: &str) -> Result<Times, &'static str> {
     let numbers = |sign| {
         text.split(sign).map(|hours: &str| parse_hours(hours.trim())).collect::<Result<Vec<_>, _>>()
     };
@@ -99,13 +99,22 @@ struct Quantile {
 
 impl ExtraOptions {
     pub(crate) fn check_for(&self, subject: &Subject) -> Result<(), Failure> {
-        if (self.times.is_some() || self.samples.is_some()) && !matches!(subject, Subject::Tree(_))
-        {
-            return Err(Failure::Usage(
-                "--times and --samples need the expressions of an Open-PSA model",
-            ));
+        match subject {
+            Subject::Tree(_) => Ok(()),
+            _ if self.samples.is_some() => {
+                Err(Failure::Usage("--samples needs the expressions of an Open-PSA model"))
+            }
+            _ if self.times.is_some() && subject.variables().1.laws().is_empty() => {
+                Err(Failure::Usage(
+                    "--times needs the expressions of an Open-PSA model, or a table with rates",
+                ))
+            }
+            _ => Ok(()),
         }
-        Ok(())
+    }
+
+    pub(crate) fn need(&self) -> Need {
+        if self.times.is_some() { Need::Timed } else { Need::All }
     }
 
     /// Adds what the options ask for, as far as the budget goes.
@@ -115,9 +124,8 @@ impl ExtraOptions {
         extras: &mut Extras,
         budget: &dyn Fn(usize) -> Budget,
     ) -> Result<(), Error> {
-        let Problem::Top(top) = problem else { return Ok(()) };
         if let Some(Times(times)) = &self.times {
-            let points = times.iter().zip(soprel::over_time(top, times, &budget(0))?);
+            let points = times.iter().zip(soprel::over_time(problem, times, &budget(0))?);
             extras.over_time = Some(
                 points
                     .map(|(&hours, own)| Point {
@@ -128,7 +136,7 @@ impl ExtraOptions {
                     .collect(),
             );
         }
-        if let Some(samples) = self.samples.map(NonZeroUsize::get) {
+        if let (Some(samples), Problem::Top(top)) = (self.samples.map(NonZeroUsize::get), problem) {
             let found = soprel::uncertainty(top, samples, self.seed, &budget(0))?;
             let quantiles = QUANTILES
                 .map(|level| Quantile { level, probability: found.quantile(level).value() })

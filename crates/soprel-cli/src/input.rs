@@ -7,7 +7,7 @@ use soprel::{Probability, Problem, io};
 
 use crate::limits::{parse_count, parse_size};
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub(crate) struct ModelArguments {
     /// The files of the model; `-` is standard input
     #[arg(required = true, value_name = "FILE")]
@@ -45,7 +45,7 @@ pub(crate) struct ModelArguments {
     /// Links work one way only, where their file does not say
     #[arg(long)]
     pub(crate) directed: bool,
-    /// The time at which a tree's rates and expressions are taken [default: 8760]
+    /// The length of the mission, at whose end rates and expressions are taken [default: 8760]
     #[arg(long, value_name = "HOURS", value_parser = parse_hours, allow_negative_numbers = true)]
     pub(crate) mission_time: Option<f64>,
     /// The most products that a tree or a network is turned into, where a sum of products is needed

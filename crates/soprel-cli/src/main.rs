@@ -14,12 +14,14 @@ mod importance;
 mod input;
 mod limits;
 mod machine;
+mod mission;
 mod model;
 mod network_options;
 mod networks;
 mod probability;
 mod progress;
 mod report;
+mod totals;
 mod tree_options;
 
 use std::process::ExitCode;
@@ -41,6 +43,8 @@ fn main() -> ExitCode {
         }
         Command::Importance(arguments) => importance::run(&arguments),
         Command::Probability(arguments) => probability::run(&arguments),
+        Command::Mission(arguments) => mission::run(&arguments),
+        Command::Totals(arguments) => totals::run(&arguments),
         Command::Bounds(arguments) => bounds::run(&arguments),
         Command::Estimate(arguments) => estimate::run(&arguments),
         Command::Compare(arguments) => compare::run(&arguments),

@@ -32,6 +32,10 @@ pub(crate) enum Need {
     All,
     /// All, and how they depend on the parameters.
     Traced,
+    /// All, and how they depend on the time.
+    Timed,
+    /// All, for a sum over the tops, from which none may be missing.
+    Summed,
     /// It uses them if they are there.
     Any,
     None,
@@ -39,7 +43,7 @@ pub(crate) enum Need {
 
 impl Need {
     fn is_all(self) -> bool {
-        matches!(self, Self::All | Self::Traced)
+        !matches!(self, Self::Any | Self::None)
     }
 }
 
@@ -139,7 +143,7 @@ pub(crate) const NO_TERMINALS: Failure =
 pub(crate) const UNKNOWN_CONTENT: Failure =
     Failure::Usage("the command cannot use this kind of model");
 
-fn is_standard_input(path: &Path) -> bool {
+pub(crate) fn is_standard_input(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
@@ -192,7 +196,7 @@ pub(crate) fn load_content(
             return Err(Failure::Input(format!("this model has only one result, not `{name}`")));
         } else if arguments.phase.is_some() {
             return Err(Failure::Usage("--phase is for Open-PSA models"));
-        } else if arguments.mission_time.is_some() {
+        } else if arguments.mission_time.is_some() && !has_laws(&content) {
             tell("warning", "this model does not depend on --mission-time");
         }
     }
@@ -207,6 +211,14 @@ pub(crate) fn load_content(
         _ => {}
     }
     Ok(Ok(content))
+}
+
+fn has_laws(content: &Content) -> bool {
+    match content {
+        Content::Formula(formula) => !formula.probabilities().laws().is_empty(),
+        Content::Network(network) => !network.probabilities().laws().is_empty(),
+        _ => false,
+    }
 }
 
 fn set_terminals(network: &mut Network, arguments: &ModelArguments) -> Result<(), Error> {
@@ -248,7 +260,8 @@ pub(crate) fn build_options(
     let mut options = BuildOptions::new()
         .with_tops(&arguments.top)
         .with_parameters_traced(need == Need::Traced)
-        .with_faulty_tops_left_out(need.is_all())
+        .with_initiators_apart(need == Need::Summed)
+        .with_faulty_tops_left_out(need.is_all() && need != Need::Summed)
         .with_missing_probabilities_allowed(!need.is_all())
         .with_budget(&limits.remaining(0, &ProgressLine::hidden()));
     if let Some(phase) = &arguments.phase {
@@ -289,7 +302,11 @@ fn read(
         .with_limits(arguments.limits())
         .with_missing_probabilities_allowed(!need.is_all())
         .with_network_expected(arguments.directed || !arguments.terminals.is_empty())
+        .with_laws_expected(need == Need::Timed)
         .with_directed_links(arguments.directed);
+    if let Some(hours) = arguments.mission_time {
+        reader = reader.with_mission_time(hours);
+    }
     if let Some(name) = arguments.top.first() {
         reader = reader.with_top(name);
     }

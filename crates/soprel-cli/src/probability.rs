@@ -9,7 +9,7 @@ use crate::{
     extras::Extras,
     failure::{Failure, tell},
     limits::Limits,
-    model::{self, Need, Subject},
+    model::{self, Subject},
     progress::ProgressLine,
     report::{self, Label, Row},
 };
@@ -39,7 +39,7 @@ pub(crate) fn run(arguments: &ProbabilityArguments) -> Result<(), Failure> {
     let ProbabilityArguments { engine, common, options, extras, .. } = arguments;
     options.check(&[*engine])?;
     let limits = Limits::start(&common.limits);
-    let subject = model::load(&common.model, Need::All, &limits)?;
+    let subject = model::load(&common.model, extras.need(), &limits)?;
     let (labels, (found, extra_stop)) = match &subject {
         Ok(subject) => {
             check_engine(*engine, subject)?;

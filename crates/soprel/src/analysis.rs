@@ -1,18 +1,17 @@
-//! A tree's probability over time, and its uncertainty. Each top is compiled once.
+//! A model's probability over time, and a tree's uncertainty. Each top is compiled once.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use sop_core::{
     Budget, Error, Meter, Probability,
-    staged::Staged,
     support::{collections::var_at, hashing::scatter, pages},
 };
 use sop_tree::{
     Top,
-    support::{Quotient, Sampler},
+    support::{Change, Quotient, Sampler, Timeline},
 };
 
-use crate::{Problem, staging::Inputs};
+use crate::{Problem, staging::Function};
 
 /// The distribution of a top's probability, as samples. See [`uncertainty`].
 #[derive(Clone, Debug, PartialEq)]
@@ -43,24 +42,17 @@ impl Uncertainty {
 
     /// Their mean.
     pub fn mean(&self) -> f64 {
-        let least = self.samples[0].value();
-        least
-            + self.samples.iter().map(|sample| sample.value() - least).sum::<f64>()
-                / self.samples.len() as f64
+        mean(&self.samples)
     }
 
     /// Their standard deviation. Over the root of their number, it is the standard error of the mean.
     pub fn standard_deviation(&self) -> f64 {
-        let (mean, scale) = (self.mean(), self.quantile(1.0).value().max(f64::MIN_POSITIVE));
-        let squares: f64 =
-            self.samples.iter().map(|sample| ((sample.value() - mean) / scale).powi(2)).sum();
-        scale * (squares / (self.samples.len() - 1).max(1) as f64).sqrt()
+        standard_deviation(&self.samples)
     }
 
     /// The least sample that this share of them, from 0 to 1, does not exceed.
     pub fn quantile(&self, share: f64) -> Probability {
-        let rank = (share * self.samples.len() as f64 - 1e-9).ceil() as usize;
-        self.samples[rank.clamp(1, self.samples.len()) - 1]
+        quantile(&self.samples, share)
     }
 
     /// In how many samples a drawn probability lay outside [0, 1], and was moved to its end.
@@ -69,46 +61,89 @@ impl Uncertainty {
     }
 }
 
-/// The probability for each of so many settings, a mission time and a seed, and in how many a draw was clamped.
-fn vary(
-    top: Top<'_>,
+/// These three take samples in ascending order, and at least one.
+pub(crate) fn mean<T: Copy + Into<f64>>(samples: &[T]) -> f64 {
+    let least = samples[0].into();
+    least + samples.iter().map(|&sample| sample.into() - least).sum::<f64>() / samples.len() as f64
+}
+
+pub(crate) fn standard_deviation<T: Copy + Into<f64>>(samples: &[T]) -> f64 {
+    let (mean, scale) = (mean(samples), quantile(samples, 1.0).into().max(f64::MIN_POSITIVE));
+    let squares: f64 = samples.iter().map(|&sample| ((sample.into() - mean) / scale).powi(2)).sum();
+    scale * (squares / (samples.len() - 1).max(1) as f64).sqrt()
+}
+
+pub(crate) fn quantile<T: Copy>(samples: &[T], share: f64) -> T {
+    let rank = (share * samples.len() as f64 - 1e-9).ceil() as usize;
+    samples[rank.clamp(1, samples.len()) - 1]
+}
+
+pub(crate) fn seed_of_sample(seed: u64, number: usize) -> u64 {
+    scatter(seed).wrapping_add(number as u64)
+}
+
+/// A top's probability in each of so many samples, and whether a draw was clamped there. `sampler` gives one for the
+/// variables that are wanted.
+pub(crate) fn sample<'a>(
+    top: Top<'a>,
+    sampler: impl Fn(&dyn Fn(usize) -> bool) -> Sampler<'a>,
     count: usize,
-    setting: impl Fn(usize) -> (Option<f64>, Option<u64>) + Sync,
-    budget: &Budget,
-) -> Result<(Vec<Probability>, usize), Error> {
-    let meter = &mut Meter::start(budget);
+    seed: u64,
+    meter: &mut Meter,
+) -> Result<(Vec<Probability>, Vec<bool>), Error> {
     // The room for the results is tried first, so that an absurd count is refused before any is taken.
     drop(meter.lease(count.saturating_mul(size_of::<Probability>()))?);
     let mut is_clamped: Vec<AtomicBool> = pages::reserved(count)?;
     is_clamped.resize_with(count, AtomicBool::default);
-    let prepare = |_: &Inputs<'_>, staged: &Staged| {
-        let variables = staged.variables();
-        Sampler::new(top.tree(), |index| variables.binary_search(&var_at(index)).is_ok())
-    };
+    let prepare = |function: &Function<'_>| Ok(sampler(&|index| function.uses(var_at(index))));
     let fill = |sampler: &mut Sampler<'_>, number: usize, inputs: &mut [Probability]| {
-        let (hours, seed) = setting(number);
-        is_clamped[number].fetch_or(sampler.fill(hours, seed, inputs)? > 0, Relaxed);
+        is_clamped[number]
+            .fetch_or(sampler.fill(seed_of_sample(seed, number), inputs)? > 0, Relaxed);
         Ok(())
     };
     let found = Problem::Top(top).varied(count, prepare, fill, meter)?;
     let found = found.into_iter().collect::<Option<_>>().ok_or(Quotient::IMPOSSIBLE)?;
-    Ok((found, is_clamped.iter().filter(|own| own.load(Relaxed)).count()))
+    Ok((found, is_clamped.into_iter().map(AtomicBool::into_inner).collect()))
 }
 
-/// A top's probability at each of some mission times, in hours. Probabilities that were changed after
-/// the model was built stay as they are.
+pub(crate) fn check_times(hours: &[f64]) -> Result<(), Error> {
+    let fault =
+        Error::InvalidArgument("a mission time must be a finite number of hours, and not negative");
+    hours.iter().all(|hours| (0.0..f64::INFINITY).contains(hours)).then_some(()).ok_or(fault)
+}
+
+/// The probability at each of some mission times, in hours: of a top, or of a formula or a network whose variables
+/// have [laws](crate::Law). Probabilities that were set after the model was built stay as they are.
 ///
 /// # Errors
 /// [`Error::InvalidValue`] if an expression gives no probability at some time,
 /// [`Error::InvalidArgument`] for a negative time, [`Error::MissingProbability`], or the limit that
 /// ended the work.
-pub fn over_time(top: Top<'_>, hours: &[f64], budget: &Budget) -> Result<Vec<Probability>, Error> {
-    if !hours.iter().all(|hours| (0.0..f64::INFINITY).contains(hours)) {
-        return Err(Error::InvalidArgument(
-            "a mission time must be a finite number of hours, and not negative",
-        ));
-    }
-    Ok(vary(top, hours.len(), |number| (Some(hours[number]), None), budget)?.0)
+pub fn over_time<'a>(
+    problem: impl Into<Problem<'a>>,
+    hours: &[f64],
+    budget: &Budget,
+) -> Result<Vec<Probability>, Error> {
+    check_times(hours)?;
+    let problem = problem.into();
+    let prepare = |function: &Function<'a>| {
+        let timeline = problem.timeline(|var| function.uses(var))?;
+        let positions =
+            timeline.variables().filter_map(|var| function.inputs.position(var)).collect();
+        Ok((timeline, positions, Vec::new()))
+    };
+    type State<'a> = (Timeline<'a>, Vec<usize>, Vec<Change>);
+    let fill =
+        |(timeline, positions, changes): &mut State<'a>, number: usize, row: &mut [Probability]| {
+            timeline.at(hours[number], changes)?;
+            positions
+                .iter()
+                .zip(changes.drain(..))
+                .for_each(|(&input, own)| row[input] = own.probability);
+            Ok(())
+        };
+    let found = problem.varied(hours.len(), prepare, fill, &mut Meter::start(budget))?;
+    found.into_iter().collect::<Option<_>>().ok_or(Quotient::IMPOSSIBLE)
 }
 
 /// Propagates the model's random deviates to a top, by Monte Carlo. Each sample draws every deviate once,
@@ -128,12 +163,9 @@ pub fn uncertainty(
     if samples == 0 {
         return Err(Error::InvalidArgument("there must be at least one sample"));
     }
-    let (mut samples, clamped) = vary(
-        top,
-        samples,
-        |number| (None, Some(scatter(seed).wrapping_add(number as u64))),
-        budget,
-    )?;
+    let sampler = |is_wanted: &dyn Fn(usize) -> bool| Sampler::new(top.tree(), is_wanted);
+    let (mut samples, is_clamped) = sample(top, sampler, samples, seed, &mut Meter::start(budget))?;
+    let clamped = is_clamped.into_iter().filter(|&own| own).count();
     samples.sort_unstable_by(|a, b| {
         a.value().total_cmp(&b.value()).then(b.complement().total_cmp(&a.complement()))
     });

@@ -1,5 +1,7 @@
 //! All approximations of one probability, and the interval that they give together.
 
+use std::borrow::Cow;
+
 use sop_core::{
     Bounds, Budget, Error, Formula, Meter, Solution, Stop,
     approximation::{self, Approximation, Series},
@@ -106,6 +108,9 @@ impl CombinedBounds {
         options: &BoundsOptions,
         meter: &mut Meter,
     ) -> Result<(), Error> {
+        let formula = formula.to_independent(meter)?;
+        let _lease =
+            meter.lease(if let Cow::Owned(own) = &formula { own.memory_size() } else { 0 })?;
         let (dnf, probabilities) = (formula.dnf(), formula.probabilities());
         self.rare_event = Some(approximation::rare_event(dnf, probabilities, &meter.remaining(0))?);
         self.min_cut =

@@ -20,7 +20,8 @@
 //! [bounds](Solution::bounds) if that ends the work. An [`Engine`] chooses the method by name, and
 //! [`bounds()`] gives the classical approximations. [`estimate()`] samples, where a confidence interval will do.
 //!
-//! [`cut_sets`] lists the ways to fail, or [`truncated_cut_sets`] the likely ones; [`importance`] ranks the variables, and [`over_time`] and [`uncertainty`] vary a tree's expressions. For
+//! [`cut_sets`] lists the ways to fail, or [`truncated_cut_sets`] the likely ones; [`importance`] ranks the variables, and [`over_time`] and [`uncertainty`] vary a tree's expressions.
+//! [`mission()`] gives PFDavg, PFH, SIL and the mean time to failure, and [`totals()`] the frequencies of a plant. For
 //! questions of your own, [`compile`] a model once and give the circuit to an [`Evaluator`].
 //!
 //! A fault tree or an event tree needs no list of cut sets: see [`tree`]. Nor does a network
@@ -47,9 +48,11 @@ pub mod cross_check;
 mod engine;
 mod estimate;
 mod importance;
+mod mission;
 mod problem;
 mod questions;
 mod staging;
+mod totals;
 mod truncation;
 
 pub use analysis::{Uncertainty, over_time, uncertainty};
@@ -61,6 +64,7 @@ pub use estimate::{Estimate, EstimateOptions, estimate};
 pub use importance::{
     GroupImportance, ParameterImportance, group_importance, importance, parameter_importance,
 };
+pub use mission::{Demand, Figure, Instant, Mission, MissionOptions, Undefined, mission};
 pub use problem::Problem;
 #[cfg(feature = "rational")]
 pub use questions::fraction;
@@ -72,8 +76,8 @@ pub use sop_bdd::{BddEngine, CutSets};
 pub use sop_core::Fraction;
 pub use sop_core::{
     Bounds, Budget, CancelToken, Circuit, CircuitBuilder, Dnf, Error, Evaluator, Formula,
-    Importance, Lease, Lit, Meter, Names, Probabilities, Probability, ProbabilityEngine, Progress,
-    Solution, Stop, Summands, TruthTableEngine, Var, Wire, approximation,
+    Importance, Law, Lease, Lit, Meter, Names, Probabilities, Probability, ProbabilityEngine,
+    Progress, Solution, Stop, Summands, TruthTableEngine, Var, Wire, approximation,
 };
 #[doc(inline)]
 pub use sop_esop as esop;
@@ -92,6 +96,7 @@ pub use sop_sdp::SdpEngine;
 #[doc(inline)]
 pub use sop_tree as tree;
 pub use sop_tree::TreeEngine;
+pub use totals::{Total, TotalImportance, TotalOptions, Totals, totals};
 pub use truncation::{CutSetOptions, TruncatedCutSets, TruncationLoss, truncated_cut_sets};
 
 /// Runs the README's code as a test.

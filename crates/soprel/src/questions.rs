@@ -1,7 +1,10 @@
 //! What can be asked of any model, with the engine left to soprel.
 
 use sop_bdd::{BddEngine, CutSets};
-use sop_core::{Budget, Circuit, Error, Meter, Probability, Solution, staged::Assembly};
+use sop_core::{
+    Budget, Circuit, Dnf, Error, Formula, Meter, Probability, Solution, Stop, staged::Assembly,
+    support::exclusion::Exclusion,
+};
 use sop_tree::TreeEngine;
 
 use crate::{Engine, Problem};
@@ -24,13 +27,13 @@ pub fn solve<'a>(problem: impl Into<Problem<'a>>, budget: &Budget) -> Result<Sol
 }
 
 /// The minimal cut sets of a formula or a top, or the minimal paths of a network: the minimal sets of
-/// variables that make it true when all others are false.
+/// variables that make it true when all others are false. A set with two mutually exclusive variables is left out.
 ///
 /// # Errors
 /// The limit that ended the work, and [`Error::InvalidArgument`] for a network without terminals.
 pub fn cut_sets<'a>(problem: impl Into<Problem<'a>>, budget: &Budget) -> Result<CutSets, Error> {
     match problem.into() {
-        Problem::Formula(formula) => Ok(BddEngine::new().minimal_cut_sets(formula.dnf(), budget)?),
+        Problem::Formula(formula) => possible_sets(formula, BddEngine::minimal_cut_sets, budget),
         Problem::Top(top) => Ok(TreeEngine::new().minimal_cut_sets(top, budget)?),
         Problem::Network(network) => network.minimal_paths(budget),
     }
@@ -46,10 +49,20 @@ pub fn prime_implicants<'a>(
     budget: &Budget,
 ) -> Result<CutSets, Error> {
     match problem.into() {
-        Problem::Formula(formula) => Ok(BddEngine::new().prime_implicants(formula.dnf(), budget)?),
+        Problem::Formula(formula) => possible_sets(formula, BddEngine::prime_implicants, budget),
         Problem::Top(top) => Ok(TreeEngine::new().prime_implicants(top, budget)?),
         Problem::Network(network) => network.minimal_paths(budget),
     }
+}
+
+fn possible_sets(
+    formula: &Formula,
+    find: fn(&BddEngine, &Dnf, &Budget) -> Result<CutSets, Stop>,
+    budget: &Budget,
+) -> Result<CutSets, Error> {
+    let meter = &mut Meter::start(budget);
+    let sets = find(&BddEngine::new(), formula.dnf(), &meter.remaining(0))?;
+    Ok(sets.possible(formula.probabilities().exclusion(), meter)?)
 }
 
 /// The model's function as a [`Circuit`], which holds for any probabilities. Each part is compiled by the method
@@ -57,12 +70,19 @@ pub fn prime_implicants<'a>(
 /// [`importance`](crate::importance) does.
 ///
 /// # Errors
-/// The limit that ended the work, [`Error::InvalidArgument`] for a network without terminals, and those
-/// of [`TreeEngine::compile`].
+/// The limit that ended the work, [`Error::InvalidArgument`] for a network without terminals or for mutually
+/// exclusive variables, and those of [`TreeEngine::compile`].
 pub fn compile<'a>(problem: impl Into<Problem<'a>>, budget: &Budget) -> Result<Circuit, Error> {
-    let meter = &mut Meter::start(budget);
+    let (problem, meter) = (problem.into(), &mut Meter::start(budget));
+    if !problem.exclusion(meter)?.is_empty() {
+        return Err(Exclusion::REFUSAL);
+    }
+    circuit_over_splits(problem, meter)
+}
+
+fn circuit_over_splits(problem: Problem<'_>, meter: &mut Meter) -> Result<Circuit, Error> {
     let mut assembly = Assembly::for_circuit(meter);
-    let root = problem.into().assemble(&mut assembly, meter)?;
+    let root = problem.assemble(&mut assembly, meter)?;
     Ok(assembly.into_circuit(root, meter)?)
 }
 
@@ -70,7 +90,7 @@ pub fn compile<'a>(problem: impl Into<Problem<'a>>, budget: &Budget) -> Result<C
 ///
 /// # Errors
 /// Those of [`compile`] and of [`Circuit::fraction`]. A top that is conditional on a gate or on a member of
-/// a common-cause group has a fraction, though it has no circuit.
+/// a common-cause group has a fraction, though it has no circuit. So has a model with mutually exclusive variables.
 #[cfg(feature = "rational")]
 pub fn fraction<'a>(
     problem: impl Into<Problem<'a>>,
@@ -86,8 +106,11 @@ pub fn fraction<'a>(
             .ok_or(sop_tree::support::Quotient::IMPOSSIBLE)?;
         return Ok((share, size + more));
     }
-    let circuit = compile(problem, &meter.remaining(0))?;
-    let fraction =
-        circuit.fraction(problem.probabilities(), &meter.remaining(circuit.memory_size()))?;
+    let exclusion = problem.exclusion(meter)?;
+    let checked = exclusion.independent(problem.probabilities());
+    checked.map_err(|error| sop_core::support::exclusion::named(error, problem.names()))?;
+    let circuit = circuit_over_splits(problem, meter)?;
+    let _lease = meter.lease(circuit.memory_size())?;
+    let fraction = circuit.fraction_of_splits(&exclusion, problem.probabilities(), meter)?;
     Ok((fraction, circuit.size()))
 }

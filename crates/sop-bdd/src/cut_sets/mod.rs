@@ -6,6 +6,7 @@ mod count;
 mod cut_off;
 mod most_probable;
 mod of_products;
+mod possible;
 
 use std::{iter::FusedIterator, sync::Arc};
 
@@ -150,7 +151,11 @@ impl CutSets {
         for &Split { literal, .. } in &self.family.splits {
             meter.tick(1)?;
             if !values.contains_key(&literal) {
-                let own = probabilities.require(literal.var())?;
+                // A possible set has one member of a group at most, but the negated ones depend on each other.
+                let own = match literal.is_negative() {
+                    true => probabilities.require(literal.var())?,
+                    false => probabilities.require_own(literal.var())?,
+                };
                 values.insert(
                     literal,
                     make(if literal.is_negative() { own.complement() } else { own.value() }),

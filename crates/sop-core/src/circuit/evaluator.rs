@@ -48,8 +48,9 @@ pub struct Evaluator {
     pub(super) tape: Tape,
     pub(super) differentiator: Option<Differentiator>,
     pub(super) vectors: Vectors,
-    /// Whether so few roundings lie behind the result that plain `f64` is accurate enough.
-    is_shallow: bool,
+    /// The most roundings behind the result, and whether those are so few that plain `f64` is accurate enough.
+    pub(super) roundings: u32,
+    pub(super) is_shallow: bool,
     plain: Vec<f64>,
     precise: Vec<ExtendedFloat>,
 }
@@ -69,10 +70,19 @@ impl Evaluator {
             meter.lease(tape.slot_count() * (size_of::<f64>() + size_of::<ExtendedFloat>()))?;
         let plain = vec![0.0; tape.slot_count()];
         let precise = Vec::with_capacity(tape.slot_count());
-        let is_shallow = tape.roundings(meter)? <= MOST_ROUNDINGS;
+        let roundings = tape.roundings(meter)?;
+        let is_shallow = roundings <= MOST_ROUNDINGS;
         let differentiator =
             if is_shallow { Differentiator::new(circuit, &tape.variables, meter)? } else { None };
-        Ok(Self { tape, differentiator, vectors: Vectors::widest(), is_shallow, plain, precise })
+        Ok(Self {
+            tape,
+            differentiator,
+            vectors: Vectors::widest(),
+            roundings,
+            is_shallow,
+            plain,
+            precise,
+        })
     }
 
     /// About how much memory the evaluator takes, in bytes.
@@ -224,7 +234,7 @@ impl Evaluator {
 }
 
 impl Tape {
-    fn if_accurate(&self, fails: f64, holds: f64) -> Option<Probability> {
+    pub(super) fn if_accurate(&self, fails: f64, holds: f64) -> Option<Probability> {
         let fails =
             if self.outputs.0.is_some() { fails } else { (1.0 - holds) * f64::from(holds < 0.5) };
         (fails.min(holds) > LEAST_IN_F64)

@@ -65,14 +65,7 @@ impl Packed {
         vectors: Vectors,
         meter: &mut Meter,
     ) -> Result<[[f64; LANES]; 2], Stop> {
-        slots.resize(self.slot_count, Lanes([0.0; LANES]));
-        slots[1] = Lanes([1.0; LANES]);
-        for (sides, var) in slots[2..].chunks_exact_mut(2).zip(variables) {
-            for (lane, own) in inputs.iter().enumerate() {
-                let own = own[var.index()];
-                (sides[0].0[lane], sides[1].0[lane]) = (own.complement(), own.value());
-            }
-        }
+        self.load(variables, inputs, slots);
         for steps in self.steps.chunks(1024) {
             meter.tick(steps.len() / 4)?;
             vectors.run(
@@ -81,6 +74,59 @@ impl Packed {
             );
         }
         Ok(self.outputs.map(|slot| slots[slot].0))
+    }
+
+    /// The same, and how fast both change where each variable's probability changes at its `rate`.
+    pub(super) fn run_with_slopes(
+        &self,
+        variables: &[Var],
+        inputs: [&[Probability]; LANES],
+        rates: [&[f64]; LANES],
+        [slots, slopes]: &mut [Vec<Lanes>; 2],
+        vectors: Vectors,
+        meter: &mut Meter,
+    ) -> Result<[[[f64; LANES]; 2]; 2], Stop> {
+        self.load(variables, inputs, slots);
+        slopes.resize(self.slot_count, Lanes([0.0; LANES]));
+        for (sides, var) in slopes[2..].chunks_exact_mut(2).zip(variables) {
+            for (lane, own) in rates.iter().enumerate() {
+                (sides[0].0[lane], sides[1].0[lane]) = (-own[var.index()], own[var.index()]);
+            }
+        }
+        for steps in self.steps.chunks(1024) {
+            meter.tick(steps.len())?;
+            vectors.run(
+                #[inline(always)]
+                |_| run_steps_with_slopes(steps, slots, slopes),
+            );
+        }
+        Ok([slots, slopes].map(|all| self.outputs.map(|slot| all[slot].0)))
+    }
+
+    fn load(&self, variables: &[Var], inputs: [&[Probability]; LANES], slots: &mut Vec<Lanes>) {
+        slots.resize(self.slot_count, Lanes([0.0; LANES]));
+        slots[1] = Lanes([1.0; LANES]);
+        for (sides, var) in slots[2..].chunks_exact_mut(2).zip(variables) {
+            for (lane, own) in inputs.iter().enumerate() {
+                let own = own[var.index()];
+                (sides[0].0[lane], sides[1].0[lane]) = (own.complement(), own.value());
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn run_steps_with_slopes(steps: &[[u32; 5]], slots: &mut [Lanes], slopes: &mut [Lanes]) {
+    for &[a, b, c, d, result] in steps {
+        let read = |slot: u32| (&slots[slot as usize].0, &slopes[slot as usize].0);
+        let ((a, da), (b, db), (c, dc), (d, dd)) = (read(a), read(b), read(c), read(d));
+        let (mut sum, mut slope) = ([0.0; LANES], [0.0; LANES]);
+        for lane in 0..LANES {
+            sum[lane] = a[lane] * b[lane] + c[lane] * d[lane];
+            slope[lane] = (da[lane] * b[lane] + a[lane] * db[lane])
+                + (dc[lane] * d[lane] + c[lane] * dd[lane]);
+        }
+        (slots[result as usize].0, slopes[result as usize].0) = (sum, slope);
     }
 }
 

@@ -14,6 +14,7 @@ mod evaluator;
 mod importance;
 mod lanes;
 mod measures;
+mod rates;
 #[cfg(feature = "rational")]
 mod rational;
 mod slopes;

@@ -10,7 +10,10 @@ use num_bigint::BigUint;
 use num_integer::Integer;
 
 use super::{Circuit, tape::Tape};
-use crate::{Budget, Error, Meter, Probabilities, Probability};
+use crate::{
+    Budget, Error, Meter, Probabilities, Probability, Var,
+    support::exclusion::{Exclusion, splits},
+};
 
 const LARGEST_DENOMINATOR: f64 = 1e7;
 
@@ -131,6 +134,27 @@ impl fmt::LowerExp for Fraction {
     }
 }
 
+/// The probability of each split of an exclusive group.
+fn split_fractions(
+    members: &[Var],
+    probabilities: &Probabilities,
+) -> Result<Vec<(Var, Fraction)>, Error> {
+    let own = members.iter().map(|&var| probabilities.require_own(var).map(Fraction::from));
+    let own = own.collect::<Result<Vec<_>, _>>()?;
+    let whole = own.iter().fold(BigUint::from(1_u8), |whole, own| whole.lcm(&own.denominator));
+    let mut cases: Vec<BigUint> =
+        own.into_iter().map(|own| own.numerator * (&whole / own.denominator)).collect();
+    // The caller has seen that they pass 1 by no more than rounding.
+    let taken: BigUint = cases.iter().sum();
+    cases.push(&whole - taken.min(whole.clone()));
+    let share = |(split, halves): (Var, [std::ops::Range<usize>; 2])| {
+        let [holds, fails] = halves.map(|half| cases[half].iter().sum::<BigUint>());
+        let both = (fails + &holds).max(1_u8.into());
+        (split, Fraction::new(holds, both))
+    };
+    Ok(splits(members).map(share).collect())
+}
+
 impl Circuit {
     /// The probability with no rounding at all, for inputs as [`Fraction::from`] takes them. Time and
     /// memory grow with the circuit's size times the digits of the result.
@@ -142,7 +166,22 @@ impl Circuit {
         probabilities: &Probabilities,
         budget: &Budget,
     ) -> Result<Fraction, Error> {
-        let meter = &mut Meter::start(budget);
+        self.fraction_of_splits(&Exclusion::default(), probabilities, &mut Meter::start(budget))
+    }
+
+    /// The same for a circuit whose variables include the splits of some exclusive groups.
+    #[doc(hidden)]
+    pub fn fraction_of_splits(
+        &self,
+        exclusion: &Exclusion,
+        probabilities: &Probabilities,
+        meter: &mut Meter,
+    ) -> Result<Fraction, Error> {
+        let mut of_splits = HashMap::new();
+        for members in exclusion.groups() {
+            meter.tick(256 * members.len())?;
+            of_splits.extend(split_fractions(members, probabilities)?);
+        }
         let mut tape = Tape::new(self, meter)?;
         tape.outputs.0 = None;
         tape.drop_unused(meter)?;
@@ -150,7 +189,10 @@ impl Circuit {
         let (mut base, mut inputs) = (BigUint::from(1_u8), Vec::new());
         for &var in &tape.variables {
             meter.tick(64 + base.bits() as usize / 8)?;
-            let input = Fraction::from(probabilities.require(var)?);
+            let input = match of_splits.remove(&var) {
+                Some(split) => split,
+                None => probabilities.require(var)?.into(),
+            };
             base *= &input.denominator / (&base % &input.denominator).gcd(&input.denominator);
             inputs.push(input);
         }

@@ -200,6 +200,34 @@ impl Staged {
         }
     }
 
+    /// For each list of inputs, the probability and how fast it changes where each variable's changes at its rate.
+    /// All of those move it the same way. [`Stop::Rounding`] says that only a circuit without stages can tell.
+    pub fn rates(
+        &self,
+        inputs: &[Vec<Probability>],
+        rates: &[Vec<f64>],
+        meter: &mut Meter,
+    ) -> Result<Vec<(Probability, f64)>, Error> {
+        let quick = match self.pieces.is_empty() {
+            true => self.root.evaluator.quick_rates(inputs, rates, meter)?,
+            false => vec![None; inputs.len()],
+        };
+        let mut by_importance = |inputs: &[Probability], rates: &[f64]| {
+            if let Some((top, measures)) = self.importance(inputs, meter)? {
+                let moving = measures.iter().filter(|own| own.birnbaum() != 0.0);
+                return Ok((
+                    top,
+                    moving.map(|own| own.birnbaum() * rates[own.var().index()]).sum(),
+                ));
+            }
+            let top = self.probabilities(1, inputs, || (), |(), _, _| Ok(()), meter)?[0];
+            if is_tiny(top) { Ok((top, 0.0)) } else { Err(Stop::Rounding.into()) }
+        };
+        let all = quick.into_iter().zip(inputs).zip(rates);
+        all.map(|((quick, inputs), rates)| quick.map_or_else(|| by_importance(inputs, rates), Ok))
+            .collect()
+    }
+
     /// The chain rule, from the importance of a piece's inputs to that of the variables behind them.
     fn routes(
         &self,

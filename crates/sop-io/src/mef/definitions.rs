@@ -77,6 +77,7 @@ pub(super) fn add_all(
                 _,
             ) => groups::add(element, model)?,
             ("define-substitution", ..) => substitutions::add(element, container, model)?,
+            ("define-exclusive-group", true, _) => groups::add_exclusive(element, model)?,
             ("define-CCF-group", ..) => add_group(element, container, model)?,
             (
                 "define-gate" | "define-basic-event" | "define-house-event" | "define-parameter",

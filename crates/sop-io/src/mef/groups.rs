@@ -1,4 +1,4 @@
-//! Reading consequences, and groups of them or of initiating events.
+//! Reading consequences, and groups of them, of initiating events or of exclusive events.
 
 use sop_tree::{
     Model,
@@ -23,6 +23,18 @@ pub(super) fn add(element: Element<'_>, model: &mut Model) -> Result<(), ReadErr
         },
     };
     define(element, None, notes, body, model)
+}
+
+/// This is soprel's own element. A tool that does not know it refuses the file, where it would pass over an attribute.
+pub(super) fn add_exclusive(element: Element<'_>, model: &mut Model) -> Result<(), ReadError> {
+    element.allow(&["name"])?;
+    let (notes, children) = element.annotated()?;
+    let member = |child: Element<'_>| match child.name() {
+        "basic-event" => child.only("name").map(String::from),
+        _ => Err(child.misplaced("`<basic-event>`")),
+    };
+    let members = children.into_iter().map(member).collect::<Result<_, _>>()?;
+    define(element, None, notes, Body::Exclusive(members), model)
 }
 
 /// `<KIND>` or `<KIND-group>`.

@@ -205,6 +205,9 @@ impl Xml<'_> {
         let definitions = &self.model.definitions;
         match &definitions[index].body {
             Body::Member => {}
+            Body::Exclusive(members) => {
+                members.iter().for_each(|name| self.event("basic-event", name))
+            }
             Body::Gate(formula) => self.formula(formula),
             Body::BasicEvent(value) => value.iter().for_each(|value| self.expression(value)),
             Body::HouseEvent(value) => self.constant(*value),
@@ -335,6 +338,7 @@ fn element_of(body: &Body) -> Option<(&'static str, Attribute<'_>)> {
     let none = ("", None);
     Some(match body {
         Body::Member => return None,
+        Body::Exclusive(_) => ("define-exclusive-group", none),
         Body::Gate(_) => ("define-gate", none),
         Body::BasicEvent(_) => ("define-basic-event", none),
         Body::HouseEvent(_) => ("define-house-event", none),

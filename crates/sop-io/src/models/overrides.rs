@@ -15,7 +15,10 @@ use super::{
 use crate::{
     ReadError, Warning,
     error::{and_others, quoted},
-    sheet::table::{Entry, Flaw, Matches, Remark, Table},
+    sheet::{
+        exclusive::groups,
+        table::{Entry, Flaw, Matches, Remark, Table},
+    },
     source::Sense,
 };
 
@@ -65,6 +68,7 @@ pub(crate) fn apply_tables(
             Body::Gate(_) if is_lenient => {
                 skipped_gates.extend((!row.table.is_database).then_some(row))
             }
+            _ if row.entry.has_only_group() => {}
             Body::BasicEvent(_) if is_lenient && row.entry.value.is_err_and(Flaw::is_no_value) => {}
             _ => warnings.extend(row.apply(model)?),
         }
@@ -77,6 +81,11 @@ pub(crate) fn apply_tables(
         table.warning(Some(entry.line), message)
     }));
     mark_initiators(&rows, model);
+    for group in groups(&matches)?.into_iter().filter(|group| group.members.len() > 1) {
+        let place = place_of(group.table, group.first, model);
+        let members = group.members.into_iter().map(String::from).collect();
+        model.definitions.push(definition(group.label, place, Body::Exclusive(members)));
+    }
     for definition in &mut model.definitions {
         if let Body::BasicEvent(own @ None) = &mut definition.body {
             *own = default.map(Into::into);
@@ -173,14 +182,18 @@ fn match_and_declare<'a>(
 
 /// A number outside [0, 1] is kept with its place. It may be a frequency, or under no top that is asked for.
 fn value(table: &Table, entry: &Entry<'_>, model: &mut Model) -> Result<Expression, ReadError> {
-    let Some(number) = entry.value.err().and_then(|flaw| flaw.number) else {
-        return Ok(table.probability(entry, Some(Sense::Failing))?.into());
-    };
+    Ok(match (entry.law, entry.value.err().and_then(|flaw| flaw.number)) {
+        (Some(law), _) => law.into(),
+        (None, Some(number)) => constant(number.into(), place_of(table, entry, model)),
+        (None, None) => table.probability(entry, Some(Sense::Failing))?.into(),
+    })
+}
+
+fn place_of(table: &Table, entry: &Entry<'_>, model: &mut Model) -> Place {
     if model.files.last() != Some(&table.file) {
         model.files.push(table.file.clone());
     }
-    let place = Place { file: model.files.len() as u32 - 1, line: entry.line as u32 };
-    Ok(constant(number.into(), place))
+    Place { file: model.files.len() as u32 - 1, line: entry.line as u32 }
 }
 
 fn set(
@@ -192,7 +205,7 @@ fn set(
 ) -> Result<(), ReadError> {
     let name = quoted(entry.name);
     let cause = match &mut model.definitions[event].body {
-        Body::BasicEvent(Some(own)) if !table.overrides && own.0.item(0) != value.0.item(0) => {
+        Body::BasicEvent(Some(own)) if !table.overrides && !own.0.items().eq(value.0.items()) => {
             format!(
                 "{name} has a probability here, but another before; to replace that, pass this table as an override"
             )

@@ -120,9 +120,9 @@ fn events_of(definition: &Definition) -> Vec<(&str, Option<EventKind>, Place)> {
         Body::InitiatingEvent { cause: Some(Cause::Event(name, kind)), .. } => {
             events.push((name, Some(*kind), definition.place));
         }
-        Body::Substitution { source, .. } => {
+        Body::Substitution { source: names, .. } | Body::Exclusive(names) => {
             events.extend(
-                source.iter().map(|name| (&**name, Some(EventKind::Basic), definition.place)),
+                names.iter().map(|name| (&**name, Some(EventKind::Basic), definition.place)),
             );
         }
         _ => {}

@@ -2,17 +2,17 @@
 
 use std::collections::{HashMap, HashSet};
 
-use sop_core::{Meter, Probability, Var};
+use sop_core::{Law, Meter, Probability, Var};
 use sop_net::{
     Network,
     support::{Directory, Part},
 };
 
-use super::{ListedLink, Listing, identities};
+use super::{ListedLink, Listing, NO_GROUPS, identities};
 use crate::{
     ReadError, Warning,
     error::{Fault, Place, and_others, quoted},
-    sheet::table::Table,
+    sheet::table::{Table, other_law},
     source::Sense,
 };
 
@@ -58,7 +58,9 @@ pub(crate) fn assemble(
             let mut add = || {
                 meter.tick(16)?;
                 network.add_node(id, facts.name.as_deref()).map_err(Fault::whole)?;
-                facts.works.map_or(Ok(()), |works| weigh_node(&mut network, id, works, false))
+                facts.works.map_or(Ok(()), |works| {
+                    weigh_node(&mut network, id, (works, None), false).map(drop)
+                })
             };
             add().map_err(|fault| Fault { line: Some(facts.line), ..fault }.in_file(file))?;
         }
@@ -82,6 +84,10 @@ pub(crate) fn assemble(
             .works
             .into_iter()
             .for_each(|works| network.probabilities_mut().set(var, works));
+        if let Some((law, hours)) = placed.link.facts.law {
+            let set = network.probabilities_mut().set_law(var.negative(), law, hours);
+            set.map_err(|error| placed.error(Fault::whole(error)))?;
+        }
         variables.push(var);
     }
     for table in tables {
@@ -188,14 +194,18 @@ fn apply(
     let mut weighed = HashSet::new();
     for (entry, target) in rows {
         meter.tick(16).map_err(|stop| Fault::from(stop).in_file(&table.file))?;
-        let works = table.probability(entry, Some(Sense::Working))?;
+        if !entry.group.is_empty() {
+            return Err(table.error(entry, NO_GROUPS));
+        }
+        let works = (table.probability(entry, Some(Sense::Working))?, entry.law);
         // Two rows of one table must agree, under whichever names they mean the same part.
         let overrides = table.overrides && weighed.insert(target.clone());
-        match &target {
+        let var = match &target {
             Target::Link(var) => weigh(network, *var, works, overrides),
             Target::Node(id) => weigh_node(network, id, works, overrides),
         }
         .map_err(|fault| Fault { line: Some(entry.line), ..fault }.in_file(&table.file))?;
+        table.assign(entry, Some(Sense::Working), var, network.probabilities_mut())?;
     }
     Ok(warning)
 }
@@ -211,29 +221,31 @@ enum Target {
 fn weigh_node(
     network: &mut Network,
     id: &str,
-    works: Probability,
+    works: (Probability, Option<Law>),
     overrides: bool,
-) -> Result<(), Fault> {
+) -> Result<Var, Fault> {
     match network.find_node(id).map_err(Fault::whole)?.var {
         Some(var) => weigh(network, var, works, overrides),
-        None => network.set_node_probability(id, works).map(drop).map_err(Fault::whole),
+        None => network.set_node_probability(id, works.0).map_err(Fault::whole),
     }
 }
 
 fn weigh(
     network: &mut Network,
     var: Var,
-    works: Probability,
+    (works, law): (Probability, Option<Law>),
     overrides: bool,
-) -> Result<(), Fault> {
-    if let Some(first) =
-        network.probabilities().get(var).filter(|&first| first != works && !overrides)
-    {
-        let name = quoted(&network.names().name(var).unwrap_or_default());
+) -> Result<Var, Fault> {
+    let first = network.probabilities().get(var).filter(|_| !overrides);
+    let name = || network.names().name(var).unwrap_or_default();
+    if first.is_some() && network.probabilities().laws().get(&var).map(|own| own.law) != law {
+        return Err(Fault::whole(other_law(&name())));
+    } else if let Some(first) = first.filter(|&first| first != works) {
+        let name = quoted(&name());
         return Err(Fault::whole(format!(
             "{name} has probability {works} here, but {first} before; to replace that, pass a table as an override"
         )));
     }
     network.probabilities_mut().set(var, works);
-    Ok(())
+    Ok(var)
 }

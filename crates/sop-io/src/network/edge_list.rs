@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use sop_core::Meter;
 
 use super::{
-    Facts, ListedLink, Listing,
+    Facts, ListedLink, Listing, NO_GROUPS,
     attributes::{is_hint, is_position, refuse_other_position, refuse_out_of_service},
     truth,
 };
@@ -16,6 +16,8 @@ use crate::{
         Row, Rows,
         header::{Header, refuse_split_number},
         headings::{Column, column_of, squeezed},
+        laws::{Laws, Timing},
+        table::given_in,
         values::Values,
     },
     source::{is_blank, is_value, probability},
@@ -27,12 +29,13 @@ const LABELS: [&str; 2] = ["sourcelabel", "targetlabel"];
 pub(crate) fn parse(
     text: &str,
     header: Option<Header<'_>>,
+    timing: Timing,
     listing: &mut Listing,
     meter: &mut Meter,
 ) -> Result<(), Fault> {
     listing.has_rows = true;
     match &header {
-        Some(header) => read_headed(header, listing, meter)?,
+        Some(header) => read_headed(header, timing, listing, meter)?,
         None => {
             for row in Rows::new(text) {
                 add(unheaded(&row?)?, listing, meter)?;
@@ -70,13 +73,23 @@ fn add(link: ListedLink, listing: &mut Listing, meter: &mut Meter) -> Result<(),
     Ok(listing.account(meter)?)
 }
 
-fn read_headed(header: &Header<'_>, listing: &mut Listing, meter: &mut Meter) -> Result<(), Fault> {
-    let values = Values::of(header);
+fn read_headed(
+    header: &Header<'_>,
+    timing: Timing,
+    listing: &mut Listing,
+    meter: &mut Meter,
+) -> Result<(), Fault> {
+    let (values, laws) = (Values::of(header), Laws::of(header).filter(Laws::has_units));
+    if header.position(Column::Exclusive).is_some() {
+        return Err(Fault::at(header.row.line, NO_GROUPS));
+    }
     let heading = |at: usize| header.row.cell(at);
     let all = 0..header.columns.len();
     let labels = LABELS.map(|wanted| all.clone().find(|&at| squeezed(heading(at)) == wanted));
     let is_unread = |&at: &usize| {
-        values.is_none() && (header.columns[at].is_neutral() || header.columns[at] == Column::Value)
+        values.is_none()
+            && laws.is_none()
+            && (header.columns[at].is_neutral() || header.columns[at] == Column::Value)
     };
     let mut unread: Vec<usize> = all.clone().filter(is_unread).collect();
     values.iter().try_for_each(Values::refuse_stray_unit)?;
@@ -90,7 +103,7 @@ fn read_headed(header: &Header<'_>, listing: &mut Listing, meter: &mut Meter) ->
             let first = position.get_or_insert_with(|| row.cell(at).to_owned());
             refuse_other_position(first, row.cell(at), row.line)?;
         }
-        let link = headed(header, values.as_ref(), &row)?;
+        let link = headed(header, values.as_ref(), laws.as_ref(), timing, &row)?;
         if link.facts.name.is_none() && link_label.is_some_and(|at| !is_blank(row.cell(at))) {
             listing.warn_of_link_label(header.row.line);
         }
@@ -178,16 +191,15 @@ fn unheaded(row: &Row<'_>) -> Result<ListedLink, Fault> {
 fn headed(
     header: &Header<'_>,
     values: Option<&Values<'_>>,
+    laws: Option<&Laws<'_>>,
+    timing: Timing,
     row: &Row<'_>,
 ) -> Result<ListedLink, Fault> {
     let cell =
         |column| header.position(column).map(|at| row.cell(at)).filter(|cell| !is_blank(cell));
-    let mut works = None;
-    if let Some(values) = values {
-        works = values
-            .of_row(row)?
-            .map(|given| if values.kind() == Column::Failure { !given } else { given });
-    }
+    let (given, law) = given_in(row, values, laws, timing)?;
+    let is_of_failing = law.is_some() || values.is_some_and(|own| own.kind() == Column::Failure);
+    let works = given.map(|given| if is_of_failing { !given } else { given });
     header.check_width(row)?;
     // Gephi gives the direction as a link's type.
     let kind = header
@@ -200,6 +212,8 @@ fn headed(
         cell(Column::Directed).or(kind.filter(|kind| kind.to_lowercase().ends_with("directed")));
     let is_directed = direction.map(|text| truth(text, row.line)).transpose()?;
     let end = |column| header.position(column).map_or("", |at| row.cell(at)).to_owned();
-    let facts = Facts::new(row.line, cell(Column::Name).map(String::from), works);
+    let name = cell(Column::Name).map(String::from);
+    let facts =
+        Facts { law: law.map(|law| (law, timing.hours)), ..Facts::new(row.line, name, works) };
     Ok(ListedLink { ends: [Column::Source, Column::Target].map(end), is_directed, facts })
 }

@@ -13,7 +13,7 @@ use std::collections::HashMap;
 
 pub(crate) use assemble::{Rules, assemble};
 use attributes::Attribute;
-use sop_core::{Lease, Meter, Probability, Stop};
+use sop_core::{Law, Lease, Meter, Probability, Stop};
 
 use crate::error::{Fault, quoted};
 
@@ -22,6 +22,8 @@ const BYTES_PER_ITEM: usize = 600;
 /// Holds a node's own label, where `label` had to be made up or made unique.
 const ORIGINAL_LABEL: &str = "original_label";
 
+const NO_GROUPS: &str = "the parts of a network cannot be mutually exclusive";
+
 /// What is said of a node or a link, besides where it is.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Facts {
@@ -29,6 +31,8 @@ pub(crate) struct Facts {
     /// A node's label, or a link's name.
     pub(crate) name: Option<String>,
     pub(crate) works: Option<Probability>,
+    /// The law that has given that, and at which time.
+    pub(crate) law: Option<(Law, f64)>,
     /// Those that may bear on the probability, until the whole file is read.
     attributes: Vec<Attribute>,
 }
@@ -59,7 +63,7 @@ pub(crate) struct Listing {
 
 impl Facts {
     pub(crate) fn new(line: usize, name: Option<String>, works: Option<Probability>) -> Self {
-        Self { line, name, works, attributes: Vec::new() }
+        Self { line, name, works, law: None, attributes: Vec::new() }
     }
 }
 

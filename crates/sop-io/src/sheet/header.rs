@@ -9,6 +9,7 @@ use super::{
         Chosen, Column, column_of, heads_cut_sets, is_chosen, is_telling, probability_column,
         squeezed,
     },
+    laws::Laws,
     units,
 };
 use crate::{
@@ -187,6 +188,12 @@ impl<'a> Header<'a> {
             && self.lists_cut_sets(expected)
         {
             return Some(Format::CutSetTable);
+        }
+        let has_laws = Laws::of(self).is_some_and(|laws| laws.has_numbers());
+        let has_groups = self.position(Column::Exclusive).is_some();
+        let is_named = self.position(Column::Name).is_some() || expected == Some(Format::Table);
+        if has_laws && (is_named || is_first) || has_groups && is_named {
+            return Some(Format::Table);
         }
         let first =
             self.columns.iter().position(|column| column.is_probability() || *column == Value)?;

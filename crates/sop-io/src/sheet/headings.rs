@@ -33,6 +33,8 @@ pub(crate) enum Column {
     Source,
     Target,
     Directed,
+    /// The label of a group of mutually exclusive events.
+    Exclusive,
     Unknown,
     Blank,
 }
@@ -45,7 +47,10 @@ impl Column {
 
     /// Whether its heading says nothing that tells one format from another.
     pub(crate) fn is_neutral(self) -> bool {
-        matches!(self, Self::Unknown | Self::Rate | Self::Unit | Self::Kind | Self::Owner)
+        matches!(
+            self,
+            Self::Unknown | Self::Rate | Self::Unit | Self::Kind | Self::Owner | Self::Exclusive
+        )
     }
 }
 
@@ -89,7 +94,7 @@ pub(crate) fn probability_column(heading: &str) -> Column {
 }
 
 /// Headings in lower case, without spaces and punctuation.
-const HEADINGS: [(Column, &str); 20] = [
+const HEADINGS: [(Column, &str); 21] = [
     (
         Column::Name,
         "name event basicevent eventname basiceventname eventid be variable var component element link edge node",
@@ -125,6 +130,10 @@ const HEADINGS: [(Column, &str); 20] = [
     ),
     (Column::Weights, "eventprobabilities"),
     (Column::Directed, "directed oneway"),
+    (
+        Column::Exclusive,
+        "exclusive exclusivegroup exclusiongroup mutuallyexclusive mutuallyexclusivegroup mutex mutexgroup",
+    ),
 ];
 
 /// A network looks up every attribute of every part.

@@ -5,11 +5,14 @@
 
 pub(crate) mod cut_sets;
 mod events;
+pub(crate) mod exclusive;
 pub(crate) mod header;
 pub(crate) mod headings;
+pub(crate) mod laws;
 pub(crate) mod layout;
 pub(crate) mod likeness;
 pub(crate) mod table;
+mod time_units;
 pub(crate) mod units;
 pub(crate) mod values;
 

@@ -126,9 +126,9 @@ impl Checker<'_> {
                 }
             }
             Body::Alignment(phases) => check_phases(phases, place)?,
-            Body::Substitution { source, .. } => source
-                .iter()
-                .try_for_each(|name| self.event(name, Some(EventKind::Basic), place))?,
+            Body::Substitution { source: names, .. } | Body::Exclusive(names) => {
+                names.iter().try_for_each(|name| self.event(name, Some(EventKind::Basic), place))?
+            }
             _ => {}
         }
         Ok(())

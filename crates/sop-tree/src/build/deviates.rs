@@ -38,8 +38,8 @@ fn quantile(level: f64) -> f64 {
 
 impl Draws {
     /// Each deviate has a stream of its own, so its draws do not depend on which others are drawn.
-    pub(super) fn restart(&mut self, seed: u64, stream: usize) {
-        self.state = scatter(scatter(seed).wrapping_add(stream as u64));
+    pub(super) fn restart(&mut self, seed: u64, stream: u64) {
+        self.state = scatter(scatter(seed).wrapping_add(stream));
     }
 
     /// Strictly between 0 and 1.

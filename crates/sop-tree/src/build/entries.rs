@@ -14,7 +14,7 @@ use crate::{
     Operation,
     error::Fault,
     model::Place,
-    outcome::{Mixture, Part, Term},
+    outcome::{Mixture, Part, Rate, Term},
 };
 
 /// One way into an event tree: in one phase, and from one origin.
@@ -33,8 +33,12 @@ pub(super) struct Entry<'a> {
 /// The parts of a [`Mixture`] in their order, each as the position of its entry and its selector.
 pub(super) struct Selection(Vec<(usize, Option<Var>)>);
 
-pub(super) fn mean_frequency(entries: &[Entry<'_>]) -> Option<f64> {
-    entries.iter().map(|entry| Some(entry.share * entry.frequency?.0.value)).sum()
+/// That of each entry, if all have one.
+pub(super) fn rates(entries: &[Entry<'_>]) -> Option<Vec<Rate>> {
+    let rate = |entry: &Entry<'_>| {
+        entry.frequency.map(|(own, slot)| Rate { share: entry.share, value: own.value, slot })
+    };
+    entries.iter().map(rate).collect()
 }
 
 impl Selection {

@@ -65,6 +65,12 @@ pub(super) fn flattened(
         let formula = flattener.formula(function);
         flattener.flat.add_gate(&flattener.named[&function.node()].1, formula);
     }
+    for group in tree.probabilities.exclusive_groups() {
+        group.iter().for_each(|&member| drop(flattener.event(member)));
+        let members: Vec<String> =
+            group.iter().map(|member| flattener.events[member].clone()).collect();
+        flattener.flat.add_exclusive_group(members[0].clone(), members);
+    }
     let initiators: HashSet<&str> =
         model.definitions.iter().filter_map(|own| own.body.initiator_event()).collect();
     let Flattener { mut flat, events, initiators: defined_initiators, .. } = flattener;
@@ -157,7 +163,7 @@ impl<'a> Flattener<'a> {
     /// The event that stands for a top's initiating event, if that has a frequency.
     fn initiator(&mut self, outcome: &'a Outcome) -> Option<Logic> {
         let name = outcome.initiating_event.as_deref()?;
-        let frequency = outcome.frequency?.value?;
+        let frequency = outcome.frequency.as_ref()?.value?;
         if !self.initiators.contains_key(name) {
             let is_own =
                 |var| self.tree.probabilities.get(var).is_none_or(|own| own.value() == frequency);

@@ -64,6 +64,7 @@ impl<'a> Gates<'a> {
         let outside = &Circumstances::default();
         for (index, definition) in model.definitions.iter().enumerate() {
             meter.tick(16)?;
+            let first_step = values.recipe.borrow().steps.len();
             if let Body::BasicEvent(value) = &definition.body {
                 let chance = value.as_ref().map(|value| {
                     let number = values.of(value, definition.container, as_defined, outside);
@@ -77,6 +78,7 @@ impl<'a> Gates<'a> {
                 let members = variables.expansion(index, group, levels, None, &mut graph, meter)?;
                 (index + 1..).zip(&*members).for_each(|(member, &node)| fixed[member] = Some(node));
             }
+            values.recipe.borrow_mut().name_streams(first_step, || model.full_name(index));
         }
         Ok(Self {
             model,

@@ -5,29 +5,20 @@
 
 use std::f64::consts::SQRT_2;
 
-use super::{Number, periodic_test};
+use sop_core::support::{
+    number::{Number, require},
+    periodic_test::PeriodicTest,
+};
+
 use crate::Operation;
 
-/// What underflows must not become impossible.
-const LEAST: f64 = f64::from_bits(1);
 /// With more, the partial products of a Poisson term could overflow.
 const MOST_STAGES: f64 = 1000.0;
-
-pub(super) fn require(holds: bool, fault: &'static str) -> Result<(), &'static str> {
-    if holds { Ok(()) } else { Err(fault) }
-}
-
-/// That something of this hazard has happened.
-pub(super) fn by_hazard(hazard: f64) -> Number {
-    let spared = Number::exp(-hazard);
-    Number { value: spared.value.max(if hazard.is_finite() { LEAST } else { 0.0 }), ..spared }
-        .flipped()
-}
 
 /// That a Poisson count of this mean has reached `stages`. The side away from the mean is summed.
 fn erlang(mean: f64, stages: u32) -> Number {
     if stages == 1 || mean == 0.0 || mean.is_infinite() {
-        return by_hazard(mean);
+        return Number::by_hazard(mean);
     }
     let is_early = mean < f64::from(stages);
     let mut count = if is_early { stages } else { stages - 1 };
@@ -44,7 +35,7 @@ fn erlang(mean: f64, stages: u32) -> Number {
             count = count.saturating_sub(1);
         }
     }
-    let tail = Number::from(sum.max(LEAST));
+    let tail = Number::from(sum.max(Number::LEAST));
     if is_early { tail } else { tail.flipped() }
 }
 
@@ -54,7 +45,7 @@ pub(super) fn apply(operation: Operation, arguments: &[Number]) -> Result<Number
     Ok(match (operation, &values[..]) {
         (O::Exponential, &[rate, time]) => {
             require(rate >= 0.0 && time >= 0.0, "the rate and the time must not be negative")?;
-            by_hazard(rate * time)
+            Number::by_hazard(rate * time)
         }
         (O::Glm, &[_, failure, repair, time]) => {
             require(
@@ -65,22 +56,12 @@ pub(super) fn apply(operation: Operation, arguments: &[Number]) -> Result<Number
                 failure >= 0.0 && repair >= 0.0 && time >= 0.0,
                 "the rates and the time must not be negative",
             )?;
-            let both = failure + repair;
-            if both == 0.0 {
-                return Ok(arguments[0]);
-            }
-            let (settled, at_last) = (
-                by_hazard(both * time),
-                Number { value: failure / both, complement: repair / both },
-            );
-            Number::mixture(
-                [(settled.value, at_last), (settled.complement, arguments[0])].into_iter(),
-            )
+            Number::under_repair(arguments[0], failure, repair, time)
         }
         (O::Weibull, &[scale, shape, shift, time]) => {
             require(scale > 0.0 && shape > 0.0, "the scale and the shape must be positive")?;
             require(shift >= 0.0 && time >= 0.0, "the times must not be negative")?;
-            by_hazard(((time - shift).max(0.0) / scale).powf(shape))
+            Number::by_hazard(((time - shift).max(0.0) / scale).powf(shape))
         }
         (O::Erlang, &[rate, stages, time]) => {
             require(rate >= 0.0 && time >= 0.0, "the rate and the time must not be negative")?;
@@ -97,10 +78,12 @@ pub(super) fn apply(operation: Operation, arguments: &[Number]) -> Result<Number
                 return Ok(0.0.into());
             }
             let scaled = (time.ln() - mean) / (deviation * SQRT_2);
-            let tail = |from: f64| (libm::erfc(from) / 2.0).max(LEAST);
+            let tail = |from: f64| (libm::erfc(from) / 2.0).max(Number::LEAST);
             Number { value: tail(-scaled), complement: tail(scaled) }
         }
-        (O::PeriodicTest, _) => periodic_test::unavailability(arguments)?,
+        (O::PeriodicTest, &[.., time]) => {
+            PeriodicTest::new(&arguments[..arguments.len() - 1])?.at(time)?.unavailability
+        }
         (O::UniformDeviate, &[lower, upper]) => {
             require(lower <= upper, "the lower bound must not be above the upper")?;
             Number::mixture(arguments.iter().map(|&bound| (1.0, bound)))

@@ -5,7 +5,9 @@ mod checks;
 mod common_cause;
 mod constants;
 mod deviates;
+mod end_states;
 mod entries;
+mod exclusive;
 mod flat;
 mod flavours;
 mod gates;
@@ -13,33 +15,35 @@ mod groups;
 mod initiators;
 mod laws;
 mod missing;
-mod number;
+mod operations;
 mod options;
 mod outcomes;
 mod paths;
-mod periodic_test;
 mod recipe;
 mod references;
 mod remarks;
+mod runner;
 mod sampler;
 mod scopes;
 mod slopes;
 mod starts;
 mod substitutions;
 mod terms;
+mod timeline;
 mod tops;
 mod units;
 mod values;
 mod variables;
 
 pub(crate) use groups::Groups;
-pub use number::Number;
 pub use options::BuildOptions;
 pub(crate) use recipe::Recipe;
 pub use sampler::Sampler;
 pub use scopes::Scopes;
 pub use slopes::Parameter;
+pub use sop_core::support::number::Number;
 use sop_core::{Meter, support::collections::var_at};
+pub use timeline::{Change, Timeline};
 
 use crate::{FaultTree, Model, ModelError, error::Fault, graph::Ref, model::Place, tree::Variant};
 use gates::Gates;
@@ -113,6 +117,8 @@ fn build(
     let nodes: Vec<Ref> = outcomes.iter().flat_map(|outcome| outcome.roots()).collect();
     graph.extract(&nodes, |_| None, meter)?.inputs().for_each(|own| is_used[own as usize] = true);
     exchanges.iter().flat_map(|own| &own.target).for_each(|var| is_used[var.index()] = true);
+    let exclusive = exclusive::groups(model, &references, &variables, &is_used)?;
+    exclusive.iter().flat_map(|own| &own.members).for_each(|var| is_used[var.index()] = true);
     flaws.check(&scopes, &is_used, &mut warnings)?;
 
     let used = variables.all.iter().zip(&is_used).filter(|&(_, &is_used)| is_used);
@@ -122,7 +128,8 @@ fn build(
     warnings.extend(needed.flat_map(|(definition, _)| remarks::remarks(definition)));
 
     variables.name_lone_variants(&is_used);
-    let (names, probabilities) = variables.tables(&values)?;
+    let (names, mut probabilities) = variables.tables(&values)?;
+    exclusive.into_iter().try_for_each(|group| group.add_to(&mut probabilities))?;
     let variants = variables.all.iter().enumerate().filter_map(|(index, own)| {
         let variant = Variant { original: own.original, is_set: own.is_set };
         (own.original.index() != index).then_some((var_at(index), variant))
@@ -143,6 +150,7 @@ fn build(
         groups: groups::of(model, &variables, &functions),
         evidence: Ref::TRUE,
         exchanges,
+        end_states: end_states::of(model, &references),
         recipe: values.recipe.take(),
         warnings: warnings.into_iter().map(|own| own.located(&model.files).to_string()).collect(),
         left_out: left_out.into_iter().map(|own| own.located(&model.files)).collect(),

@@ -1,6 +1,6 @@
 //! What a caller may choose when a model is built.
 
-use sop_core::Budget;
+use sop_core::{Budget, Law};
 
 /// The settings of [`Model::build_with`](crate::Model::build_with).
 #[derive(Clone, Debug)]
@@ -11,6 +11,7 @@ pub struct BuildOptions {
     pub(super) allows_missing: bool,
     pub(super) leaves_out_tops: bool,
     pub(super) traces_parameters: bool,
+    pub(super) keeps_initiators_apart: bool,
     pub(super) expansion: usize,
     pub(super) budget: Budget,
 }
@@ -18,12 +19,13 @@ pub struct BuildOptions {
 impl Default for BuildOptions {
     fn default() -> Self {
         Self {
-            mission_time: 8760.0,
+            mission_time: Law::USUAL_HOURS,
             tops: Vec::new(),
             phase: None,
             allows_missing: true,
             leaves_out_tops: false,
             traces_parameters: false,
+            keeps_initiators_apart: false,
             expansion: 1_000_000,
             budget: Budget::new(),
         }
@@ -78,6 +80,13 @@ impl BuildOptions {
     #[must_use]
     pub fn with_parameters_traced(self, traces_parameters: bool) -> Self {
         Self { traces_parameters, ..self }
+    }
+
+    /// Whether a gate over [initiators](crate::Model::mark_as_initiator) is a top for each of them, conditional on that
+    /// one alone, as a sum of frequencies needs it. By default it is so only where a frequency passes 1.
+    #[must_use]
+    pub fn with_initiators_apart(self, keeps_initiators_apart: bool) -> Self {
+        Self { keeps_initiators_apart, ..self }
     }
 
     /// The most events that all common-cause groups together may expand to, and the most paths through

@@ -6,9 +6,10 @@ use hashbrown::HashMap;
 use sop_core::Meter;
 
 use super::{
-    Number,
+    BuildOptions, Number,
     constants::Constants,
-    entries::{Entry, Selection, mean_frequency},
+    end_states::may_link,
+    entries::{Entry, Selection, rates},
     flavours::{Change, FlavourId},
     paths::{Condition, Path, Walker},
     starts::{Bin, Schedule, Start},
@@ -17,7 +18,7 @@ use super::{
 };
 use crate::{
     error::{Fault, quoted},
-    model::{Body, Cause, Definition, Phase, Place, Step},
+    model::{Body, Cause, Definition, Phase, Place},
     outcome::{Frequency, Mixture, Outcome, Term},
 };
 
@@ -39,13 +40,14 @@ pub(super) struct Outcomes<'a, 'b> {
     arrivals: HashMap<usize, Vec<Entry<'a>>>,
     /// Named branches and links can multiply the paths without end.
     most_paths: usize,
+    keeps_initiators_apart: bool,
 }
 
 impl<'a, 'b> Outcomes<'a, 'b> {
     pub(super) fn new(
         schedule: &Schedule<'a>,
         bins: &'b BTreeMap<usize, Bin<'a>>,
-        most_paths: usize,
+        options: &BuildOptions,
         walker: &'b mut Walker<'a>,
         weigher: &'b mut Weigher<'a>,
         meter: &mut Meter,
@@ -60,7 +62,16 @@ impl<'a, 'b> Outcomes<'a, 'b> {
             phases.push(Entry { share, origin: None, frequency: None, paths: vec![path] });
         }
         let alignment = schedule.alignment;
-        Ok(Self { walker, weigher, alignment, phases, bins, arrivals: HashMap::new(), most_paths })
+        Ok(Self {
+            walker,
+            weigher,
+            alignment,
+            phases,
+            bins,
+            arrivals: HashMap::new(),
+            most_paths: options.expansion,
+            keeps_initiators_apart: options.keeps_initiators_apart,
+        })
     }
 
     /// The flavour of the one phase, or else the model as it is defined.
@@ -80,7 +91,7 @@ impl<'a, 'b> Outcomes<'a, 'b> {
     ) -> Result<Vec<Outcome>, Fault> {
         let flavour = self.flavour(meter)?;
         let is_frequent = |&initiator: &usize| matches!(self.walker.gates.value_of(initiator, flavour), Some((_, (Ok(rate), _))) if rate.value > 1.0);
-        if initiators.iter().any(is_frequent) {
+        if initiators.iter().any(|own| self.keeps_initiators_apart || is_frequent(own)) {
             return initiators
                 .iter()
                 .map(|&own| self.after_initiator(event, own, initiators, meter))
@@ -121,7 +132,7 @@ impl<'a, 'b> Outcomes<'a, 'b> {
             let rate = self.set_off(initiator, false, &mut paths[0], meter)?;
             *frequency = checked_frequency(rate, &model.definitions[initiator])?;
         }
-        let frequency = mean_frequency(&entries).map(|rate| Frequency::new(rate, false));
+        let frequency = rates(&entries).map(|rates| Frequency::new(rates, false));
         Ok(Outcome {
             initiating_event: Some(model.full_name(initiator)),
             frequency,
@@ -145,18 +156,18 @@ impl<'a, 'b> Outcomes<'a, 'b> {
         Ok(Outcome::new(self.walker.model.full_name(event), self.alignment, mixture))
     }
 
-    /// The sequences of a walk and the consequences among them, each with its definition.
+    /// The sequences of a walk and the consequences among them.
     pub(super) fn of_walk(
         &mut self,
         start: &Start<'a>,
         meter: &mut Meter,
-    ) -> Result<Vec<(usize, Outcome)>, Fault> {
+    ) -> Result<Vec<Outcome>, Fault> {
         let model = self.walker.model;
         let definition = &model.definitions[start.definition];
         self.weigher.begin_walk();
         let (entries, is_caused) = self.entries(start, meter)?;
         let selection = Selection::of(&entries, definition.place, self.walker)?;
-        let frequency = mean_frequency(&entries);
+        let frequency = rates(&entries).map(|rates| Frequency::new(rates, is_caused));
         let condition = match is_caused {
             true => Some(self.as_collected(&entries, &selection, meter)?),
             false => None,
@@ -177,11 +188,12 @@ impl<'a, 'b> Outcomes<'a, 'b> {
             let mut outcome = Outcome::new(name, self.alignment, selection.mix(by_entry));
             outcome.walk = Some(start.definition);
             outcome.initiating_event = start.initiators.first().map(|&name| name.to_owned());
-            outcome.frequency = frequency.map(|rate| Frequency::new(rate, is_caused));
+            outcome.frequency = frequency.clone();
+            outcome.is_end_state = self.bins.contains_key(&end);
             if let Some(condition) = &condition {
                 outcome.set_condition(condition.clone(), &mut self.walker.gates.graph);
             }
-            outcomes.push((end, outcome));
+            outcomes.push(outcome);
         }
         Ok(outcomes)
     }
@@ -192,9 +204,7 @@ impl<'a, 'b> Outcomes<'a, 'b> {
         meter.tick(definitions.len())?;
         let is_own = |&index: &usize| match &definitions[index].body {
             Body::Sequence { event_tree, steps } => {
-                let may_link =
-                    steps.items().any(|step| matches!(step, Step::Link(_) | Step::Rule(_)));
-                *event_tree == definitions[start.event_tree].name && !may_link
+                *event_tree == definitions[start.event_tree].name && !may_link(steps)
             }
             _ => self.bins.get(&index).is_some_and(|bin| bin.contains_key(&start.definition)),
         };

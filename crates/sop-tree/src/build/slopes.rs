@@ -8,6 +8,7 @@ use sop_core::{Error, Meter, Stop, Var, support::collections::var_at};
 use super::{
     Number, Sampler,
     recipe::{Slot, Step},
+    runner::as_it_is,
 };
 
 /// The first step is about this part of the parameter's size. The error of a central difference is its square.
@@ -62,8 +63,8 @@ impl<'a> Sampler<'a> {
         ))?;
         let mut found = Vec::new();
         for (name, slot) in traced {
-            meter.tick(self.values.len() + self.steps.len())?;
-            let Ok(number) = self.values[*slot] else { continue };
+            meter.tick(self.runner.values.len() + self.steps.len())?;
+            let Ok(number) = self.runner.values[*slot] else { continue };
             let dependents = self.dependents(*slot, number);
             let slopes = self.slopes(&dependents, meter)?;
             let is_at_threshold = [-1.0, 1.0].into_iter().any(|sign| {
@@ -79,7 +80,7 @@ impl<'a> Sampler<'a> {
     }
 
     fn dependents(&self, parameter: Slot, number: Number) -> Dependents<'a> {
-        let mut depends = vec![false; self.values.len()];
+        let mut depends = vec![false; self.runner.values.len()];
         depends[parameter] = true;
         let mut steps = Vec::new();
         for &own @ (slot, step) in &self.steps {
@@ -95,13 +96,13 @@ impl<'a> Sampler<'a> {
     /// Runs the recipe with the parameter moved so far from its value, and gives the outputs that are probabilities.
     fn shift(&mut self, dependents: &Dependents<'_>, distance: f64) -> Vec<Option<Number>> {
         let Number { value, complement } = dependents.number;
-        self.values[dependents.parameter] =
+        self.runner.values[dependents.parameter] =
             Ok(Number { value: value + distance, complement: complement - distance });
         for &step in &dependents.steps {
-            self.run(step, None, |number| number.probability().ok_or("it lies outside [0, 1]"));
+            self.runner.run(step, false, as_it_is);
         }
         let probability = |&(slot, _): &(Slot, usize)| {
-            self.values[slot].ok().filter(|own| own.probability().is_some())
+            self.runner.values[slot].ok().filter(|own| own.probability().is_some())
         };
         dependents.outputs.iter().map(probability).collect()
     }

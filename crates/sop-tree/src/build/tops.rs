@@ -54,14 +54,17 @@ impl Tops {
         let mut flavour = 0;
         for schedule in starts::schedules(model, options.phase.as_deref())? {
             let mut outcomes =
-                Outcomes::new(&schedule, &bins, options.expansion, walker, &mut weigher, meter)?;
+                Outcomes::new(&schedule, &bins, options, walker, &mut weigher, meter)?;
             flavour = outcomes.flavour(meter)?;
             let mut walked = Walked::default();
             for start in &starts {
-                for (end, outcome) in outcomes.of_walk(start, meter)? {
-                    let is_consequence = bins.contains_key(&end);
-                    if is_consequence { &mut walked.consequences } else { &mut walked.sequences }
-                        .push(outcome);
+                for outcome in outcomes.of_walk(start, meter)? {
+                    if outcome.is_end_state {
+                        &mut walked.consequences
+                    } else {
+                        &mut walked.sequences
+                    }
+                    .push(outcome);
                 }
             }
             walked.sequences.sort_by_key(|outcome| outcome.walk);

@@ -8,7 +8,7 @@ use sop_core::{Meter, Probability};
 use super::{
     BuildOptions, Number,
     deviates::is_deviate,
-    number,
+    operations,
     recipe::{Recipe, Slot, Step},
     references::References,
     scopes::{Scopes, Space},
@@ -100,6 +100,7 @@ impl<'a> Values<'a> {
                 &model.definitions[index]
             {
                 meter.tick(8 * value.0.positions().len())?;
+                let first_step = values.recipe.get_mut().steps.len();
                 let (number, mut slot) =
                     values.of(value, *container, &Valuation::default(), &Circumstances::default());
                 if let Some(&own) = number.as_ref().ok().filter(|_| options.traces_parameters) {
@@ -110,6 +111,10 @@ impl<'a> Values<'a> {
                     traced.push((model.full_name(index), own_slot));
                     slot = Some(own_slot);
                 }
+                values
+                    .recipe
+                    .get_mut()
+                    .name_streams(first_step, || format!("parameter {}", model.full_name(index)));
                 values.parameters[index] = (number, slot);
             }
         }
@@ -173,7 +178,7 @@ impl<'a> Values<'a> {
             _ => values.collect::<Result<Vec<_>, _>>().and_then(|values| {
                 let name = operation.name();
                 let result = refuse_ambiguous(operation, &values)
-                    .and_then(|()| number::apply(operation, &values))
+                    .and_then(|()| operations::apply(operation, &values))
                     .map_err(|cause| Fault::at(place, format!("in `{name}`, {cause}")))?;
                 finite(result, &format!("`{name}`"), place)
             }),

@@ -1,13 +1,14 @@
 //! Numerical expressions: what gives a basic event its probability.
 
-use sop_core::Probability;
+use sop_core::{Law, Probability};
 
 use super::Prefix;
 use crate::build::Number;
 
 /// A number that may depend on parameters, on the mission time and on random deviates.
 ///
-/// An `f64`, a [`Probability`] and a `bool` convert to constants. A condition is true unless it is 0.
+/// An `f64`, a [`Probability`] and a `bool` convert to constants, and a [`Law`] to its value at the mission time.
+/// A condition is true unless it is 0.
 ///
 /// ```
 /// use sop_tree::{Expression, Operation};
@@ -165,6 +166,24 @@ impl From<f64> for Expression {
 impl From<Probability> for Expression {
     fn from(probability: Probability) -> Self {
         Self::leaf(ValueItem::Number(probability.into()))
+    }
+}
+
+impl Operation {
+    /// The built-in law that a [`Law`] is, and its arguments before the time.
+    pub(crate) fn of_law(law: Law) -> (Self, Vec<f64>) {
+        match (law.tests(), law.repair_rate()) {
+            (Some(_), _) => (Self::PeriodicTest, law.numbers().collect()),
+            (None, Some(_)) => (Self::Glm, [0.0].into_iter().chain(law.numbers()).collect()),
+            (None, None) => (Self::Exponential, law.numbers().collect()),
+        }
+    }
+}
+
+impl From<Law> for Expression {
+    fn from(law: Law) -> Self {
+        let (operation, numbers) = Operation::of_law(law);
+        Self::apply(operation, numbers.into_iter().map(Self::from).chain([Self::mission_time()]))
     }
 }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use hashbrown::HashSet;
 use sop_core::{Formula, Lit, Var};
 
-use super::{Body, EventKind, Logic, LogicItem, Model, Prefix};
+use super::{Body, EventKind, Expression, Logic, LogicItem, Model, Operation, Prefix};
 
 /// One gate for the sum of the products, named `top` or, if an event has that name, `top_`.
 impl From<&Formula> for Model {
@@ -32,10 +32,24 @@ impl From<&Formula> for Model {
         }
         let mut model = Self::new();
         model.add_gate(top, joined(products, false));
-        let used: BTreeSet<_> = formula.dnf().products().flatten().map(|lit| lit.var()).collect();
+        let probabilities = formula.probabilities();
+        let mut used: BTreeSet<_> =
+            formula.dnf().products().flatten().map(|lit| lit.var()).collect();
+        let exclusion = probabilities.exclusion().touching(used.iter().copied());
+        used.extend(exclusion.members());
         for var in used {
-            model
-                .add(name(var), Body::BasicEvent(formula.probabilities().get(var).map(Into::into)));
+            let value = match probabilities.laws().get(&var) {
+                Some(timed) if timed.failure.is_negative() => Some(Expression::apply(
+                    Operation::Sub,
+                    [Expression::from(1.0), timed.law.into()],
+                )),
+                Some(timed) => Some(timed.law.into()),
+                None => probabilities.get(var).map(Into::into),
+            };
+            model.add(name(var), Body::BasicEvent(value));
+        }
+        for members in exclusion.groups() {
+            model.add_exclusive_group(name(members[0]), members.iter().copied().map(name));
         }
         model
     }

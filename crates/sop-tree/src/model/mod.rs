@@ -104,6 +104,8 @@ pub enum Body {
         factors: Vec<Expression>,
     },
     Member,
+    /// Basic events of which at most one occurs.
+    Exclusive(Vec<String>),
     InitiatingEvent {
         event_tree: Option<String>,
         cause: Option<Cause>,
@@ -225,6 +227,16 @@ impl Model {
         members.into_iter().fold(self, |model, member| model.add(member, Body::Member))
     }
 
+    /// Says that at most one of some basic events occurs, as with the modes in which a valve fails. Each keeps its
+    /// probability, and together they must not pass 1.
+    pub fn add_exclusive_group(
+        &mut self,
+        name: impl Into<String>,
+        members: impl IntoIterator<Item: Into<String>>,
+    ) -> &mut Self {
+        self.add(name, Body::Exclusive(members.into_iter().map(Into::into).collect()))
+    }
+
     /// Defines an initiating event: where its walk begins, and perhaps how often it occurs.
     pub fn add_initiating_event(
         &mut self,
@@ -305,6 +317,13 @@ impl Model {
             steps: Instruction::block(instructions).0,
         });
         self.add(name, Body::Alignment(phases.collect()))
+    }
+
+    /// Whether it has a definition of this name, or two for a name such as `trip:damage`.
+    pub fn defines(&self, name: &str) -> bool {
+        let model = self.completed();
+        let has = |name: &str| (0..model.definitions.len()).any(|own| model.full_name(own) == name);
+        has(name) || name.split_once(':').is_some_and(|(first, second)| has(first) && has(second))
     }
 
     /// Whether anything in it has a label or an attribute, which only Open-PSA can hold.

@@ -1,7 +1,7 @@
 //! `soprel importance`.
 
 mod groups;
-mod table;
+pub(crate) mod table;
 
 use std::io::{self, Write};
 
@@ -50,6 +50,19 @@ const GROUPS: Kind = Kind {
     singular: "group",
     plural: "groups",
     columns: &[BIRNBAUM, FUSSELL_VESELY, RAW, RRW, GIVEN_TRUE, GIVEN_FALSE],
+};
+pub(crate) const EVENTS_OF_TOTAL: Kind = Kind {
+    singular: "variable",
+    plural: "variables",
+    columns: &[
+        ("probability", Some("probability")),
+        BIRNBAUM,
+        FUSSELL_VESELY,
+        RAW,
+        RRW,
+        GIVEN_TRUE,
+        GIVEN_FALSE,
+    ],
 };
 const PARAMETERS: Kind = Kind {
     singular: "parameter",

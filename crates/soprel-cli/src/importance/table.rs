@@ -14,16 +14,16 @@ use crate::report::{Label, write_table};
 pub(super) type Column = (&'static str, Option<&'static str>);
 
 /// What is ranked.
-pub(super) struct Kind {
+pub(crate) struct Kind {
     pub(super) singular: &'static str,
     pub(super) plural: &'static str,
     pub(super) columns: &'static [Column],
 }
 
-pub(super) struct Row {
-    pub(super) name: String,
+pub(crate) struct Row {
+    pub(crate) name: String,
     /// One for each column.
-    pub(super) figures: Vec<f64>,
+    pub(crate) figures: Vec<f64>,
 }
 
 pub(super) struct Ranking<'a> {
@@ -70,7 +70,7 @@ impl Serialize for Ranking<'_> {
     }
 }
 
-struct Keyed<'a>(&'a Kind, &'a Row);
+pub(crate) struct Keyed<'a>(pub(crate) &'a Kind, pub(crate) &'a Row);
 
 impl Serialize for Keyed<'_> {
     /// JSON has no number for infinity, so that is the string `"inf"`. 0 over 0 is null.
@@ -105,10 +105,20 @@ pub(super) fn write_text(ranking: &Ranking<'_>, output: &mut dyn Write) -> io::R
     };
     let remark = if top.underflows() { " (one side is above 0 but below 2.2e-308)" } else { "" };
     writeln!(output, "{label}: {what} {figure:?}{remark}")?;
+    write_rows(kind, &ranking.rows, what, output)
+}
+
+/// `what` heads the probabilities.
+pub(crate) fn write_rows(
+    kind: &Kind,
+    rows: &[Row],
+    what: &str,
+    output: &mut dyn Write,
+) -> io::Result<()> {
     let headings = kind.columns.iter().filter_map(|column| column.1);
     let headings = headings.map(|own| if own == "probability" { what } else { own });
     let mut lines = vec![[kind.singular].into_iter().chain(headings).map(String::from).collect()];
-    for Row { name, figures } in &ranking.rows {
+    for Row { name, figures } in rows {
         let figures = kind.shown(figures.iter().copied()).map(in_text);
         lines.push([name.escape_debug().to_string()].into_iter().chain(figures).collect());
     }

@@ -88,7 +88,8 @@ impl<'a> Estimator<'a> {
         }
         let experiment: Box<dyn Experiment> = match self.problem {
             Problem::Formula(formula) => {
-                return self.narrow_by_heads(&SortedProducts::new(formula, meter)?, meter);
+                let products = SortedProducts::new(&*formula.to_independent(meter)?, meter)?;
+                return self.narrow_by_heads(&products, meter);
             }
             Problem::Top(top) => Box::new(top.trials(meter)?),
             Problem::Network(network) => Box::new(network.trials(meter)?),

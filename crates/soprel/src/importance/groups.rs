@@ -2,10 +2,10 @@
 
 use std::ops::Not;
 
-use sop_core::{Budget, Error, Meter, Probability, Var, staged::Staged};
+use sop_core::{Budget, Error, Lit, Meter, Probability, Var, support::exclusion::named};
 use sop_tree::support::Quotient;
 
-use crate::{Problem, staging::Inputs};
+use crate::{Problem, staging::Function};
 
 /// Two probabilities that are closer than this part of their size may differ by rounding alone.
 const ROUNDING: f64 = 2e-12;
@@ -22,7 +22,7 @@ pub struct GroupImportance {
 }
 
 /// Taken between the smaller sides, which have more of its digits.
-fn difference(a: Option<Probability>, b: Option<Probability>) -> f64 {
+pub(super) fn difference(a: Option<Probability>, b: Option<Probability>) -> f64 {
     let Some((a, b)) = a.zip(b) else { return f64::NAN };
     let (a, b) = match a.value() + b.value() <= 1.0 {
         true => (a.value(), b.value()),
@@ -37,7 +37,8 @@ impl GroupImportance {
         self.top
     }
 
-    /// P1 or P0, unless the evidence or the initiating event that the function is conditional on rules that out. The
+    /// P1 or P0, unless the evidence or the initiating event that the function is conditional on rules that out, or
+    /// two of the group are mutually exclusive. The
     /// measures that need it are then NaN.
     pub fn given(self, value: bool) -> Option<Probability> {
         self.given[usize::from(value)]
@@ -102,21 +103,40 @@ pub fn group_importance<'a>(
     if let Some(stranger) = members().find(|var| var.index() >= problem.names().len()) {
         return Err(Error::unknown_variable(&stranger.to_string()));
     }
-    // Each group's inputs, with their probabilities in the model.
-    let prepare = |inputs: &Inputs<'_>, _: &Staged| {
-        let own = |&var: &Var| inputs.position(var).map(|input| (input, inputs.values[input]));
-        groups.iter().map(|group| group.as_ref().iter().filter_map(own).collect()).collect()
+    // What changes with each group false, and true.
+    let mut changes = Vec::new();
+    for group in groups {
+        for literal in [Var::negative, Var::positive] {
+            let evidence: Vec<Lit> = group.as_ref().iter().copied().map(literal).collect();
+            let changed =
+                problem.probabilities().exclusion().given(&evidence, |var| problem.require(var));
+            changes.push(changed.map_err(|error| named(error, problem.names()))?);
+        }
+    }
+    let prepare = |function: &Function<'_>| {
+        let inputs = &function.inputs;
+        let own = |&(var, given): &(Var, Probability)| {
+            inputs.position(var).map(|input| (input, inputs.values[input], given))
+        };
+        Ok(changes
+            .iter()
+            .map(|changed| changed.iter().flatten().filter_map(own).collect())
+            .collect())
     };
     // The model as it is comes last.
-    let fill =
-        |groups: &mut Vec<Vec<(usize, Probability)>>, number: usize, row: &mut [Probability]| {
-            groups.iter().flatten().for_each(|&(input, usual)| row[input] = usual);
-            for &(input, _) in groups.get(number / 2).into_iter().flatten() {
-                row[input] = [Probability::ZERO, Probability::ONE][number % 2];
-            }
-            Ok(())
-        };
-    let found = problem.varied(2 * groups.len() + 1, prepare, fill, meter)?;
+    let fill = |changes: &mut Vec<Vec<(usize, Probability, Probability)>>,
+                number: usize,
+                row: &mut [Probability]| {
+        changes.iter().flatten().for_each(|&(input, usual, _)| row[input] = usual);
+        changes.get(number).into_iter().flatten().for_each(|&(input, _, given)| row[input] = given);
+        Ok(())
+    };
+    let mut found = problem.varied(changes.len() + 1, prepare, fill, meter)?;
+    found
+        .iter_mut()
+        .zip(&changes)
+        .filter(|own| own.1.is_none())
+        .for_each(|(impossible, _)| *impossible = None);
     let top = found[2 * groups.len()].ok_or(Quotient::IMPOSSIBLE)?;
     if top.underflows() {
         return Err(super::UNDERFLOWS);

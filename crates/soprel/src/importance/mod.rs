@@ -1,16 +1,19 @@
 //! What each variable, group of variables or parameter means to a model's probability.
 
 mod conditional;
+mod exclusive;
 mod groups;
 mod parameters;
 
 use sop_core::{
-    Budget, Error, Importance, Meter, Probability, Stop, Var, staged::Assembly,
-    support::simplify::used_variables,
+    Budget, Error, Importance, Meter, Probability, Stop, Var, support::simplify::used_variables,
 };
 use sop_tree::Order;
 
-use crate::{Problem, staging::Inputs};
+use crate::{
+    Problem,
+    staging::{Form, Function},
+};
 pub use groups::{GroupImportance, group_importance};
 pub use parameters::{ParameterImportance, parameter_importance};
 
@@ -20,6 +23,9 @@ const UNDERFLOWS: Error = Error::InvalidArgument(
 
 /// The importance of every variable that the model mentions, by index. For a network it is that of
 /// working; `!` turns each into that of failing.
+///
+/// For one of some mutually exclusive variables, P1 and P0 are conditional probabilities like any other: the rest of its
+/// group is false in P1, and likelier in P0. All members of a group that the model mentions are listed.
 ///
 /// The method that finds the probability is run again in reverse, which takes a few times as long.
 ///
@@ -32,10 +38,10 @@ pub fn importance<'a>(
     let (problem, meter) = (problem.into(), &mut Meter::start(budget));
     let variables = mentioned(problem, meter)?;
     let Some(quotient) = problem.quotient() else {
-        return Ok(of_function(&variables, problem, meter)?.1);
+        return Ok(of_function(&variables, problem, meter)?.measures);
     };
-    let (_, joint) = of_function(&variables, quotient.joint.into(), meter)?;
-    let (_, other) = of_function(&variables, quotient.other.into(), meter)?;
+    let joint = of_function(&variables, quotient.joint.into(), meter)?.measures;
+    let other = of_function(&variables, quotient.other.into(), meter)?.measures;
     conditional::importance(quotient, &joint, &other)
 }
 
@@ -48,32 +54,47 @@ fn mentioned(problem: Problem<'_>, meter: &mut Meter) -> Result<Vec<Var>, Error>
             (0..network.names().len()).map(Var::new).collect::<Result<_, _>>()?
         }
     };
+    variables.extend(problem.exclusion(meter)?.members());
     variables.sort_unstable();
+    variables.dedup();
     Ok(variables)
 }
 
-/// The probability of a problem that is no quotient, and the importance of each of `variables`.
+/// What some variables mean to a problem that is no quotient.
+struct Measured {
+    top: Probability,
+    measures: Vec<Importance>,
+    /// The derivative by each variable's probability, all others staying as they are.
+    slopes: Vec<f64>,
+}
+
 fn of_function(
     variables: &[Var],
     problem: Problem<'_>,
     meter: &mut Meter,
-) -> Result<(Probability, Vec<Importance>), Error> {
+) -> Result<Measured, Error> {
     variables.iter().try_for_each(|&var| problem.require(var).map(drop))?;
-    let inputs = Inputs::new(problem, meter)?;
-    let measured = |assembly, meter: &mut Meter| {
-        inputs.staged(assembly, meter)?.importance(&inputs.values, meter)
+    let mut measured = |form| {
+        let function = Function::new(problem, form, meter)?;
+        let values = function.inputs.split(function.inputs.values.clone())?;
+        Ok::<_, Error>(function.staged.importance(&values, meter)?.map(|found| (function, found)))
     };
-    let (top, found) = match measured(Assembly::for_stages(inputs.values.clone(), meter), meter)? {
+    let (function, (top, found)) = match measured(Form::Stages)? {
         Some(found) => found,
         None => {
             log::debug!("only a whole circuit can give the measures their digits");
-            measured(Assembly::for_circuit(meter), meter)?.ok_or(Stop::Rounding)?
+            measured(Form::Circuit)?.ok_or(Stop::Rounding)?
         }
     };
-    let own = |&var: &Var| match found.binary_search_by_key(&var, |own| inputs.variable(own.var()))
-    {
-        Ok(position) => Ok(found[position].renamed(var)),
-        Err(_) => Ok(Importance::none(var, problem.require(var)?, top)),
+    let members = exclusive::of_members(&function, top, meter)?;
+    let own = |&var: &Var| {
+        let position = found.binary_search_by_key(&var, |own| function.inputs.variable(own.var()));
+        Ok(match (members.get(&var), position) {
+            (Some(&member), _) => member,
+            (None, Ok(position)) => (found[position].renamed(var), found[position].birnbaum()),
+            (None, Err(_)) => (Importance::none(var, problem.require(var)?, top), 0.0),
+        })
     };
-    Ok((top, variables.iter().map(own).collect::<Result<_, Error>>()?))
+    let (measures, slopes) = variables.iter().map(own).collect::<Result<_, Error>>()?;
+    Ok(Measured { top, measures, slopes })
 }

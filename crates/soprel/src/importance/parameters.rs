@@ -93,8 +93,7 @@ fn gradient(
     meter: &mut Meter,
 ) -> Result<(Probability, Vec<f64>), Error> {
     let mut of_top = |top: Top<'_>| -> Result<(Probability, Vec<f64>), Error> {
-        let (probability, measures) = of_function(variables, top.into(), meter)?;
-        Ok((probability, measures.iter().map(|own| own.birnbaum()).collect()))
+        of_function(variables, top.into(), meter).map(|own| (own.top, own.slopes))
     };
     let Some(quotient) = top.quotient() else { return of_top(top) };
     let (joint, of_joint) = of_top(quotient.joint)?;

@@ -2,7 +2,8 @@
 
 use sop_bdd::CutSets;
 use sop_core::{
-    Bounds, Budget, Dnf, Error, Meter, ProbabilityEngine, Solution, Stop, approximation,
+    Bounds, Budget, Dnf, Error, Meter, Solution, Stop, approximation,
+    support::exclusion::{Independent, named, solve_exclusive},
 };
 
 use super::options::CutSetOptions;
@@ -40,7 +41,7 @@ pub(super) fn of_list(
     problem: Problem<'_>,
     budget: &Budget,
 ) -> Result<Solution, Error> {
-    Auto::new().solve(list, problem.probabilities(), budget)
+    solve_exclusive(&Auto::new(), list, problem.probabilities(), budget)
 }
 
 impl TruncationLoss {
@@ -55,8 +56,12 @@ impl TruncationLoss {
         let list = sets.to_dnf(options.most_products(), &meter.remaining(0))?;
         let held = list.memory_size();
         let rare_event = sets.rare_event(probabilities, &meter.remaining(held))?;
-        let min_cut =
-            approximation::min_cut_upper_bound(&list, probabilities, &meter.remaining(held))?;
+        let min_cut = {
+            let own = Independent::new(&list, probabilities, meter)
+                .map_err(|error| named(error, problem.names()))?;
+            let budget = &meter.remaining(held + own.memory_size());
+            approximation::min_cut_upper_bound(&own.dnf, &own.probabilities, budget)?
+        };
         let (whole, stop) = meter
             .with_share(2, |meter| of_whole(problem, options.are_cuts, &meter.remaining(held)))?;
         let listed = of_list(&list, problem, &meter.remaining(held))?;

@@ -148,7 +148,8 @@ impl<'a> Search<'a> {
                 Err(Stop::Truncated.into())
             }
             Problem::Formula(formula) => {
-                Ok(CutSets::cheap_of_products(formula.dnf(), allowance, meter)?)
+                let sets = CutSets::cheap_of_products(formula.dnf(), allowance, meter)?;
+                Ok(sets.possible(formula.probabilities().exclusion(), meter)?)
             }
             Problem::Top(top) => Ok(engine.cheap_sets(top, allowance, *are_primes, meter)?),
             Problem::Network(network) => network.cheap_sets(allowance, *are_cuts, meter),

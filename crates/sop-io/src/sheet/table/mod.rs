@@ -1,23 +1,22 @@
 //! A table of names and probabilities.
 
+mod reading;
+mod writing;
+
 use std::collections::{HashMap, HashSet};
 
 use sop_core::{
-    Lease, Meter, Probability,
+    Law, Lease, Meter, Probabilities, Probability, Var,
     support::names::{nearest, suggestion},
 };
 
-use super::{
-    Row, Rows,
-    header::{Header, refuse_split_number},
-    headings::{Column, squeezed},
-    units,
-    values::Values,
-};
+pub(crate) use reading::given_in;
+pub(crate) use writing::write;
+
 use crate::{
     ReadError, Warning,
     error::{Fault, Place, and_others, quoted},
-    source::{Sense, is_value, probability},
+    source::Sense,
 };
 
 /// What a row takes besides its names, here and while it is applied, in bytes.
@@ -38,6 +37,8 @@ pub(crate) struct Table {
     pub(crate) may_be_power: bool,
     /// Whether it is the events of a plant's database, which has rows for gates and for events without a value.
     pub(crate) is_database: bool,
+    /// The time at which its laws give their probabilities.
+    pub(crate) hours: f64,
     /// The columns that could hold the names, the likeliest first.
     candidates: Vec<Candidate>,
     records: Vec<Record>,
@@ -58,6 +59,8 @@ struct Record {
     /// One for each candidate.
     names: String,
     value: Result<Probability, Flaw>,
+    law: Option<Law>,
+    group: String,
     remark: Remark,
 }
 
@@ -85,14 +88,18 @@ pub(crate) struct Entry<'a> {
     pub(crate) name: &'a str,
     pub(crate) line: usize,
     pub(crate) value: Result<Probability, &'a Flaw>,
+    /// The law that has given the value, which is then that of failing.
+    pub(crate) law: Option<Law>,
+    /// Its cell in the column of exclusive groups.
+    pub(crate) group: &'a str,
     pub(crate) remark: &'a Remark,
 }
 
 /// The rows of a table, sorted by whether the model knows their names.
 pub(crate) struct Matches<'a> {
-    table: &'a Table,
+    pub(super) table: &'a Table,
     pub(crate) known: Vec<Entry<'a>>,
-    strangers: Vec<Entry<'a>>,
+    pub(super) strangers: Vec<Entry<'a>>,
 }
 
 impl Flaw {
@@ -110,6 +117,7 @@ impl Table {
             sense: None,
             may_be_power: false,
             is_database: false,
+            hours: Law::USUAL_HOURS,
             candidates: Vec::new(),
             records: Vec::new(),
             bytes: 0,
@@ -121,72 +129,6 @@ impl Table {
     pub(crate) fn database(file: &str, overrides: bool, meter: &Meter) -> Self {
         let candidates = vec![Candidate { heading: String::new(), is_headed: true }];
         Self { is_database: true, candidates, ..Self::empty(file, overrides, meter) }
-    }
-
-    pub(crate) fn parse(
-        file: &str,
-        overrides: bool,
-        text: &str,
-        header: Option<Header<'_>>,
-        meter: &mut Meter,
-    ) -> Result<Self, Fault> {
-        let mut table = Self::empty(file, overrides, meter);
-        match &header {
-            Some(header) => table.read_headed(header, meter)?,
-            None => table.read_unheaded(text, meter)?,
-        }
-        Ok(table)
-    }
-
-    fn read_headed(&mut self, header: &Header<'_>, meter: &mut Meter) -> Result<(), Fault> {
-        let values = Values::of(header)
-            .ok_or_else(|| Fault::at(header.row.line, "no column is headed `probability`"))?;
-        values.refuse_stray_unit()?;
-        let heading = header.row.cell(values.column());
-        self.may_be_power = matches!(heading, "P" | "Q") && header.chosen_probability.is_none();
-        self.sense = match values.kind() {
-            Column::Failure => Some(Sense::Failing),
-            Column::Success => Some(Sense::Working),
-            _ => None,
-        };
-        let columns = name_columns(header, &values);
-        for &(at, is_headed) in &columns {
-            self.candidates.push(Candidate { heading: header.row.cell(at).to_owned(), is_headed });
-        }
-        // CAFTA's column of the symbols in its drawings.
-        let symbol = header.row.cells.iter().position(|heading| heading == "SYM");
-        self.is_database = symbol.is_some();
-        for row in header.rest.clone() {
-            let row = row?;
-            let names: Vec<&str> = columns.iter().map(|&(at, _)| row.cell(at)).collect();
-            let is_plain = header.check_width(&row).is_ok() && values.is_unscaled(&row);
-            let cell = if is_plain { row.cell(values.column()) } else { "" };
-            let is_initiator = symbol.is_some_and(|at| row.cell(at) == "I");
-            let remark = if is_initiator { Remark::Initiator } else { Remark::None };
-            meter.tick(row.text.len())?;
-            self.push(row.line, &names, values.of_row(&row), cell, remark, meter)?;
-        }
-        Ok(())
-    }
-
-    fn read_unheaded(&mut self, text: &str, meter: &mut Meter) -> Result<(), Fault> {
-        self.candidates.push(Candidate { heading: String::new(), is_headed: true });
-        for row in Rows::new(text) {
-            let row = row?;
-            let value = if row.cell(1).is_empty() { Ok(None) } else { unheaded(&row).map(Some) };
-            // To pass over a header that is not known would take its rates or its costs for probabilities.
-            if self.records.is_empty() && !row.cell(1).parse().is_ok_and(f64::is_finite) {
-                let hint =
-                    "a header must say `probability` here, or --probability-column must name it";
-                value
-                    .as_ref()
-                    .map_err(|fault| Fault::at(row.line, &fault.cause).with_hint(hint))?;
-            }
-            let cell = if row.cells.len() == 2 { row.cell(1) } else { "" };
-            meter.tick(row.text.len())?;
-            self.push(row.line, &[row.cell(0)], value, cell, Remark::None, meter)?;
-        }
-        if self.records.is_empty() { Err(Fault::whole("the table is empty")) } else { Ok(()) }
     }
 
     /// `number` is the value's cell, unless something but its size could be wrong with it.
@@ -212,7 +154,7 @@ impl Table {
         meter.tick(1)?;
         self.bytes += BYTES_PER_ROW + names.len();
         self.lease.resize(self.bytes)?;
-        self.records.push(Record { line, names, value, remark });
+        self.records.push(Record { line, names, value, law: None, group: String::new(), remark });
         Ok(())
     }
 
@@ -227,8 +169,10 @@ impl Table {
     }
 
     fn entries(&self, candidate: usize) -> impl Iterator<Item = Entry<'_>> {
-        self.records.iter().map(move |Record { line, names, value, remark }| Entry {
+        self.records.iter().map(move |Record { line, names, value, law, group, remark }| Entry {
             remark,
+            law: *law,
+            group,
             name: names.split(BETWEEN_NAMES).nth(candidate).unwrap_or_default(),
             line: *line,
             value: value.as_ref().copied(),
@@ -245,10 +189,14 @@ impl Table {
         let (known, strangers): (Vec<_>, _) =
             self.entries(candidate).partition(|own| is_known(own.name));
         let mut firsts = HashMap::new();
-        for &Entry { name, line, value, .. } in &known {
+        for &Entry { name, line, value, law, .. } in &known {
             let Ok(value) = value else { continue };
-            let (first, first_line) = *firsts.entry(name).or_insert((value, line));
-            if first != value {
+            let (first, first_law, first_line) = *firsts.entry(name).or_insert((value, law, line));
+            if first_law != law {
+                let cause =
+                    format!("{} has another law here than on line {first_line}", quoted(name));
+                return Err(in_file(Fault::at(line, cause)));
+            } else if first != value {
                 let name = quoted(name);
                 let cause = format!(
                     "{name} has probability {value} here, but {first} on line {first_line}"
@@ -301,7 +249,11 @@ impl Table {
         entry: &Entry<'_>,
         sense: Option<Sense>,
     ) -> Result<Probability, ReadError> {
-        match (entry.value, self.sense.zip(sense)) {
+        let senses = match entry.law {
+            Some(_) => Some(Sense::Failing).zip(sense.or(self.sense)),
+            None => self.sense.zip(sense),
+        };
+        match (entry.value, senses) {
             (Ok(given), Some((own, wanted))) if own != wanted => Ok(!given),
             (Ok(given), _) => Ok(given),
             (Err(Flaw { cause, .. }), _) if cause.is_empty() => {
@@ -312,8 +264,43 @@ impl Table {
         }
     }
 
+    /// Gives a variable of this sense the law or the probability of a row.
+    pub(crate) fn assign(
+        &self,
+        entry: &Entry<'_>,
+        sense: Option<Sense>,
+        var: Var,
+        probabilities: &mut Probabilities,
+    ) -> Result<(), ReadError> {
+        let Some(law) = entry.law else {
+            probabilities.set(var, self.probability(entry, sense)?);
+            return Ok(());
+        };
+        let failure = if sense.or(self.sense) == Some(Sense::Working) {
+            var.negative()
+        } else {
+            var.positive()
+        };
+        probabilities.set_law(failure, law, self.hours).map_err(|error| self.error(entry, error))
+    }
+
     pub(crate) fn error(&self, entry: &Entry<'_>, cause: impl ToString) -> ReadError {
         Fault::at(entry.line, cause).in_file(&self.file)
+    }
+}
+
+/// The fault of a row that does not override, and gives an event another law or none.
+pub(crate) fn other_law(name: &str) -> String {
+    format!(
+        "{} has another law or probability here than before; to replace that, pass this table as an override",
+        quoted(name)
+    )
+}
+
+impl Entry<'_> {
+    /// Whether the row only puts its event into an exclusive group.
+    pub(crate) fn has_only_group(&self) -> bool {
+        !self.group.is_empty() && self.value.is_err_and(|flaw| flaw.cause.is_empty())
     }
 }
 
@@ -336,46 +323,4 @@ impl Matches<'_> {
             ),
         )
     }
-}
-
-/// The columns that could hold the names, each with whether its heading says so.
-fn name_columns(header: &Header<'_>, values: &Values<'_>) -> Vec<(usize, bool)> {
-    if let Some(chosen) = header.chosen_name {
-        return vec![(chosen, true)];
-    }
-    let likelihood = |at: usize| match header.columns[at] {
-        _ if values.reads(at) => None,
-        Column::Name => Some(0),
-        Column::Rank if squeezed(header.row.cell(at)) == "id" => Some(1),
-        Column::Unknown | Column::Blank | Column::Events | Column::Member | Column::Owner => {
-            Some(2)
-        }
-        Column::Remark | Column::Rank | Column::Unit | Column::Kind | Column::Source => Some(3),
-        _ => None,
-    };
-    let mut columns: Vec<_> =
-        (0..header.columns.len()).filter_map(|at| Some((likelihood(at)?, at))).collect();
-    columns.sort_unstable();
-    let columns: Vec<_> =
-        columns.into_iter().map(|(likelihood, at)| (at, likelihood < 2)).collect();
-    if columns.is_empty() { vec![(usize::from(values.column() == 0), false)] } else { columns }
-}
-
-/// The probability of a row that may end in a description, but in no other number.
-fn unheaded(row: &Row<'_>) -> Result<Probability, Fault> {
-    refuse_split_number(row, 1)?;
-    if row.cells[2..].iter().any(|cell| is_value(cell)) {
-        let cause = format!(
-            "expected a name and a probability, but there are {} cells with several numbers",
-            row.cells.len()
-        );
-        return Err(Fault::at(row.line, cause));
-    }
-    let rest = row.cells[2..].join(" ");
-    if units::changes_value(row.cell(2)) || units::changes_value(&rest) {
-        let cause =
-            format!("{} looks like a unit; add the header `name,probability,unit`", quoted(&rest));
-        return Err(Fault::at(row.line, cause));
-    }
-    probability(row.cell(1), row.line)
 }

@@ -1,6 +1,8 @@
 //! The forms in which serde holds the core's types. They are a stored format: fields may be added, and
 //! none may change. Whatever is read is checked as the constructors check it.
 
+mod probabilities;
+
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de::Error as _};
 
 use crate::{
@@ -59,23 +61,6 @@ stored_as!(
             Probability::from_sides(value, complement)
         };
         Ok(checked?.underflowing(underflows && value.min(complement) < f64::MIN_POSITIVE))
-    }
-);
-
-#[derive(Serialize, Deserialize)]
-struct ProbabilitiesForm {
-    own: Vec<(Var, Probability)>,
-    default: Option<Probability>,
-}
-
-stored_as!(
-    Probabilities,
-    ProbabilitiesForm,
-    |all| ProbabilitiesForm { own: all.iter().collect(), default: all.default_probability() },
-    |form| {
-        let mut all = form.default.map_or_else(Probabilities::new, Probabilities::uniform);
-        form.own.into_iter().for_each(|(var, own)| all.set(var, own));
-        Ok(all)
     }
 );
 
