@@ -1,4 +1,5 @@
 """Checks that other tools read what soprel writes: SCRAM its Open-PSA, NetworkX its networks.
+SCRAM also checks the figures of a mission.
 
 Usage: peers_read.py BINARY
 """
@@ -65,6 +66,24 @@ def check_scram(binary: Path, folder: Path) -> None:
         require(abs(theirs / ours - 1) < 1e-5, f"SCRAM gives {theirs}, not {ours}, for\n{text}")
 
 
+def check_mission(binary: Path, folder: Path) -> None:
+    """SCRAM's fixed step has an error in proportion to it, where a probability jumps."""
+    models = Path(__file__).parent.parent / "examples" / "models"
+    written = folder / "mission.xml"
+    run(binary, "convert", *sorted(models.glob("overpressure.*")), "-o", written)
+    options = ["--mission-time", "20000", written]
+    ours = json.loads(run(binary, "mission", "--json", *options))["results"][0]
+    report = run("scram", "--probability", "true", "--sil", "true", "--time-step", "0.05", *options)
+    theirs = float(re.findall(r'PFD-avg="([^"]*)"', report)[0])
+    average = ours["average_probability"]
+    require(abs(theirs / average - 1) < 1e-5, f"SCRAM's PFDavg is {theirs}, not {average}")
+    buckets = re.findall(r'<bin number="\d+" value="([^"]*)"', report)
+    best, *others = (float(share) for share in buckets[:6])
+    shares = [*reversed(others[1:]), best + others[0]]
+    for share, own in zip(shares, ours["time_in_bands_low_demand"], strict=True):
+        require(abs(share - own) < 1e-4, f"SCRAM's shares of the time are {shares}, not {ours}")
+
+
 def check_networkx(binary: Path, folder: Path) -> None:
     graph = networkx.MultiGraph()
     graph.add_weighted_edges_from(LINKS, weight="probability")
@@ -87,6 +106,7 @@ def main() -> None:
         check_networkx(binary, Path(folder))
         if shutil.which("scram"):
             check_scram(binary, Path(folder))
+            check_mission(binary, Path(folder))
         else:
             print("SCRAM is not installed, so its check is left out")
 

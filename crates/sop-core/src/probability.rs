@@ -70,14 +70,17 @@ impl Probability {
     /// # Errors
     /// [`Error::InvalidProbability`] for a negative side, or if they do not sum to 1 within 2e-12.
     pub fn from_sides(value: f64, complement: f64) -> Result<Self, Error> {
-        if value >= 0.0 && complement >= 0.0 && (value + complement - 1.0).abs() <= 2e-12 {
-            Ok(Self::unchecked(value.abs().min(1.0), complement.abs().min(1.0)))
-        } else {
-            Err(Error::InvalidProbability {
-                text: format!("{value} with complement {complement}"),
-                reason: "the two must lie in [0, 1] and sum to 1",
-            })
-        }
+        Self::checked(value, complement).ok_or_else(|| Error::InvalidProbability {
+            text: format!("{value} with complement {complement}"),
+            reason: "the two must lie in [0, 1] and sum to 1",
+        })
+    }
+
+    #[inline]
+    pub(crate) fn checked(value: f64, complement: f64) -> Option<Self> {
+        let is_valid =
+            value >= 0.0 && complement >= 0.0 && (value + complement - 1.0).abs() <= 2e-12;
+        is_valid.then(|| Self::unchecked(value.abs().min(1.0), complement.abs().min(1.0)))
     }
 
     /// The probability that the event occurs.

@@ -43,8 +43,9 @@ impl Number {
     pub const LEAST: f64 = f64::from_bits(1);
 
     /// The number, if it lies in [0, 1].
+    #[inline]
     pub fn probability(self) -> Option<Probability> {
-        Probability::from_sides(self.value, self.complement).ok()
+        Probability::checked(self.value, self.complement)
     }
 
     /// Both sides, as a key.

@@ -4,6 +4,8 @@
 //! under repair is not tested. After a test or a repair, it is badly restarted with probability ω. At
 //! the very instant of a test, the value is that from just before.
 
+use std::f64::consts::LN_2;
+
 use super::number::{Number, require};
 
 /// The probabilities of being available, failed unnoticed, and under repair.
@@ -16,6 +18,8 @@ type Step = [States; 3];
 const SAME_INSTANT: f64 = 16.0 * f64::EPSILON;
 
 const MOST_TESTS: f64 = 1e18;
+/// Below this hazard, eight terms of its series give a probability to the last digit.
+const SHORT_SERIES: f64 = 0.04;
 
 const NO_CHANGE: Step = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
 
@@ -113,25 +117,27 @@ impl PeriodicTest {
     }
 
     /// None before the first test.
+    #[inline]
     fn position(&self, time: f64) -> Option<Position> {
         let slack = SAME_INSTANT * time;
         if time <= self.first_test + slack {
             return None;
         }
         let since_first = time - self.first_test;
-        let hours =
-            Some(since_first % self.period).filter(|&own| own > slack).unwrap_or(self.period);
-        let test = ((since_first - hours) / self.period).round();
+        let test = ((since_first - slack) / self.period) as i64 as f64;
+        let hours = (since_first - test * self.period).clamp(0.0, self.period);
         Some(Position { test, hours, is_in_test: hours <= self.component.test_duration + slack })
     }
 
     /// A number that grows whenever a test begins or ends.
+    #[inline]
     pub fn stretch(&self, time: f64) -> f64 {
         self.position(time)
             .map_or(0.0, |own| 2.0 * own.test + if own.is_in_test { 1.0 } else { 2.0 })
     }
 
     /// The component after so many hours. The result does not depend on earlier calls.
+    #[inline(always)]
     pub fn at(&mut self, time: f64) -> Result<Moment, &'static str> {
         require(time >= 0.0, "no argument may be negative")?;
         let as_new = |hours: f64| {
@@ -146,13 +152,16 @@ impl PeriodicTest {
         if self.component.repair_rate.is_infinite() {
             return as_new(hours);
         }
-        let Test { before, after, .. } = self.test(test);
+        let Test { before, after, .. } = match self.latest {
+            Some(known) if known.number == test => known,
+            _ => *self.latest.insert(self.test(test)),
+        };
         let own = &self.component;
         let (states, tested) = if is_in_test {
             let step = own.during_test(hours);
-            (through(before, step), before[0] * step[0][0])
+            (one_step(before, step), before[0] * step[0][0])
         } else {
-            (through(after, own.service(hours - own.test_duration)), 0.0)
+            (one_step(after, own.service(hours - own.test_duration)), 0.0)
         };
         let [available, failed, in_repair] = states;
         Ok(Moment {
@@ -162,35 +171,54 @@ impl PeriodicTest {
         })
     }
 
-    fn test(&mut self, number: f64) -> Test {
+    #[cold]
+    fn test(&self, number: f64) -> Test {
         let own = &self.component;
-        let known = self.latest.filter(|latest| latest.number == number);
-        *self.latest.insert(known.unwrap_or_else(|| {
-            let period = then(own.test(), own.service(self.period - own.test_duration));
-            let before = through(own.service(self.first_test)[0], power(period, number as u64));
-            Test { number, before, after: through(before, own.test()) }
-        }))
+        let period = then(own.test(), own.service(self.period - own.test_duration));
+        let before = through(own.service(self.first_test)[0], power(period, number as u64));
+        Test { number, before, after: through(before, own.test()) }
     }
 }
 
-/// [`Number::by_hazard`] with one exponential where that will do, since an integral takes thousands.
+/// [`Number::by_hazard`] with one exponential at most, since an integral takes thousands for each component.
+#[inline]
 fn by_hazard(hazard: f64) -> Number {
-    if hazard < 0.5 { (-(-hazard).exp_m1()).into() } else { Number::by_hazard(hazard) }
+    if hazard < SHORT_SERIES {
+        // In pairs of terms, which the processor can work on at once.
+        let pair = |first: f64, second: f64| first.recip() - hazard * second.recip();
+        let square = hazard * hazard;
+        let low = pair(1.0, 2.0) + square * pair(6.0, 24.0);
+        let high = pair(120.0, 720.0) + square * pair(5040.0, 40320.0);
+        (hazard * (low + square * square * high)).into()
+    } else if hazard < LN_2 {
+        (-(-hazard).exp_m1()).into()
+    } else {
+        Number::from((-hazard).exp().max(Number::LEAST)).flipped()
+    }
 }
 
 impl Component {
+    #[inline]
     fn service(&self, time: f64) -> Step {
-        let fails = by_hazard(self.rate * time);
-        [[fails.complement, fails.value, 0.0], NO_CHANGE[1], self.after_repair_began(time)]
+        let (failure, repair) = (self.rate * time, self.repair_rate * time);
+        let (fails, is_repaired) = (by_hazard(failure), by_hazard(repair));
+        // Where repairs are far quicker than failures, the plain closed forms lose hardly a digit.
+        let (still_works, failed_again) = if repair >= 1.0 && repair >= 4.0 * failure {
+            let scale = (repair - failure).recip();
+            let still_works = repair * (fails.complement - is_repaired.complement);
+            (scale * still_works, scale * (repair * fails.value - failure * is_repaired.value))
+        } else {
+            let decay = (-failure.min(repair)).exp() * mean_decay((failure - repair).abs());
+            (repair * decay, both_in_turn(failure, repair))
+        };
+        let bad = self.restarts_badly;
+        let failed = bad.value * is_repaired.value + bad.complement * failed_again;
+        let repairing = [bad.complement * still_works, failed, is_repaired.complement];
+        [[fails.complement, fails.value, 0.0], NO_CHANGE[1], repairing]
     }
 
     fn after_repair_began(&self, time: f64) -> States {
-        let (failure, repair) = (self.rate * time, self.repair_rate * time);
-        let still_works =
-            repair * (-failure.min(repair)).exp() * mean_decay((failure - repair).abs());
-        let (bad, is_repaired) = (self.restarts_badly, by_hazard(repair));
-        let failed = bad.value * is_repaired.value + bad.complement * both_in_turn(failure, repair);
-        [bad.complement * still_works, failed, is_repaired.complement]
+        self.service(time)[2]
     }
 
     /// That a component that entered a test has survived so much of it.
@@ -234,6 +262,9 @@ fn both_in_turn(first: f64, second: f64) -> f64 {
     // The closed form cancels here. The series is over the sums of all a^i b^(n-i).
     let (mut sum, mut of_degree, mut power_of_a, mut coefficient) = (0.0, 1.0, 1.0, 0.5);
     for n in 0..24 {
+        if sum + coefficient * of_degree == sum {
+            break;
+        }
         sum += coefficient * of_degree;
         power_of_a *= a;
         (of_degree, coefficient) = (of_degree * b + power_of_a, -coefficient / f64::from(n + 3));
@@ -241,10 +272,14 @@ fn both_in_turn(first: f64, second: f64) -> f64 {
     a * b * sum
 }
 
+#[inline]
+fn one_step([a, b, c]: States, [from_a, from_b, from_c]: Step) -> States {
+    [0, 1, 2].map(|to| a * from_a[to] + b * from_b[to] + c * from_c[to])
+}
+
 /// Dividing by the total keeps a million steps from adding up their rounding.
 fn through(states: States, step: Step) -> States {
-    let next: States =
-        std::array::from_fn(|to| (0..3).map(|from| states[from] * step[from][to]).sum());
+    let next = one_step(states, step);
     next.map(|share| share / next.iter().sum::<f64>())
 }
 

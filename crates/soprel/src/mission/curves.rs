@@ -4,7 +4,7 @@ use sop_core::{Error, Meter, Stop};
 
 use super::{
     Demand, Instant,
-    panel::{Curve, Panel, Values, time_at, times},
+    panel::{Curve, Panel, Values, place, time_at, times},
     system::System,
 };
 
@@ -18,10 +18,6 @@ const NEW_PEAK: f64 = 1e-10;
 /// The search for a peak within a panel takes so many rounds, in each of which it keeps two of these many steps.
 const ZOOMS: usize = 4;
 const STEPS_OF_ZOOM: usize = 30;
-
-fn place(step: usize, steps: usize) -> f64 {
-    2.0 * step as f64 / steps as f64 - 1.0
-}
 
 /// For each level, the share of the time in which the curve lies in its band.
 pub(super) fn shares(

@@ -1,22 +1,24 @@
 //! Adaptive integration over the pieces between a mission's breaks.
 //!
-//! Each round halves every panel that has more than its share of the error. The panels of a round are evaluated in
+//! Each round divides every panel that has more than its share of the error. The panels of a round are evaluated in
 //! batches, on vector lanes and threads.
 
 use std::array;
 
-use sop_core::{Error, Lease, Meter, support::threads::map_in_order};
+use sop_core::{Error, Lease, Meter, support::threads::map_in_order_after};
 use sop_tree::support::{Change, Timeline};
 
 use super::{
     Demand, Figure,
-    panel::{Curve, POINTS, Panel, Values, times},
+    panel::{Curve, POINTS, Panel, Values, place, time_at, times},
     system::System,
 };
 
 /// With the errors of the values themselves, that leaves the 1e-8 that is promised.
 const TOLERANCE: f64 = 9e-9;
 const ERROR_OF_FREQUENCIES: f64 = 5e-10;
+/// Halving a panel divides its error by about this. One that needs more is quartered at once.
+const GAIN_OF_HALVING: f64 = 64.0;
 /// A panel resolves a variable if both rules agree on its mean to this share, or if that is too small to tell.
 const RESOLVED: f64 = 1e-3;
 const NEGLIGIBLE_PROBABILITY: f64 = 1e-30;
@@ -26,6 +28,9 @@ const ERROR_AT_LIMIT: f64 = 1e-6;
 /// many more: where only their details are wanting, and where the integral is.
 const MOST_FOR_DETAILS: [usize; 2] = [128, 4096];
 const MOST_FOR_INTEGRAL: [usize; 2] = [1024, 65536];
+
+/// Batches are shared among threads where their number times the work of an instant passes this.
+const WORTH_THREADS: usize = 100;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Aim {
@@ -59,19 +64,24 @@ impl Integral {
             integral.panels.extend(evaluate(system, &pending, aim, meter)?);
             let allowed = [Curve::Failed, Curve::Working, Curve::Frequency]
                 .map(|curve| (curve, integral.allowed_error(curve)));
-            let is_inexact = |panel: &Panel| {
-                allowed.iter().any(|&(curve, most)| panel.of(curve).error() * panel.hours() > most)
+            let excess = |panel: &Panel| {
+                let of =
+                    |&(curve, most): &(Curve, f64)| panel.of(curve).error() * panel.hours() / most;
+                allowed.iter().map(of).fold(0.0, f64::max)
             };
             let is_coarse = |panel: &mut Panel| {
                 let is_divisible = panel.hours() > 2.0 * Timeline::RESOLUTION * panel.ends[1];
+                let wants_detail = count < for_details && aim == Aim::Mission;
                 is_divisible
-                    && (count < for_integral && is_inexact(panel)
-                        || count < for_details && aim == Aim::Mission && lacks_detail(panel))
+                    && (count < for_integral && excess(panel) > 1.0
+                        || wants_detail && lacks_detail(panel))
             };
-            let halves = |Panel { ends: [from, to], .. }| {
-                [[from, from.midpoint(to)], [from.midpoint(to), to]]
+            let parts = |panel: Panel| {
+                let count = if excess(&panel) > GAIN_OF_HALVING { 4 } else { 2 };
+                let end = move |part: usize| time_at(panel.ends, place(part, count));
+                (0..count).map(move |part| [end(part), end(part + 1)])
             };
-            pending = integral.panels.extract_if(.., is_coarse).flat_map(halves).collect();
+            pending = integral.panels.extract_if(.., is_coarse).flat_map(parts).collect();
             pending.sort_unstable_by(|a, b| a[0].total_cmp(&b[0]));
         }
         integral.panels.sort_unstable_by(|a, b| a.ends[0].total_cmp(&b.ends[0]));
@@ -132,7 +142,8 @@ fn evaluate(
     meter: &mut Meter,
 ) -> Result<Vec<Panel>, Error> {
     let batches: Vec<&[[f64; 2]]> = intervals.chunks(system.batch_size() / POINTS).collect();
-    let (found, stop) = map_in_order(
+    let (found, stop) = map_in_order_after(
+        if batches.len() * system.timeline.work() > WORTH_THREADS { 0 } else { u64::MAX / 2 },
         batches.len(),
         meter,
         |_| system.timeline.clone(),

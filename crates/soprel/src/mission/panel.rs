@@ -48,6 +48,11 @@ pub(super) struct Panel {
     pub(super) is_resolved: bool,
 }
 
+/// The place in [-1, 1] after some of so many equal steps.
+pub(super) fn place(step: usize, steps: usize) -> f64 {
+    2.0 * step as f64 / steps as f64 - 1.0
+}
+
 /// The time at a place in [-1, 1].
 pub(super) fn time_at([from, to]: [f64; 2], place: f64) -> f64 {
     if place < 1.0 { from + (to - from) * (place + 1.0) / 2.0 } else { to }

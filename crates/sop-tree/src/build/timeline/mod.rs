@@ -117,6 +117,7 @@ impl Timeline<'_> {
     }
 
     /// Gives one instruction's results their values and their flows.
+    #[inline]
     fn advance(&mut self, position: usize) {
         let Self { instructions, runner, flows, .. } = self;
         let Instruction { step, test } = &mut instructions[position];
@@ -126,11 +127,15 @@ impl Timeline<'_> {
         };
         let (slot, arguments) = (step.0, step.1.arguments());
         let time = arguments[arguments.len() - 1];
-        let moment = runner.values[time].and_then(|hours| test.at(hours.value));
-        runner.values[slot] = moment.map(|own| own.unavailability);
-        let flow = |Moment { failures, repairs, .. }| {
-            Flow::two_way(failures, repairs).times(flows[time].net())
-        };
-        flows[slot] = moment.map(flow).unwrap_or_default();
+        match runner.values[time].and_then(|hours| test.at(hours.value)) {
+            Ok(Moment { unavailability, failures, repairs }) => {
+                runner.values[slot] = Ok(unavailability);
+                flows[slot] = Flow::two_way(failures, repairs);
+            }
+            Err(cause) => runner.values[slot] = Err(cause),
+        }
+        if time != Recipe::MISSION_TIME {
+            flows[slot] = flows[slot].times(flows[time].net());
+        }
     }
 }
