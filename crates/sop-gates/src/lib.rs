@@ -31,10 +31,10 @@ mod rewrite;
 mod settings;
 #[doc(hidden)]
 pub mod solve;
-mod substitute;
 #[cfg(test)]
 mod tests;
 mod trials;
+mod variables;
 
 pub use engine::EliminationEngine;
 pub use order::{Numbering, Order};

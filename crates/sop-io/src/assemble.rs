@@ -17,7 +17,7 @@ use crate::{
     error::{Fault, Place, and_others, quoted},
     joined_names,
     sheet::{
-        exclusive::groups,
+        exclusive,
         table::{Matches, Table, other_law},
     },
     source::{Sense, Source},
@@ -217,7 +217,9 @@ impl Model {
         matches: &[Matches<'_>],
         sense: Option<Sense>,
     ) -> Result<(), ReadError> {
-        for group in groups(matches)? {
+        let groups = exclusive::groups(matches)?;
+        self.warnings.extend(exclusive::warning(matches, &groups));
+        for group in groups {
             if [sense, group.table.sense].contains(&Some(Sense::Working)) {
                 return Err(group.error(
                     "exclusive groups are of failures, but here the variables say what works",

@@ -42,7 +42,7 @@ fn bad_models() {
         ("p dnf 2 1\nc ind 1 0 # these\n1 2 0\n", 2, "projection"),
         ("C note\np dnf 2 1\n1 2 0\n", 2, "a DIMACS header must come before"),
         ("p DNF 2 1\n1 2 0\n", 1, "expected `p dnf"),
-        ("event,failure rate\na,0.5\n", 1, "a header must say `probability`"),
+        ("event,cost\na,0.5\n", 1, "a header must say `probability`"),
         ("a b\nc ~\n", 2, "a negation is not followed by a name"),
         ("a b\n~, c\n", 2, "a negation is not followed by a name"),
         ("a b\n-a c\n", 2, "unexpected `-`"),

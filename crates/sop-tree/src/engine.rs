@@ -226,8 +226,8 @@ impl TreeEngine {
             let mut terms = Vec::new();
             for term in &part.terms {
                 let functions = top.tree.graph.extract(&[term.root], |_| None, meter)?;
-                let exclusion = top.tree.probabilities.exclusion();
-                let function = self.assemble_gates(functions, exclusion, assembly, meter)?;
+                let functions = functions.over_splits(top.tree.probabilities.exclusion(), meter)?;
+                let function = assemble(functions, &self.settings, assembly, meter)?;
                 let builder = &mut assembly.builder;
                 terms.push(term.factors.iter().fold(function, |product, &var| {
                     let factor = builder.literal(var);
@@ -242,18 +242,6 @@ impl TreeEngine {
             });
         }
         Ok(root)
-    }
-
-    /// The same for any one function.
-    #[doc(hidden)]
-    pub fn assemble_gates(
-        &self,
-        functions: Functions,
-        exclusion: &Exclusion,
-        assembly: &mut Assembly,
-        meter: &mut Meter,
-    ) -> Result<Wire, Stop> {
-        assemble(functions.over_splits(exclusion, meter)?, &self.settings, assembly, meter)
     }
 
     /// The minimal sets of basic events that bring a top about when no other occurs.

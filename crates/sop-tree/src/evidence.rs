@@ -75,7 +75,8 @@ impl FaultTree {
                         .filter(|_| self.probabilities.is_derived(var));
                     Some(Rate { share: 1.0, value: self.probabilities.get(var)?.value(), slot })
                 });
-                outcome.frequency = rate.map(|rate| Frequency::new(vec![rate], false));
+                outcome.frequency =
+                    rate.map(|rate| Frequency::new(vec![rate], Some(name.clone()), false));
                 outcome.initiating_event = Some(name);
             }
         }

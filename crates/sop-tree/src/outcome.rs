@@ -63,6 +63,8 @@ pub(crate) struct EndState {
 #[derive(Clone, Debug)]
 pub(crate) struct Frequency {
     pub(crate) rates: Vec<Rate>,
+    /// The basic event whose value the rate is, if any.
+    pub(crate) event: Option<String>,
     /// Whether the rate is still to be multiplied by the probability of the condition.
     pub(crate) is_caused: bool,
     /// None while a probability that it needs is missing.
@@ -89,8 +91,8 @@ pub(crate) struct Outcome {
 }
 
 impl Frequency {
-    pub(crate) fn new(rates: Vec<Rate>, is_caused: bool) -> Self {
-        Self { value: (!is_caused).then(|| Rate::mean(&rates)), rates, is_caused }
+    pub(crate) fn new(rates: Vec<Rate>, event: Option<String>, is_caused: bool) -> Self {
+        Self { value: (!is_caused).then(|| Rate::mean(&rates)), rates, event, is_caused }
     }
 }
 

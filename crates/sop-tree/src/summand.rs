@@ -1,7 +1,9 @@
 //! The tops of a tree as terms of a sum of frequencies.
 
+use std::borrow::Cow;
+
 use hashbrown::{HashMap, HashSet};
-use sop_core::Error;
+use sop_core::{Error, Var};
 
 use crate::{
     FaultTree, Top,
@@ -16,6 +18,8 @@ pub struct Summand<'a> {
     pub top: Top<'a>,
     /// Its initiating event.
     pub initiator: &'a str,
+    /// The basic event whose value the rate is, if any.
+    pub rate_event: Option<&'a str>,
     /// The end states that it is part of. Without any, that is its own name.
     pub end_states: Vec<&'a str>,
     pub(crate) rates: Vec<Rate>,
@@ -83,6 +87,18 @@ impl FaultTree {
         Ok(summands)
     }
 
+    /// The name of the event that a variable stands for, in whichever phase or on whichever path.
+    #[doc(hidden)]
+    pub fn event_name(&self, var: Var) -> Cow<'_, str> {
+        let original = self.original(var);
+        let name = self.names.name(original).unwrap_or_default();
+        let plain = name.strip_suffix("@1").and_then(|plain| self.names.find(plain));
+        plain
+            .filter(|&own| self.original(own) == original)
+            .and_then(|own| self.names.name(own))
+            .unwrap_or(name)
+    }
+
     fn sequences_of<'a>(&'a self, outcome: &'a Outcome) -> Vec<(usize, &'a str)> {
         let Some(walk) = outcome.walk else { return Vec::new() };
         match self.end_states.iter().find(|own| outcome.is_end_state && own.name == outcome.name) {
@@ -114,6 +130,7 @@ impl FaultTree {
             }
             top = top.over(&outcome.joint);
         }
-        Ok(Summand { top, initiator, end_states: Vec::new(), rates })
+        let rate_event = outcome.frequency.as_ref().and_then(|own| own.event.as_deref());
+        Ok(Summand { top, initiator, rate_event, end_states: Vec::new(), rates })
     }
 }

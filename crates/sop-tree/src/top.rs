@@ -256,6 +256,22 @@ impl<'a> Top<'a> {
         Ok(functions)
     }
 
+    /// The functions whose probabilities add up to its own, each with its factors as inputs. It has no phases.
+    #[doc(hidden)]
+    pub fn terms(self, meter: &mut Meter) -> Result<Vec<Functions>, Stop> {
+        let mut all = Vec::new();
+        for term in self.mixture.parts.iter().flat_map(|part| &part.terms) {
+            let Functions { mut graph, mut roots } =
+                self.tree.graph.extract(&[term.root], |_| None, meter)?;
+            roots.extend(
+                term.factors.iter().map(|var| graph.push(Op::Input(var.index() as u32), [])),
+            );
+            let roots = vec![graph.push(Op::And, roots)];
+            all.push(Functions { graph, roots });
+        }
+        Ok(all)
+    }
+
     /// The exclusive groups that it has members of.
     #[doc(hidden)]
     pub fn exclusion(self, meter: &mut Meter) -> Result<Exclusion, Stop> {

@@ -154,6 +154,9 @@ pub(crate) struct MissionArguments {
     /// Add the probability and the frequency at these times: a list, or FIRST:LAST:STEP
     #[arg(long, value_name = "HOURS,...", value_parser = parse_times)]
     pub(crate) times: Option<Times>,
+    /// Leave out the frequency and the mean time to failure, which take far longer on a hard model
+    #[arg(long)]
+    pub(crate) only_probabilities: bool,
     #[command(flatten)]
     pub(crate) common: CommonArguments,
 }

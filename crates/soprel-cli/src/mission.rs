@@ -67,13 +67,17 @@ const PROBABILITY: &str = "average_probability";
 const FREQUENCY: &str = "average_frequency";
 const LIFETIME: &str = "mean_time_to_failure";
 
-pub(crate) fn run(MissionArguments { times, common }: &MissionArguments) -> Result<(), Failure> {
+pub(crate) fn run(
+    MissionArguments { times, only_probabilities, common }: &MissionArguments,
+) -> Result<(), Failure> {
     if common.model.mission_time == Some(0.0) {
         return Err(Failure::Usage("a mission needs a --mission-time above 0"));
     }
     let (limits, progress) = (Limits::start(&common.limits), ProgressLine::default());
     let subject = model::load(&common.model, Need::Timed, &limits)?.map_err(Error::from)?;
-    let options = MissionOptions::new().with_instants(times.iter().flat_map(|own| own.0.clone()));
+    let options = MissionOptions::new()
+        .with_only_probabilities(*only_probabilities)
+        .with_instants(times.iter().flat_map(|own| own.0.clone()));
     let options = common.model.mission_time.into_iter().fold(options, MissionOptions::with_hours);
     let (mut outcomes, mut warnings, mut first_stop) = (Vec::new(), Vec::new(), None);
     for (label, problem) in subject.labels().into_iter().zip(subject.problems()) {
@@ -106,20 +110,22 @@ pub(crate) fn run(MissionArguments { times, common }: &MissionArguments) -> Resu
 /// What could make a reader trust the figures too far.
 fn doubts(found: &Mission, figures: &Figures, label: Label<'_>) -> Vec<String> {
     let mut doubts = Vec::new();
-    match (found.average_frequency(), &figures.constant_events[..]) {
-        (Err(Undefined::Constant), _) => {
-            doubts.push(format!("no event of {label} depends on the time"))
-        }
-        (Ok(_), [first, others @ ..]) => {
-            let others = if others.is_empty() {
-                String::new()
-            } else {
-                format!(" and {} more", others.len())
-            };
-            doubts.push(format!("{label} has only a constant probability for `{first}`{others}, which adds no failure of its own to the frequency"));
-        }
-        _ => {}
-    }
+    let constants = match &figures.constant_events[..] {
+        [] => None,
+        [only] => Some(format!("`{only}`")),
+        [first, others @ ..] => Some(format!("`{first}` and {} more", others.len())),
+    };
+    doubts.extend(match found.average_frequency() {
+        Err(Undefined::Constant) => Some(format!("no event of {label} depends on the time")),
+        Err(Undefined::Phases) => Some(format!(
+            "the curve of {label} is a mean over phases, so its peak and its bands are not those of any one; see --phase"
+        )),
+        Err(_) => None,
+        Ok(_) => constants.map(|names| {
+            let effect = "which adds no failure of its own to the frequency";
+            format!("{label} has only a constant probability for {names}, {effect}")
+        }),
+    });
     let integrals =
         [Ok(found.average_probability()), found.average_frequency(), found.mean_time_to_failure()];
     if integrals

@@ -29,10 +29,6 @@ pub(crate) enum Form {
     Circuit,
 }
 
-fn tree_engine() -> TreeEngine {
-    TreeEngine::new().with_product_methods(PRODUCT_METHODS)
-}
-
 impl<'a> Problem<'a> {
     pub(crate) fn quotient(self) -> Option<Quotient<'a>> {
         if let Self::Top(top) = self { top.quotient() } else { None }
@@ -64,7 +60,9 @@ impl<'a> Problem<'a> {
                     formula.probabilities().exclusion().over_splits(formula.dnf(), meter)?;
                 Ok(assemble::formula(&dnf, assembly, meter)?)
             }
-            Self::Top(top) => tree_engine().assemble(top, assembly, meter),
+            Self::Top(top) => TreeEngine::new()
+                .with_product_methods(PRODUCT_METHODS)
+                .assemble(top, assembly, meter),
             Self::Network(network) => NetworkEngine::new().assemble(network, assembly, meter),
         }
     }
@@ -168,28 +166,16 @@ impl<'a> Inputs<'a> {
         self.exclusion.split(values).map_err(|error| named(error, self.problem.names()))
     }
 
-    /// The problem as gates over the inputs, without any factor or phase. A network has none.
-    pub(crate) fn gates(&self, meter: &mut Meter) -> Result<Option<Functions>, Stop> {
+    /// The functions of the inputs whose probabilities add up to the problem's. A network has none.
+    pub(crate) fn terms(&self, meter: &mut Meter) -> Result<Vec<Functions>, Stop> {
         match self.problem {
             Problem::Formula(formula) => {
-                Functions::of_products(self.dense.as_ref().map_or(formula.dnf(), Dense::dnf), meter)
-                    .map(Some)
+                let dnf = self.dense.as_ref().map_or(formula.dnf(), Dense::dnf);
+                Ok(vec![Functions::of_products(dnf, meter)?])
             }
-            Problem::Top(top) => top.functions(meter).map(Some),
-            Problem::Network(_) => Ok(None),
+            Problem::Top(top) => top.terms(meter),
+            Problem::Network(_) => Ok(Vec::new()),
         }
-    }
-
-    /// Any other function of the inputs, which it takes once they are split.
-    pub(crate) fn staged(
-        &self,
-        gates: Functions,
-        form: Form,
-        meter: &mut Meter,
-    ) -> Result<Staged, Error> {
-        let mut assembly = self.assembly(form, meter)?;
-        let root = tree_engine().assemble_gates(gates, &self.exclusion, &mut assembly, meter)?;
-        Ok(assembly.into_staged(root, meter)?)
     }
 
     fn assembly(&self, form: Form, meter: &Meter) -> Result<Assembly, Error> {

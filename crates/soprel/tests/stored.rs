@@ -146,3 +146,35 @@ fn networks_keep_their_sources() {
     assert_eq!(networks.each_ref().map(|network| network.terminals().len()), [0, 1, 3]);
     assert_eq!(serde_json::to_string(&networks).unwrap(), pinned);
 }
+
+/// Nor is `stored-laws.json`.
+#[test]
+fn formulas_and_models_keep_their_laws_and_groups() {
+    #[derive(Serialize, Deserialize)]
+    struct Stored {
+        formula: Formula,
+        #[serde(with = "soprel::io::as_mef")]
+        model: Model,
+    }
+    let pinned = include_str!("stored-laws.json").trim();
+    let stored: Stored = serde_json::from_str(pinned).unwrap();
+    assert_eq!(serde_json::to_string(&stored).unwrap(), pinned);
+    let tree = stored.model.build().unwrap();
+    for problem in [soprel::Problem::from(&stored.formula), tree.top("top").unwrap().into()] {
+        let found = soprel::over_time(problem, &[50.0], &Budget::new()).unwrap()[0];
+        assert!((found.value() - (0.25 - (-0.05_f64).exp_m1())).abs() < 1e-15);
+    }
+    assert!(serde_json::from_str::<Stored>(&pinned.replace(r#""more""#, r#""less""#)).is_err());
+}
+
+/// A list stands for the formats that go by position, which do not say how many fields there are.
+#[test]
+fn probabilities_open_by_position_with_and_without_groups() {
+    let half = r#"{"value":0.5,"complement":0.5,"underflows":false}"#;
+    let zero = r#"{"value":0.0,"complement":1.0,"underflows":false}"#;
+    let groups = |text: String| {
+        serde_json::from_str::<soprel::Probabilities>(&text).unwrap().exclusive_groups().len()
+    };
+    assert_eq!(groups(format!("[[[1,{half}]],null]")), 0);
+    assert_eq!(groups(format!("[[[0,{zero}],[1,{half}]],{half},[[[1,2]],[],false]]")), 1);
+}

@@ -129,9 +129,20 @@ impl Kernel {
         builder: &mut CircuitBuilder,
         meter: &mut Meter,
     ) -> Result<Wire, Stop> {
+        Ok(self.wires(&[root], condition, builder, meter)?[0])
+    }
+
+    /// The same for several functions.
+    pub(crate) fn wires(
+        &self,
+        roots: &[Edge],
+        condition: impl Fn(&mut CircuitBuilder, u32) -> Wire,
+        builder: &mut CircuitBuilder,
+        meter: &mut Meter,
+    ) -> Result<Vec<Wire>, Stop> {
         meter.enter("making the circuit");
         let (live, mut wires, mut lease) =
-            (self.reachable(&[root], meter)?, vec![Wire::TRUE], meter.empty_lease());
+            (self.reachable(roots, meter)?, vec![Wire::TRUE], meter.empty_lease());
         let of = |wires: &[Wire], edge: Edge| {
             if edge.is_complemented() { !wires[edge.index()] } else { wires[edge.index()] }
         };
@@ -144,7 +155,7 @@ impl Kernel {
             let condition = condition(builder, node.level);
             wires.push(builder.decision(condition, of(&wires, node.high), of(&wires, node.low)));
         }
-        Ok(of(&wires, live.renumbered(root)))
+        Ok(roots.iter().map(|&root| of(&wires, live.renumbered(root))).collect())
     }
 
     /// A copy in this kernel of a function that `source` holds over the same levels.

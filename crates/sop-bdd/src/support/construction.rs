@@ -38,9 +38,9 @@ pub struct Construction {
 /// Finished BDDs, one for each output.
 #[derive(Debug)]
 pub struct Diagrams {
-    kernel: Kernel,
-    roots: Vec<Edge>,
-    order: Vec<u32>,
+    pub(super) kernel: Kernel,
+    pub(super) roots: Vec<Edge>,
+    pub(super) order: Vec<u32>,
 }
 
 impl Construction {

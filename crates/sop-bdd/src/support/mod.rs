@@ -14,12 +14,14 @@ mod construction;
 mod deferred;
 mod enclosure;
 mod family;
+mod flows;
 mod program;
 
 pub use allowance::Allowance;
 pub use construction::{Construction, Diagrams};
 pub use enclosure::Enclosure;
 pub use family::{Family, Split};
+pub use flows::Flowing;
 pub use program::{Operand, Program};
 use sop_core::{Dnf, schedule::Share};
 

@@ -5,6 +5,7 @@
 
 mod circuit;
 mod expanded;
+mod flows;
 mod formula;
 mod methods;
 mod probability;
@@ -12,6 +13,7 @@ mod roots;
 mod sets;
 
 pub use circuit::assemble;
+pub use flows::flowing;
 pub use formula::{or_parts, solve_formula};
 pub use methods::add_methods_for_products;
 #[cfg(test)]

@@ -16,7 +16,7 @@ use crate::{
     ReadError, Warning,
     error::{and_others, quoted},
     sheet::{
-        exclusive::groups,
+        exclusive,
         table::{Entry, Flaw, Matches, Remark, Table},
     },
     source::Sense,
@@ -81,7 +81,10 @@ pub(crate) fn apply_tables(
         table.warning(Some(entry.line), message)
     }));
     mark_initiators(&rows, model);
-    for group in groups(&matches)?.into_iter().filter(|group| group.members.len() > 1) {
+    refuse_laws_of_initiators(&rows, model)?;
+    let groups = exclusive::groups(&matches)?;
+    warnings.extend(exclusive::warning(&matches, &groups));
+    for group in groups.into_iter().filter(|group| group.members.len() > 1) {
         let place = place_of(group.table, group.first, model);
         let members = group.members.into_iter().map(String::from).collect();
         model.definitions.push(definition(group.label, place, Body::Exclusive(members)));
@@ -135,6 +138,22 @@ fn refuse_remarks(rows: &[Row<'_>], model: &Model) -> Result<(), ReadError> {
         }
     }
     Ok(())
+}
+
+/// A law would turn a frequency into the probability of at least one event.
+fn refuse_laws_of_initiators(rows: &[Row<'_>], model: &Model) -> Result<(), ReadError> {
+    let initiators: HashSet<&str> =
+        model.definitions.iter().filter_map(|own| own.body.initiator_event()).collect();
+    match rows.iter().find(|row| row.entry.law.is_some() && initiators.contains(row.entry.name)) {
+        Some(Row { table, entry, .. }) => {
+            let cause = format!(
+                "{} is an initiator; give its frequency in the column of the probabilities, in the model's unit",
+                quoted(entry.name)
+            );
+            Err(table.error(entry, cause))
+        }
+        None => Ok(()),
+    }
 }
 
 fn mark_initiators(rows: &[Row<'_>], model: &mut Model) {

@@ -173,6 +173,9 @@ pub(crate) fn column_of(heading: &str) -> Column {
     match known(word).or_else(|| known(word.trim_matches('%'))) {
         Some(column) => column,
         None if heading.is_empty() => Column::Blank,
+        None if word.starts_with("exclusivewith") || word.starts_with("mutuallyexclusive") => {
+            Column::Exclusive
+        }
         None if stem.len() < word.len() && known(stem) == Some(Column::Name) => Column::Member,
         None => Column::Unknown,
     }

@@ -25,8 +25,8 @@ enum Quantity {
 
 /// The headings without their units, [squeezed].
 const HEADINGS: [(Quantity, &str); 6] = [
-    (Quantity::FailureRate, "rate failurerate lambda λ lambdadu λdu"),
-    (Quantity::TimeToFailure, "mttf meantimetofailure"),
+    (Quantity::FailureRate, "rate failurerate lambda λ lambdad λd lambdadu λdu"),
+    (Quantity::TimeToFailure, "mttf mttfd meantimetofailure"),
     (Quantity::RepairRate, "repairrate mu μ µ"),
     (Quantity::RepairTime, "repair repairtime meanrepairtime mttr mrt meantimetorepair"),
     (Quantity::TestInterval, "test testinterval testperiod prooftestinterval interval tau τ"),
@@ -34,8 +34,9 @@ const HEADINGS: [(Quantity, &str); 6] = [
 ];
 /// A number under a heading with one of these words may be part of the law, so it is not passed over.
 const HINTS: &str = "rate lambda λ mttf mtbf mttr mdt repair test interval period offset stagger coverage dc beta β gamma γ \
-    shape scale mission duration dormancy ti t1";
+    shape scale mission duration dormancy ti t1 pti ptc downtime restoration";
 
+const OTHER_KINDS: [&str; 5] = ["demand", "prob", "freq", "weibull", "erlang"];
 const OFTEN: &str = "hourly daily weekly monthly quarterly yearly annual";
 
 /// How the reader is set.
@@ -51,16 +52,16 @@ struct Source {
     quantity: Quantity,
     column: usize,
     in_heading: Option<TimeUnit>,
-    /// The column of its own units.
-    units: Option<usize>,
+    /// The columns of its own units.
+    units: Vec<usize>,
 }
 
 /// How the laws of a table are read.
 pub(crate) struct Laws<'a> {
     header: &'a Header<'a>,
     sources: Vec<Source>,
-    /// The columns of units that name no quantity.
-    shared_units: Vec<usize>,
+    /// The column of the units of all that name none.
+    time_units: Option<usize>,
     /// The other columns that may have a bearing.
     doubtful: Vec<usize>,
 }
@@ -89,15 +90,46 @@ fn heads_units(text: &str) -> bool {
 fn hints_at_law(heading: &str) -> bool {
     let heading = heading.to_lowercase();
     let words = || heading.split(|c: char| !c.is_alphanumeric());
-    HINTS
-        .split_whitespace()
-        .any(|hint| words().any(|word| word == hint) || hint.len() > 3 && heading.contains(hint))
+    let has_hint =
+        |hint: &str| words().any(|word| word == hint) || hint.len() > 3 && heading.contains(hint);
+    let has_unit =
+        heading.find(['(', '[']).is_some_and(|at| TimeUnit::parse(&heading[at..]).is_some());
+    has_unit || HINTS.split_whitespace().any(has_hint)
+}
+
+/// The unit in the rest of a heading. After a failure, a letter may be the subscript for safe, dangerous or any other kind.
+fn unit_in_heading(quantity: Quantity, rest: &str) -> Option<TimeUnit> {
+    let letters: String = rest.chars().filter(|c| c.is_alphanumeric()).collect();
+    let may_be_subscript =
+        quantity.is_of_failure() && letters.len() == 1 && !letters.eq_ignore_ascii_case("h");
+    TimeUnit::parse(rest)
+        .filter(|&unit| quantity.takes(unit) && (unit.kind != Kind::Time || !may_be_subscript))
+}
+
+/// Gives each column that is headed just `unit` to one source: the only one that needs it, else that on its left, else the
+/// failures.
+fn share_out(plain_units: &[usize], sources: &mut [Source]) {
+    for &column in plain_units {
+        let only = |is_meant: &dyn Fn(&Source) -> bool| {
+            let mut meant = (0..sources.len()).filter(|&own| is_meant(&sources[own]));
+            meant.next().filter(|_| meant.next().is_none())
+        };
+        let owner =
+            only(&|own| plain_units.len() == 1 && own.in_heading.is_none() && own.units.is_empty())
+                .or_else(|| only(&|own| own.column + 1 == column));
+        for (position, source) in sources.iter_mut().enumerate() {
+            if owner.map_or(source.quantity.is_of_failure(), |owner| owner == position) {
+                source.units.push(column);
+            }
+        }
+    }
 }
 
 /// Whether a cell says how much or how often, as `12 months` and `yearly` do.
 fn is_figure(cell: &str) -> bool {
     let word = cell.to_lowercase();
-    word.starts_with(|c: char| c.is_ascii_digit() || c == '.')
+    word.trim_start_matches(['<', '>', '=', '~', '≤', '≥', ' '])
+        .starts_with(|c: char| c.is_ascii_digit() || c == '.')
         || OFTEN.split(' ').any(|own| word.contains(own))
 }
 
@@ -127,14 +159,15 @@ impl<'a> Laws<'a> {
         let all = (0..header.columns.len()).filter(is_free);
         let headed = || all.clone().filter_map(|at| Some((at, split(header.row.cell(at))?)));
         let source = |(column, (quantity, rest)): (usize, (Quantity, &str))| {
-            let in_heading = TimeUnit::parse(rest).filter(|&unit| quantity.takes(unit));
+            let in_heading = unit_in_heading(quantity, rest);
             let is_own = |other: Quantity| {
                 other == quantity
                     || [other, quantity] == [Quantity::RepairTime, Quantity::RepairRate]
             };
             let units = headed()
-                .find(|&(_, (other, rest))| is_own(other) && heads_units(rest))
-                .map(|own| own.0);
+                .filter(|&(_, (other, rest))| is_own(other) && heads_units(rest))
+                .map(|own| own.0)
+                .collect();
             (in_heading.is_some() || rest.trim().is_empty()).then_some(Source {
                 quantity,
                 column,
@@ -142,24 +175,21 @@ impl<'a> Laws<'a> {
                 units,
             })
         };
-        let sources: Vec<Source> = headed().filter_map(source).collect();
-        let is_shared = |&at: &usize| {
-            header.columns[at] == Column::Unit
-                || matches!(&*squeezed(header.row.cell(at)), "timeunit" | "timeunits")
-        };
+        let mut sources: Vec<Source> = headed().filter_map(source).collect();
+        let plain_units: Vec<usize> =
+            all.clone().filter(|&at| header.columns[at] == Column::Unit).collect();
+        share_out(&plain_units, &mut sources);
+        let time_units = all
+            .clone()
+            .find(|&at| matches!(&*squeezed(header.row.cell(at)), "timeunit" | "timeunits"));
         let is_doubtful = |&at: &usize| {
             let heading = header.row.cell(at);
-            sources.iter().all(|own| own.column != at)
-                && (split(heading).is_some() || hints_at_law(heading))
+            let is_read = sources.iter().any(|own| own.column == at || own.units.contains(&at));
+            !is_read && (split(heading).is_some() || hints_at_law(heading))
         };
-        let (shared_units, doubtful) =
-            (all.clone().filter(is_shared).collect(), all.clone().filter(is_doubtful).collect());
-        headed().any(|(_, (quantity, _))| quantity.is_of_failure()).then_some(Self {
-            header,
-            sources,
-            shared_units,
-            doubtful,
-        })
+        let doubtful = all.clone().filter(is_doubtful).collect();
+        let has_failures = headed().any(|(_, (quantity, _))| quantity.is_of_failure());
+        has_failures.then_some(Self { header, sources, time_units, doubtful })
     }
 
     /// Whether some row near the top has a number that may be a rate.
@@ -172,13 +202,13 @@ impl<'a> Laws<'a> {
     /// Whether anything could name the unit of the failures.
     pub(crate) fn has_units(&self) -> bool {
         let is_named = |own: &Source| {
-            own.in_heading.is_some() || own.units.is_some() || !self.shared_units.is_empty()
+            own.in_heading.is_some() || !own.units.is_empty() || self.time_units.is_some()
         };
         self.sources.iter().any(|own| own.quantity.is_of_failure() && is_named(own))
     }
 
     pub(crate) fn reads(&self, column: usize) -> bool {
-        self.sources.iter().any(|own| own.column == column || own.units == Some(column))
+        self.sources.iter().any(|own| own.column == column || own.units.contains(&column))
     }
 
     /// The law of a row that has no probability. One that has gets none.
@@ -207,6 +237,20 @@ impl<'a> Laws<'a> {
             ));
         }
         self.header.check_width(row)?;
+        let is_other_kind = |&at: &usize| {
+            let word = squeezed(row.cell(at));
+            self.header.columns[at] == Column::Kind
+                && OTHER_KINDS.iter().any(|own| word.contains(own))
+        };
+        if let Some(at) =
+            (0..self.header.columns.len()).find(is_other_kind).filter(|_| filled().next().is_some())
+        {
+            return fault(format!(
+                "{} is {}, so this may be no constant failure rate",
+                heading(at),
+                quoted(row.cell(at))
+            ));
+        }
         let one_of = |quantities: &[Quantity]| {
             let mut found = filled().filter(|own| quantities.contains(&own.quantity));
             match (found.next(), found.next()) {
@@ -255,8 +299,9 @@ impl<'a> Laws<'a> {
     fn in_hours(&self, source: &Source, row: &Row<'_>) -> Result<f64, Fault> {
         let (heading, cell) =
             (quoted(self.header.row.cell(source.column)), row.cell(source.column));
-        // `8,760` may be thousands, and a time is seldom written with three decimals.
-        let may_be_thousands = cell.split_once(',').is_some_and(|(whole, rest)| {
+        // `8,760` may be thousands, and so may `8.760` where commas are free to be decimal ones.
+        let signs: &[char] = if self.header.row.delimiter == ';' { &[',', '.'] } else { &[','] };
+        let may_be_thousands = cell.split_once(signs).is_some_and(|(whole, rest)| {
             whole != "0" && rest.len() == 3 && rest.parse::<u16>().is_ok()
         });
         let value = number(cell)
@@ -278,22 +323,20 @@ impl<'a> Laws<'a> {
     fn unit(&self, source: &Source, row: &Row<'_>) -> Result<TimeUnit, Fault> {
         let heading = quoted(self.header.row.cell(source.column));
         let fault = |cause: String| Fault::at(row.line, cause);
-        let suited = |text: &str| TimeUnit::parse(text).filter(|&unit| source.quantity.takes(unit));
-        let mut named = Vec::from_iter(source.in_heading);
-        if let Some(text) = source.units.map(|at| row.cell(at)).filter(|text| !is_blank(text)) {
-            named.push(
-                suited(text)
-                    .ok_or_else(|| fault(format!("{} is no unit of {heading}", quoted(text))))?,
-            );
+        let in_column = |at: &usize| {
+            let text = Some(row.cell(*at)).filter(|text| !is_blank(text) && *text != "-")?;
+            let unit = TimeUnit::parse(text).filter(|&unit| source.quantity.takes(unit));
+            Some(unit.ok_or_else(|| fault(format!("{} is no unit of {heading}", quoted(text)))))
+        };
+        let mut named = source
+            .in_heading
+            .map(Ok)
+            .into_iter()
+            .chain(source.units.iter().filter_map(in_column))
+            .collect::<Result<Vec<_>, _>>()?;
+        if named.is_empty() {
+            named.extend(self.time_units.as_ref().and_then(in_column).transpose()?);
         }
-        // A shared column speaks of the failures in any case, and of the rest where nothing else does.
-        let shared = self.shared_units.iter().filter_map(|&at| suited(row.cell(at)));
-        let is_open = named.is_empty();
-        named.extend(
-            shared.filter(|unit| {
-                is_open || source.quantity.is_of_failure() && unit.kind != Kind::Time
-            }),
-        );
         match named[..] {
             [first, ..] if named.iter().all(|unit| unit.hours == first.hours) => Ok(first),
             [_, ..] => Err(fault(format!("{heading} is given two different units"))),

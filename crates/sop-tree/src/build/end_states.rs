@@ -14,19 +14,21 @@ pub(super) fn may_link(steps: &Prefix<Step>) -> bool {
     steps.items().any(|step| matches!(step, Step::Link(_) | Step::Rule(_)))
 }
 
+fn links(steps: &Prefix<Step>) -> bool {
+    steps.items().any(|step| matches!(step, Step::Link(_)))
+}
+
 pub(super) fn of(model: &Model, references: &References) -> Vec<EndState> {
-    let (mut grouped, mut links) = (HashSet::new(), HashSet::new());
-    let rules_link = model.definitions.iter().any(|own| matches!(&own.body, Body::Rule(steps) if steps.items().any(|step| matches!(step, Step::Link(_)))));
+    let (mut grouped, mut linking) = (HashSet::new(), HashSet::new());
+    let is_linking_rule = |own: &Definition| matches!(&own.body, Body::Rule(steps) if links(steps));
+    let rules_link = model.definitions.iter().any(is_linking_rule);
     for (Definition { name, body, .. }, targets) in
         model.definitions.iter().zip(&references.targets)
     {
         match body {
             Body::ConsequenceGroup(_) => grouped.extend(targets.iter().map(|&(member, _)| member)),
-            Body::Sequence { steps, .. }
-                if steps.items().any(|step| matches!(step, Step::Link(_)))
-                    || rules_link && may_link(steps) =>
-            {
-                links.insert(&**name);
+            Body::Sequence { steps, .. } if links(steps) || rules_link && may_link(steps) => {
+                linking.insert(&**name);
             }
             _ => {}
         }
@@ -41,7 +43,7 @@ pub(super) fn of(model: &Model, references: &References) -> Vec<EndState> {
         let sequences = bin
             .iter()
             .flat_map(|(&walk, names)| names.iter().map(move |&own| (walk, own.to_owned())));
-        let has_link = bin.values().flatten().any(|own| links.contains(own));
+        let has_link = bin.values().flatten().any(|own| linking.contains(own));
         Some(EndState { name: name.clone(), is_in_group, sequences: sequences.collect(), has_link })
     };
     model.definitions.iter().enumerate().filter_map(end_state).collect()

@@ -132,7 +132,8 @@ impl<'a, 'b> Outcomes<'a, 'b> {
             let rate = self.set_off(initiator, false, &mut paths[0], meter)?;
             *frequency = checked_frequency(rate, &model.definitions[initiator])?;
         }
-        let frequency = rates(&entries).map(|rates| Frequency::new(rates, false));
+        let frequency = rates(&entries)
+            .map(|rates| Frequency::new(rates, Some(model.full_name(initiator)), false));
         Ok(Outcome {
             initiating_event: Some(model.full_name(initiator)),
             frequency,
@@ -167,7 +168,8 @@ impl<'a, 'b> Outcomes<'a, 'b> {
         self.weigher.begin_walk();
         let (entries, is_caused) = self.entries(start, meter)?;
         let selection = Selection::of(&entries, definition.place, self.walker)?;
-        let frequency = rates(&entries).map(|rates| Frequency::new(rates, is_caused));
+        let event = definition.body.initiator_event().filter(|_| !is_caused).map(String::from);
+        let frequency = rates(&entries).map(|rates| Frequency::new(rates, event, is_caused));
         let condition = match is_caused {
             true => Some(self.as_collected(&entries, &selection, meter)?),
             false => None,

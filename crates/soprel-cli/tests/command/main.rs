@@ -7,6 +7,7 @@ mod cut_offs;
 mod engines;
 mod estimates;
 mod look_alikes;
+mod missions;
 mod networks;
 mod plants;
 mod trees;

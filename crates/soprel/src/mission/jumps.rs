@@ -8,7 +8,7 @@ use sop_core::{Error, Meter, Probability};
 use sop_tree::support::Change;
 
 use super::{
-    roles::Role,
+    roles::Roles,
     system::{System, batch},
 };
 
@@ -41,39 +41,62 @@ pub(super) fn failures(
 ) -> Result<f64, Error> {
     let Ok(roles) = &system.roles else { return Ok(0.0) };
     let (mut timeline, mut sum) = (system.timeline.clone(), 0.0);
-    for breaks in breaks.chunks(system.batch_size() / 2) {
+    let both_signs = roles.fails_by.iter().filter(|own| own.is_none()).count();
+    for breaks in breaks.chunks(system.batch_size().div_ceil(2 + both_signs)) {
         let changes = system.changes(&mut timeline, breaks.as_flattened(), meter)?;
-        // The inputs before and after each last step.
-        let mut rows = Vec::new();
+        let mut steps = Steps::default();
         for ([before, after], [first, last]) in changes.as_chunks().0.iter().zip(breaks) {
-            let jumps: Vec<f64> =
-                before.iter().zip(after).map(|(from, to)| jump(from, to, last - first)).collect();
-            let is_restoring = |variable: usize| matches!(roles[variable], Role::FailsBy(value) if value != (jumps[variable] > 0.0));
-            let is_waiting = |variable: usize| jumps[variable] != 0.0 && !is_restoring(variable);
-            let mut waiting: Vec<usize> = (0..jumps.len()).filter(|&own| is_waiting(own)).collect();
-            let mut state: Vec<Probability> = after.iter().map(|own| own.probability).collect();
-            waiting.iter().for_each(|&own| state[own] = before[own].probability);
-            // Falls go first, so that no exclusive group passes 1 on the way.
-            waiting.sort_by_key(|&own| jumps[own] > 0.0);
-            for &variable in &waiting {
-                if let Role::Critical(functions) = &roles[variable] {
-                    let function = &functions[usize::from(jumps[variable] > 0.0)];
-                    let critical =
-                        batch(function, &[system.inputs(state.iter().copied())?], meter)?[0];
-                    sum += critical.value() * jumps[variable].abs();
-                    state[variable] = after[variable].probability;
-                }
-            }
-            if waiting.iter().any(|&own| matches!(roles[own], Role::FailsBy(_))) {
-                rows.extend([
-                    system.inputs(state)?,
-                    system.inputs(after.iter().map(|own| own.probability))?,
-                ]);
-            }
+            steps.add(system, roles, [before, after], last - first)?;
         }
-        for &[from, to] in batch(&system.function.staged, &rows, meter)?.as_chunks().0 {
+        let streams = |row: usize, variable: usize| match steps.jumps[row] {
+            (own, jump) if own == variable => [(-jump).max(0.0), jump.max(0.0)],
+            _ => [0.0; 2],
+        };
+        sum += roles.by_both_signs(&steps.before_jumps, streams, meter)?.iter().sum::<f64>();
+        for &[from, to] in batch(&system.function.staged, &steps.around_last, meter)?.as_chunks().0
+        {
             sum += growth(system.failed(from), system.failed(to)).max(0.0);
         }
     }
     Ok(sum)
+}
+
+/// The inputs that some breaks pass through.
+#[derive(Default)]
+struct Steps {
+    /// Each variable of both signs with its jump, and the inputs before that.
+    jumps: Vec<(usize, f64)>,
+    before_jumps: Vec<Vec<Probability>>,
+    /// In pairs: before and after the changes that can only make the system fail.
+    around_last: Vec<Vec<Probability>>,
+}
+
+impl Steps {
+    fn add(
+        &mut self,
+        system: &System<'_>,
+        roles: &Roles,
+        [before, after]: [&Vec<Change>; 2],
+        hours: f64,
+    ) -> Result<(), Error> {
+        let jumps = before.iter().zip(after).map(|(from, to)| jump(from, to, hours)).enumerate();
+        let may_harm = |&(variable, jump): &(usize, f64)| {
+            jump != 0.0 && roles.fails_by[variable] != Some(jump < 0.0)
+        };
+        let mut waiting: Vec<(usize, f64)> = jumps.filter(may_harm).collect();
+        let mut state: Vec<Probability> = after.iter().map(|own| own.probability).collect();
+        waiting.iter().for_each(|&(own, _)| state[own] = before[own].probability);
+        // Falls go first, so that no exclusive group passes 1 on the way.
+        waiting.sort_by_key(|&(_, jump)| jump > 0.0);
+        for (variable, jump) in waiting.extract_if(.., |(own, _)| roles.fails_by[*own].is_none()) {
+            self.jumps.push((variable, jump));
+            self.before_jumps.push(system.inputs(state.iter().copied())?);
+            state[variable] = after[variable].probability;
+        }
+        if !waiting.is_empty() {
+            let at_last = after.iter().map(|own| own.probability);
+            self.around_last.extend([system.inputs(state)?, system.inputs(at_last)?]);
+        }
+        Ok(())
+    }
 }

@@ -28,7 +28,8 @@ pub(super) fn mean(
     meter: &mut Meter,
 ) -> Result<Result<Figure, Undefined>, Error> {
     Ok(match system.roles {
-        Err(reason) if reason != Undefined::Factors => Err(reason),
+        Err(Undefined::Stopped(_)) if !system.is_coherent() => Err(Undefined::Incoherent),
+        Err(reason) => Err(reason),
         _ if !system.is_coherent() => Err(Undefined::Incoherent),
         _ if system.timeline.has_repair() || ever_falls(panels) => Err(Undefined::Repaired),
         _ => match integrate(system, hours, meter) {
@@ -52,9 +53,13 @@ fn integrate(
     meter: &mut Meter,
 ) -> Result<Result<Figure, Undefined>, Error> {
     meter.enter("integrating the reliability");
-    let Some(ends) = ends_of_pieces(system, hours, meter)? else {
+    let Some(mut ends) = ends_of_pieces(system, hours, meter)? else {
         return Ok(Err(Undefined::MayNeverFail));
     };
+    let breaks = system.timeline.clone().breaks(ends[ends.len() - 1], meter)?;
+    ends.extend(breaks.iter().skip(1).flatten());
+    ends.sort_unstable_by(f64::total_cmp);
+    ends.dedup();
     let starts = [0.0].into_iter().chain(ends.iter().copied());
     let pieces = starts.zip(&ends).map(|(from, &to)| [from, to]).collect();
     let integral = Integral::of(system, pieces, Aim::Lifetime, meter)?;

@@ -61,7 +61,9 @@ pub fn mission<'a>(
 ) -> Result<Mission, Error> {
     let (problem, meter) = (problem.into(), &mut Meter::start(budget));
     crate::analysis::check_times(&options.instants)?;
-    let mut follow_in = |form| follow(&System::new(problem, form, meter)?, options, meter);
+    let mut follow_in = |form| {
+        follow(&System::new(problem, !options.has_only_probabilities, form, meter)?, options, meter)
+    };
     match follow_in(Form::Stages) {
         Err(Error::Stopped(Stop::Rounding)) => follow_in(Form::Circuit),
         other => other,
@@ -98,6 +100,11 @@ fn follow(
             shares: curves::shares(&integral.panels, Demand::High, meter)?,
         }),
     };
+    if frequency.is_ok_and(|own| !own.average.error().is_finite()) {
+        return Err(Error::InvalidArgument(
+            "an expression of the time is infinitely steep at some instant, so its frequency cannot be integrated",
+        ));
+    }
     Ok(Mission {
         hours,
         average: Probability::from_sides(failed.value() / both, working.value() / both)?,

@@ -9,6 +9,7 @@ use sop_core::{Probability, Stop, Var};
 pub struct MissionOptions {
     pub(super) hours: Option<f64>,
     pub(super) instants: Vec<f64>,
+    pub(super) has_only_probabilities: bool,
 }
 
 impl MissionOptions {
@@ -21,6 +22,13 @@ impl MissionOptions {
     #[must_use]
     pub fn with_hours(self, hours: f64) -> Self {
         Self { hours: Some(hours), ..self }
+    }
+
+    /// Whether the frequency and the mean time to failure are left out. On a hard model they take far longer than the
+    /// probabilities.
+    #[must_use]
+    pub fn with_only_probabilities(self, has_only_probabilities: bool) -> Self {
+        Self { has_only_probabilities, ..self }
     }
 
     /// The times, in hours, of the [instants](Mission::instants) that are wanted.
@@ -99,8 +107,8 @@ pub enum Undefined {
     Conditional,
     /// The model has phases, and does not say how one follows another.
     Phases,
-    /// The top is a sequence with factors, which an event can both bring about and end.
-    Factors,
+    /// The options asked for the probabilities only.
+    NotAsked,
     /// The failure of some event can restore the system.
     Incoherent,
     /// Some event is repaired, tested, or otherwise becomes less likely.
@@ -119,7 +127,7 @@ impl fmt::Display for Undefined {
             Self::Constant => "no event depends on the time",
             Self::Conditional => "the result is conditional on a gate, a consequence or a member of a common-cause group",
             Self::Phases => "the model has phases, and does not say how one follows another",
-            Self::Factors => "the sequence has factors, and an event can both bring it about and end it",
+            Self::NotAsked => "only the probabilities were asked for",
             Self::Incoherent => "the system is not coherent: the failure of an event can restore it",
             Self::Repaired => "some event is repaired or tested",
             Self::MayNeverFail => "the system may never fail, since some event never becomes certain",

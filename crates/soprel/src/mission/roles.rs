@@ -1,81 +1,184 @@
 //! How the change of each variable can make a system fail.
 //!
 //! A variable of one sign does so in one direction only, and is then critical with the size of its Birnbaum measure. For
-//! one of both signs, that measure is the difference of two probabilities which both count (Andrews and Beeson,
-//! "Birnbaum's Measure of Component Importance for Noncoherent Systems"), so each gets a function of its own.
+//! one of both signs, that measure is the difference of two probabilities which both count. So it is for an exclusive
+//! variable, whose splits have both signs. Those variables have a circuit of their own, which takes how often each
+//! changes and gives how often that makes the system fail.
 
-use sop_core::{Error, Meter, Var, staged::Staged, support::collections::var_at};
-use sop_gates::graph::{Functions, Op, Signs};
+use std::collections::BTreeMap;
 
-use super::Undefined;
-use crate::{
-    Problem,
-    staging::{Form, Inputs},
+use sop_core::{
+    Error, Lit, Meter, Probability, Stop, Var, Wire,
+    staged::{Assembly, Staged},
+    support::{collections::var_at, exclusion::product_of_case},
+};
+use sop_gates::{
+    graph::{Functions, Op, Signs},
+    solve::flowing,
 };
 
-pub(super) enum Role {
-    /// The system can fail only as the variable takes this value.
-    FailsBy(bool),
-    /// The probabilities that it fails if the variable becomes false, and true.
-    Critical(Box<[Staged; 2]>),
+use super::system::batch;
+use crate::staging::Inputs;
+
+/// The streams of one evaluation are scaled to this sum, so that they and the result pass for probabilities.
+const SCALED_SUM: f64 = 1.0 / (1_u64 << 32) as f64;
+
+/// How often a variable becomes false, and true.
+pub(super) type Streams = [f64; 2];
+
+/// For each variable of a timeline, and by its new value.
+pub(super) type Directions = Vec<[bool; 2]>;
+
+pub(super) struct Roles {
+    /// For each variable of the timeline, the value that it takes to make the system fail, unless it has both signs.
+    pub(super) fails_by: Vec<Option<bool>>,
+    /// Those that have both, in groups that can be evaluated together.
+    settings: Vec<Setting>,
+    /// After the inputs, it takes two streams for each switch.
+    flows: Option<Staged>,
+    switch_count: usize,
 }
 
-/// For some inputs: whether the system can fail as each becomes false, and true.
+#[derive(Default)]
+struct Setting {
+    /// The splits that are set so that one switch leads from no member of a group to a certain one.
+    pinned: Vec<Lit>,
+    /// The position of each variable in the timeline, and that of its switch.
+    switches: Vec<(usize, usize)>,
+}
+
+/// Whether the system can fail as each of some inputs changes.
 pub(super) fn directions(
-    gates: Option<&Functions>,
-    inputs: &Inputs<'_>,
+    terms: &[Functions],
     varying: &[usize],
     is_of_success: bool,
     meter: &mut Meter,
-) -> Result<Vec<[bool; 2]>, Error> {
-    // The parts of a network, and the factors of a sequence, only ever help their function.
-    let mut signs: Vec<Signs> = vec![[false; 2]; inputs.values.len()];
-    if let Some(gates) = gates {
-        for (node, own) in gates.signs(meter)?.into_iter().enumerate() {
-            if let Op::Input(input) = gates.graph.op(node) {
-                (0..2).for_each(|sign| signs[input as usize][sign] |= own[sign]);
+) -> Result<Directions, Stop> {
+    let mut signs: Vec<Signs> = vec![[false; 2]; varying.len()];
+    for term in terms {
+        for (node, own) in term.signs(meter)?.into_iter().enumerate() {
+            if let Op::Input(input) = term.graph.op(node)
+                && let Ok(position) = varying.binary_search(&(input as usize))
+            {
+                (0..2).for_each(|sign| signs[position][sign] |= own[sign]);
             }
         }
     }
-    let direction = |&input: &usize| {
-        let [plain, negated] = signs[input];
+    let direction = |[plain, negated]: Signs| {
+        // The parts of a network, which has no terms, only ever help it.
         let plain = plain || !negated;
         if is_of_success { [plain, negated] } else { [negated, plain] }
     };
-    Ok(varying.iter().map(direction).collect())
+    Ok(signs.into_iter().map(direction).collect())
 }
 
-/// Why a problem has no frequency, whatever its events.
-pub(super) fn obstacle(problem: Problem<'_>) -> Option<Undefined> {
-    match problem {
-        Problem::Top(top) if top.quotient().is_some() => Some(Undefined::Conditional),
-        Problem::Top(top) if top.alignment().is_some() => Some(Undefined::Phases),
-        _ => None,
+impl Roles {
+    pub(super) fn new(
+        terms: Vec<Functions>,
+        inputs: &Inputs<'_>,
+        varying: &[usize],
+        directions: &Directions,
+        is_of_success: bool,
+        meter: &mut Meter,
+    ) -> Result<Self, Stop> {
+        let (mut fails_by, mut settings, mut switches) =
+            (Vec::new(), vec![Setting::default()], BTreeMap::new());
+        let mut position_of = |switch: Var| {
+            let next = switches.len();
+            *switches.entry(switch).or_insert(next)
+        };
+        for (variable, (&input, &[by_falling, by_rising])) in
+            varying.iter().zip(directions).enumerate()
+        {
+            let (var, group) = (var_at(input), inputs.exclusion.group_of(var_at(input)));
+            fails_by.push((by_falling != by_rising && group.is_none()).then_some(by_rising));
+            if let Some(members) = group {
+                let (switch, pinned) = way_from_none(members, var);
+                settings.push(Setting { pinned, switches: vec![(variable, position_of(switch))] });
+            } else if by_falling == by_rising {
+                settings[0].switches.push((variable, position_of(var)));
+            }
+        }
+        let flows = (!switches.is_empty())
+            .then(|| flows(terms, inputs, &switches, is_of_success, meter))
+            .transpose()?;
+        Ok(Self { fails_by, settings, flows, switch_count: switches.len() })
+    }
+
+    /// For each list of inputs, how often the variables of both signs make the system fail. `streams` takes the position
+    /// of the list and that of a variable.
+    pub(super) fn by_both_signs(
+        &self,
+        rows: &[Vec<Probability>],
+        streams: impl Fn(usize, usize) -> Streams,
+        meter: &mut Meter,
+    ) -> Result<Vec<f64>, Error> {
+        let mut sums = vec![0.0; rows.len()];
+        let Some(flows) = &self.flows else { return Ok(sums) };
+        for Setting { pinned, switches } in &self.settings {
+            let (mut scales, mut extended) = (Vec::new(), Vec::new());
+            for (number, row) in rows.iter().enumerate() {
+                let total: f64 =
+                    switches.iter().flat_map(|&(variable, _)| streams(number, variable)).sum();
+                if !total.is_normal() {
+                    sums[number] += total;
+                    continue;
+                }
+                let mut own = row.clone();
+                own.resize(row.len() + 2 * self.switch_count, Probability::ZERO);
+                for split in pinned {
+                    own[split.var().index()] =
+                        if split.is_negative() { Probability::ZERO } else { Probability::ONE };
+                }
+                for &(variable, switch) in switches {
+                    for (direction, stream) in streams(number, variable).into_iter().enumerate() {
+                        own[row.len() + 2 * switch + direction] =
+                            Probability::new(SCALED_SUM * (stream / total))?;
+                    }
+                }
+                scales.push((number, total / SCALED_SUM));
+                extended.push(own);
+            }
+            for ((number, scale), found) in scales.into_iter().zip(batch(flows, &extended, meter)?)
+            {
+                sums[number] += scale * found.value();
+            }
+        }
+        Ok(sums)
     }
 }
 
-/// The two functions of a [`Role::Critical`]. A member of an exclusive group comes from, and returns to, the state in
-/// which none of its group is true.
-pub(super) fn critical(
-    gates: &Functions,
+/// The split at which the ways to a member and to none of its group part, and all others on those ways.
+fn way_from_none(members: &[Var], member: Var) -> (Var, Vec<Lit>) {
+    let mut pinned = product_of_case(members, members.partition_point(|&own| own < member));
+    // The way to none takes the second half of every split.
+    let switch =
+        pinned.iter().find(|split| !split.is_negative()).map_or(member, |split| split.var());
+    pinned.extend(product_of_case(members, members.len()));
+    pinned.retain(|split| split.var() != switch);
+    (switch, pinned)
+}
+
+fn flows(
+    terms: Vec<Functions>,
     inputs: &Inputs<'_>,
-    input: usize,
+    switches: &BTreeMap<Var, usize>,
     is_of_success: bool,
-    form: Form,
     meter: &mut Meter,
-) -> Result<Role, Error> {
-    let alone = [var_at(input)];
-    let group = inputs.exclusion.group_of(alone[0]).unwrap_or(&alone);
-    let off = |var: Var| group.binary_search(&var).is_ok().then_some(false);
-    let on = |var: Var| off(var).map(|_| var == alone[0]);
-    let mut function = |states| {
-        let crossing = gates.crossing(states, meter)?;
-        inputs.staged(crossing, form, meter)
-    };
-    let (by_falling, by_rising) = (function([&on, &off])?, function([&off, &on])?);
-    Ok(Role::Critical(Box::new(if is_of_success {
-        [by_rising, by_falling]
-    } else {
-        [by_falling, by_rising]
-    })))
+) -> Result<Staged, Stop> {
+    let mut assembly = Assembly::for_circuit(meter);
+    let builder = &mut assembly.builder;
+    let first = inputs.values.len();
+    let streams: Vec<Wire> =
+        (first..first + 2 * switches.len()).map(|own| builder.literal(var_at(own))).collect();
+    let of_variable =
+        |var: Var| switches.get(&var).map_or([Wire::FALSE; 2], |&own| streams.as_chunks().0[own]);
+    let mut failures = Vec::new();
+    for term in terms {
+        let found =
+            flowing(term.over_splits(&inputs.exclusion, meter)?, of_variable, builder, meter)?;
+        failures.push(found.flows[usize::from(!is_of_success)]);
+    }
+    let root = builder.disjoint_sum(failures);
+    assembly.into_staged(root, meter)
 }

@@ -1,11 +1,11 @@
 //! A model as a system that fails: its probability and its frequency of failure at any instant.
 
-use sop_core::{Error, Meter, Probability, Stop, Var, staged::Staged};
+use sop_core::{Error, Meter, Probability, Var, staged::Staged};
 use sop_tree::support::{Change, Quotient, Timeline};
 
 use super::{
     Instant, Undefined,
-    roles::{self, Role},
+    roles::{self, Directions, Roles},
 };
 use crate::{
     Problem,
@@ -26,13 +26,18 @@ pub(super) struct System<'a> {
     pub(super) timeline: Timeline<'a>,
     /// For each variable of the timeline: its input, and whether the system can fail as it becomes false, and true.
     varying: Vec<usize>,
-    directions: Vec<[bool; 2]>,
-    /// Likewise, or why there is no frequency.
-    pub(super) roles: Result<Vec<Role>, Undefined>,
+    directions: Directions,
+    /// Or why there is no frequency.
+    pub(super) roles: Result<Roles, Undefined>,
 }
 
 impl<'a> System<'a> {
-    pub(super) fn new(problem: Problem<'a>, form: Form, meter: &mut Meter) -> Result<Self, Error> {
+    pub(super) fn new(
+        problem: Problem<'a>,
+        needs_frequency: bool,
+        form: Form,
+        meter: &mut Meter,
+    ) -> Result<Self, Error> {
         let quotient = problem.quotient();
         let function =
             Function::new(quotient.map_or(problem, |own| own.joint.into()), form, meter)?;
@@ -50,55 +55,32 @@ impl<'a> System<'a> {
             Problem::Top(_) => false,
             Problem::Network(_) => true,
         };
-        let varying =
+        let varying: Vec<usize> =
             timeline.variables().filter_map(|var| function.inputs.position(var)).collect();
-        let mut system = Self {
+        let terms = function.inputs.terms(meter)?;
+        let directions = roles::directions(&terms, &varying, is_of_success, meter)?;
+        let roles = match problem {
+            _ if varying.is_empty() => Err(Undefined::Constant),
+            _ if quotient.is_some() => Err(Undefined::Conditional),
+            Problem::Top(top) if top.alignment().is_some() => Err(Undefined::Phases),
+            _ if !needs_frequency => Err(Undefined::NotAsked),
+            // The probabilities are worth having even where the frequency is out of reach.
+            _ => meter
+                .with_share(2, |meter| {
+                    Roles::new(terms, &function.inputs, &varying, &directions, is_of_success, meter)
+                })
+                .map_err(Undefined::Stopped),
+        };
+        Ok(Self {
             problem,
             function,
             denominator,
             is_of_success,
             timeline,
             varying,
-            directions: Vec::new(),
-            roles: Err(Undefined::Constant),
-        };
-        // The probabilities are worth having even where the frequency is out of reach.
-        system.roles = match meter.with_share(2, |meter| system.find_roles(form, meter)) {
-            Err(Error::Stopped(stop)) if stop != Stop::Cancelled => Err(Undefined::Stopped(stop)),
-            other => other?,
-        };
-        Ok(system)
-    }
-
-    fn find_roles(
-        &mut self,
-        form: Form,
-        meter: &mut Meter,
-    ) -> Result<Result<Vec<Role>, Undefined>, Error> {
-        if let Some(reason) =
-            roles::obstacle(self.problem).or(self.varying.is_empty().then_some(Undefined::Constant))
-        {
-            return Ok(Err(reason));
-        }
-        let inputs = &self.function.inputs;
-        let gates = inputs.gates(meter)?;
-        self.directions =
-            roles::directions(gates.as_ref(), inputs, &self.varying, self.is_of_success, meter)?;
-        let has_factors = matches!(self.problem, Problem::Top(top) if !top.is_plain());
-        let mut found = Vec::new();
-        for ((var, &input), &[by_falling, by_rising]) in
-            self.timeline.variables().zip(&self.varying).zip(&self.directions)
-        {
-            let is_simple = by_falling != by_rising && !inputs.exclusion.has(var);
-            found.push(match gates.as_ref().filter(|_| !is_simple) {
-                None => Role::FailsBy(by_rising),
-                Some(_) if has_factors => return Ok(Err(Undefined::Factors)),
-                Some(gates) => {
-                    roles::critical(gates, inputs, input, self.is_of_success, form, meter)?
-                }
-            });
-        }
-        Ok(Ok(found))
+            directions,
+            roles,
+        })
     }
 
     /// Whether no failure of a part that depends on the time can restore the system.
@@ -149,7 +131,7 @@ impl<'a> System<'a> {
         times.iter().map(at).collect()
     }
 
-    /// The inputs of the function and of the critical ones, given the probability of each variable of the timeline.
+    /// The inputs of the function, given the probability of each variable of the timeline.
     pub(super) fn inputs(
         &self,
         varying: impl IntoIterator<Item = Probability>,
@@ -232,43 +214,29 @@ impl<'a> System<'a> {
     /// The function's probabilities, each with the sum over the variables of how often they change while critical.
     fn with_frequencies(
         &self,
-        roles: &[Role],
+        roles: &Roles,
         rows: &[Vec<Probability>],
         changes: &[Vec<Change>],
         meter: &mut Meter,
     ) -> Result<Vec<(Probability, f64)>, Error> {
         let rates_at = |changes: &Vec<Change>| {
             let mut rates = vec![0.0; self.function.inputs.values.len()];
-            for ((&input, role), change) in self.varying.iter().zip(roles).zip(changes) {
+            for ((&input, role), change) in self.varying.iter().zip(&roles.fails_by).zip(changes) {
                 rates[input] = match role {
-                    Role::FailsBy(true) => change.rise,
-                    Role::FailsBy(false) => -change.fall,
-                    Role::Critical(_) => 0.0,
+                    Some(true) => change.rise,
+                    Some(false) => -change.fall,
+                    None => 0.0,
                 };
             }
             rates
         };
         let rates: Vec<Vec<f64>> = changes.iter().map(rates_at).collect();
-        let mut found = self.function.staged.rates(rows, &rates, meter)?;
-        found.iter_mut().for_each(|(_, slope)| *slope = slope.abs());
-        for (variable, role) in roles.iter().enumerate() {
-            let Role::Critical(functions) = role else { continue };
-            for (direction, function) in functions.iter().enumerate() {
-                let streams =
-                    changes.iter().map(|own| [own[variable].fall, own[variable].rise][direction]);
-                if streams.clone().any(|stream| stream > 0.0) {
-                    let terms = batch(function, rows, meter)?.into_iter().zip(streams);
-                    let possible = found
-                        .iter_mut()
-                        .zip(terms)
-                        .filter(|(_, (critical, _))| critical.value() > 0.0);
-                    possible.for_each(|((_, sum), (critical, stream))| {
-                        *sum += critical.value() * stream
-                    });
-                }
-            }
-        }
-        Ok(found)
+        let streams = |row: usize, variable: usize| {
+            [changes[row][variable].fall, changes[row][variable].rise]
+        };
+        let others = roles.by_both_signs(rows, streams, meter)?;
+        let found = self.function.staged.rates(rows, &rates, meter)?.into_iter().zip(others);
+        Ok(found.map(|((own, slope), others)| (own, slope.abs() + others)).collect())
     }
 }
 

@@ -25,6 +25,8 @@ struct Term<'a> {
     summand: Summand<'a>,
     /// The position of its tree, if there are several.
     tree: Option<usize>,
+    /// That of its top, or a lower bound on it.
+    probability: f64,
     bounds: [f64; 2],
     stop: Option<Stop>,
 }
@@ -131,6 +133,7 @@ impl<'a> Term<'a> {
             .exact()
             .map_or([solution.bounds().lower(), solution.bounds().upper()], |own| [own; 2]);
         Self {
+            probability: ends[0].value(),
             bounds: ends.map(|end| summand.rate() * end.value()),
             stop: solution.exact().err(),
             summand,

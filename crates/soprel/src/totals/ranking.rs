@@ -2,7 +2,7 @@
 
 use std::{borrow::Cow, collections::BTreeMap};
 
-use sop_core::{Error, Importance, Meter, Probability};
+use sop_core::{Error, Importance, Meter, Probability, Var};
 
 use super::{Term, Total};
 
@@ -28,7 +28,7 @@ impl TotalImportance {
         &self.name
     }
 
-    /// p, unless it differs between the sequences.
+    /// p, unless it differs between the sequences or is an initiator's frequency above 1.
     pub fn probability(&self) -> Option<Probability> {
         self.probability
     }
@@ -59,21 +59,80 @@ impl TotalImportance {
     }
 }
 
+/// What an event means to one term.
+struct Effect {
+    probability: Option<Probability>,
+    given: [f64; 2],
+    birnbaum: f64,
+    share: f64,
+}
+
 /// The terms of one total so far.
 #[derive(Default)]
 struct Ranking<'a> {
-    /// An event that a term does not mention leaves its frequency as it is.
     events: BTreeMap<Cow<'a, str>, TotalImportance>,
     sum: f64,
 }
 
+/// By the events' names.
+fn effects<'a>(
+    term: &Term<'a>,
+    meter: &mut Meter,
+) -> Result<BTreeMap<Cow<'a, str>, Effect>, Error> {
+    let (top, rate) = (term.summand.top, term.summand.rate());
+    // An event has a variable for each probability that phases and paths give it. No product holds two of those.
+    let mut by_event = BTreeMap::<_, Vec<Importance>>::new();
+    for own in crate::importance(top, &meter.remaining(0))? {
+        by_event.entry(top.tree().event_name(own.var())).or_default().push(own);
+    }
+    let several = by_event.values().filter(|own| own.len() > 1);
+    let groups: Vec<Vec<Var>> =
+        several.map(|own| own.iter().map(|own| own.var()).collect()).collect();
+    let together = if groups.is_empty() {
+        Vec::new()
+    } else {
+        crate::group_importance(top, &groups, &meter.remaining(0))?
+    };
+    let mut together = together.into_iter();
+    let effect = |(name, measures): (Cow<'a, str>, Vec<Importance>)| {
+        let (first, group) = (measures[0], if measures.len() > 1 { together.next() } else { None });
+        let given = |value| {
+            group
+                .map_or(Some(first.given(value)), |own| own.given(value))
+                .map_or(f64::NAN, Probability::value)
+        };
+        let sum = |of: fn(&Importance) -> f64| rate * measures.iter().map(of).sum::<f64>();
+        let effect = Effect {
+            probability: Some(first.probability())
+                .filter(|&first| measures.iter().all(|own| own.probability() == first)),
+            given: [false, true].map(|value| rate * given(value)),
+            birnbaum: sum(|own| own.birnbaum()),
+            share: sum(|own| own.birnbaum() * own.probability().value()),
+        };
+        (name, effect)
+    };
+    let mut effects: BTreeMap<_, _> = by_event.into_iter().map(effect).collect();
+    effects.extend(term.summand.rate_event.map(|name| {
+        let Term { probability, bounds: [share, _], .. } = *term;
+        (
+            name.into(),
+            Effect {
+                probability: Probability::new(rate).ok(),
+                given: [0.0, probability],
+                birnbaum: probability,
+                share,
+            },
+        )
+    }));
+    Ok(effects)
+}
+
 impl<'a> Ranking<'a> {
-    fn add(&mut self, term: &Term<'a>, measures: &BTreeMap<Cow<'a, str>, Importance>) {
-        let (rate, frequency) = (term.summand.rate(), term.bounds[0]);
-        for (name, own) in measures {
+    fn add(&mut self, frequency: f64, effects: &BTreeMap<Cow<'a, str>, Effect>) {
+        for (name, own) in effects {
             self.events.entry(name.clone()).or_insert_with(|| TotalImportance {
                 name: name.to_string(),
-                probability: Some(own.probability()),
+                probability: own.probability,
                 total: 0.0,
                 given: [self.sum; 2],
                 birnbaum: 0.0,
@@ -81,15 +140,20 @@ impl<'a> Ranking<'a> {
             });
         }
         for (name, event) in &mut self.events {
-            let Some(own) = measures.get(name) else {
-                event.given = event.given.map(|given| given + frequency);
-                continue;
+            // An event that a term does not mention leaves its frequency as it is.
+            let none = Effect {
+                probability: event.probability,
+                given: [frequency; 2],
+                birnbaum: 0.0,
+                share: 0.0,
             };
-            event.probability = event.probability.filter(|&first| first == own.probability());
-            event.given =
-                [false, true].map(|value| event.given(value) + rate * own.given(value).value());
-            event.birnbaum += rate * own.birnbaum();
-            event.share += rate * own.birnbaum() * own.probability().value();
+            let own = effects.get(name).unwrap_or(&none);
+            event.probability = event
+                .probability
+                .filter(|first| Some(first.value()) == own.probability.map(Probability::value));
+            event.given = [0, 1].map(|value| event.given[value] + own.given[value]);
+            event.birnbaum += own.birnbaum;
+            event.share += own.share;
         }
         self.sum += frequency;
     }
@@ -115,16 +179,11 @@ pub(super) fn add(
     let mut rankings: Vec<Ranking<'_>> = totals.iter().map(|_| Ranking::default()).collect();
     let (mut entries, mut lease) = (0, meter.empty_lease());
     for (term, totals) in terms.iter().zip(totals_of) {
-        let names = term.summand.top.tree().names();
-        let measures = crate::importance(term.summand.top, &meter.remaining(0))?;
-        let by_name = measures
-            .into_iter()
-            .map(|own| (names.name(own.var()).unwrap_or_default(), own))
-            .collect();
+        let effects = effects(term, meter)?;
         for &total in totals {
             let ranking = &mut rankings[total];
             entries -= ranking.events.len();
-            ranking.add(term, &by_name);
+            ranking.add(term.bounds[0], &effects);
             entries += ranking.events.len();
             meter.tick(8 * ranking.events.len())?;
         }

@@ -2,7 +2,7 @@
 
 use soprel::{
     Law,
-    tree::{Logic, Model, Operation},
+    tree::{Branch, Expression, Instruction, Logic, Model, Operation},
 };
 
 use crate::{Dice, assert_near, cases, follow, holds, law, logic_of, tree_of};
@@ -151,34 +151,47 @@ fn random_trees_with_negation_and_repair() {
     }
 }
 
-/// Two modes of one valve share its working state. Their probabilities are shares of one law.
+/// The modes of one valve share its working state. Their probabilities are shares of one law.
 #[test]
 fn random_trees_over_exclusive_modes() {
-    for seed in cases(40) {
-        let products = Dice(seed << 20).products(3, seed % 2 > 0);
+    for seed in cases(60) {
+        let modes = 2 + seed as usize % 4;
+        let products = Dice(seed << 20).products(modes + 1, seed % 3 > 0);
         let (valve, other, repair) = (4e-3, 2e-3, 0.03);
-        let mode = |share: f64| {
-            soprel::tree::Expression::apply(
-                Operation::Mul,
-                [share.into(), law(Operation::Glm, &[0.0, valve, repair])],
-            )
-        };
         let mut model = Model::new();
-        model.add_gate("top", logic_of(&products)).add_exclusive_group("valve", ["x0", "x1"]);
-        model.add_basic_event("x0", mode(0.25)).add_basic_event("x1", mode(0.75));
-        model.add_basic_event("x2", Law::new(other));
-        let mut moves = vec![(0, 4, other), (1, 5, other), (2, 6, other)];
-        for base in [0, 4] {
-            moves.extend([
-                (base, base + 1, valve / 4.0),
-                (base, base + 2, 0.75 * valve),
-                (base + 1, base, repair),
-                (base + 2, base, repair),
-            ]);
+        model.add_gate("top", logic_of(&products)).add_basic_event("x0", Law::new(other));
+        model.add_exclusive_group("valve", (1..=modes).map(|mode| format!("x{mode}")));
+        let mut moves = vec![(0, 1, other)];
+        for mode in 1..=modes {
+            let (share, state) = (mode as f64 / (modes * (modes + 1) / 2) as f64, 1 << mode);
+            let value = [share.into(), law(Operation::Glm, &[0.0, valve, repair])];
+            model.add_basic_event(format!("x{mode}"), Expression::apply(Operation::Mul, value));
+            moves.push((state, state + 1, other));
+            moves.extend([0, 1].into_iter().flat_map(|base| {
+                [(base, base + state, share * valve), (base + state, base, repair)]
+            }));
         }
-        let mut chain = Chain::new((0..8).map(|state| holds(&products, state)).collect(), moves);
+        let mut chain =
+            Chain::new((0..2 << modes).map(|state| holds(&products, state)).collect(), moves);
         chain.advance(300.0, 40);
         println!("seed {seed}");
         chain.check(&follow(&model.build().unwrap(), 300.0));
     }
+}
+
+#[test]
+fn a_sequence_with_a_factor_and_an_event_of_both_signs() {
+    let part = Law::new(1e-3).with_repair_rate(0.02);
+    let collected = [
+        Instruction::collect_expression(0.25),
+        Instruction::collect_formula(Logic::xor(["a", "b"])),
+    ];
+    let mut model = Model::new();
+    model.add_basic_event("a", part).add_basic_event("b", part);
+    model.add_event_tree("response", Branch::sequence("top").after(collected));
+    let whole =
+        follow(&tree_of(Logic::xor(["a", "b"]), &[("a", part.into()), ("b", part.into())]), 500.0);
+    let [found, whole] = [follow(&model.build().unwrap(), 500.0), whole]
+        .map(|own| own.expected_failures().unwrap().value());
+    assert_near(found, 0.25 * whole, 1e-9);
 }

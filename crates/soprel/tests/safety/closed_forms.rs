@@ -155,6 +155,7 @@ fn the_lifetime_of_each_law() {
         (law(Operation::Weibull, &[3000.0, 2.0, 0.0]), 1500.0 * root_of_pi),
         (law(Operation::Weibull, &[3000.0, 0.5, 100.0]), 6100.0),
         (law(Operation::Weibull, &[3000.0, 0.25, 0.0]), 72_000.0),
+        (law(Operation::Weibull, &[3000.0, 0.5, 1234.5]), 7234.5),
         (law(Operation::Erlang, &[0.1, 300.0]), 3000.0),
         (law(Operation::LognormalLifetime, &[8.0, 2.0]), 10_f64.exp()),
     ];

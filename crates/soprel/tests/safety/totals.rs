@@ -2,7 +2,7 @@
 
 use soprel::{
     Budget, Error, Total, TotalOptions, Totals, io,
-    tree::{BuildOptions, FaultTree},
+    tree::{Branch, BuildOptions, Expression, FaultTree, Instruction, Model},
 };
 
 use crate::assert_near;
@@ -188,4 +188,25 @@ fn a_limit_leaves_bounds() {
         totals.stop().is_some() && damage.frequency().is_err() && damage.importance().is_empty()
     );
     assert!((lower..=upper).contains(&frequency_of_damage([0.1, 0.2, 0.01])));
+}
+
+#[test]
+fn an_event_counts_once_whatever_its_phases_make_of_it() {
+    let phase = |name: &str, chance: f64| {
+        (name.to_owned(), 0.5, vec![Instruction::set_parameter("chance", chance)])
+    };
+    let mut model = Model::new();
+    model.add_parameter("chance", 0.1).add_basic_event("pump", Expression::parameter("chance"));
+    model.add_event_tree(
+        "response",
+        Branch::sequence("damage").after([Instruction::collect_formula("pump")]),
+    );
+    model.add_initiating_event("trip", "response", Some(2.0.into()));
+    model.add_alignment("year", [phase("running", 0.1), phase("service", 0.3)]);
+    let totals =
+        add_up(&[model.build().unwrap()], TotalOptions::new().with_importance(true)).unwrap();
+    let [pump] = totals.all().importance() else { panic!("{totals:?}") };
+    assert_eq!((pump.name(), pump.probability(), pump.given(false)), ("pump", None, 0.0));
+    assert_near(pump.fussell_vesely(), 1.0, 1e-9);
+    assert_near(pump.risk_achievement_worth(), 5.0, 1e-9);
 }

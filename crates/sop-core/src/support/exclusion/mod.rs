@@ -119,14 +119,18 @@ impl Exclusion {
     /// The product of splits that says that a member is true.
     pub fn product_of(&self, member: Var) -> Option<Vec<Lit>> {
         let &(group, case) = self.places.get(&member)?;
-        let members = &self.groups[group];
-        let (mut cases, mut product) = (0..members.len() + 1, Vec::new());
-        while cases.len() > 1 {
-            let middle = middle(&cases);
-            let split = members[middle - 1];
-            product.push(if case < middle { split.positive() } else { split.negative() });
-            cases = if case < middle { cases.start..middle } else { middle..cases.end };
-        }
-        Some(product)
+        Some(product_of_case(&self.groups[group], case))
     }
+}
+
+/// The product of splits that says that a case holds. That of no member comes last.
+pub fn product_of_case(members: &[Var], case: usize) -> Vec<Lit> {
+    let (mut cases, mut product) = (0..members.len() + 1, Vec::new());
+    while cases.len() > 1 {
+        let middle = middle(&cases);
+        let split = members[middle - 1];
+        product.push(if case < middle { split.positive() } else { split.negative() });
+        cases = if case < middle { cases.start..middle } else { middle..cases.end };
+    }
+    product
 }

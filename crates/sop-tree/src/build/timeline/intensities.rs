@@ -17,7 +17,8 @@ pub(super) fn of_law(operation: Operation, arguments: &[Number], failed: Number)
     Some(match operation {
         O::Exponential => Flow::steady(value(0) * works),
         O::Glm => Flow::two_way(value(1) * works, value(2) * failed.value),
-        O::Weibull if time < value(2) || works == 0.0 => Flow::default(),
+        // At its start, a delayed law is as just before. Just after, it may be infinitely steep.
+        O::Weibull if time <= value(2) && value(2) > 0.0 || works == 0.0 => Flow::default(),
         O::Weibull => {
             let (scale, shape, age) = (value(0), value(1), time - value(2));
             Flow::steady(shape / scale * (age / scale).powf(shape - 1.0) * works)
