@@ -71,7 +71,7 @@ def check_mission(binary: Path, folder: Path) -> None:
     models = Path(__file__).parent.parent / "examples" / "models"
     written = folder / "mission.xml"
     run(binary, "convert", *sorted(models.glob("overpressure.*")), "-o", written)
-    options = ["--mission-time", "20000", written]
+    options = ["--mission-time", "20000", str(written)]
     ours = json.loads(run(binary, "mission", "--json", *options))["results"][0]
     report = run("scram", "--probability", "true", "--sil", "true", "--time-step", "0.05", *options)
     theirs = float(re.findall(r'PFD-avg="([^"]*)"', report)[0])

@@ -1,6 +1,6 @@
-"""Times the figures of a year's mission beside SCRAM's `--sil` at a step of one hour, and prints a table.
+"""Times the figures of a mission of one year beside SCRAM's `--sil` at a step of one hour.
 
-Each probability of a tree becomes a periodic test, in each of several ways. Both run as whole processes.
+Each probability of a tree becomes a periodic test, in several ways. Both run as whole processes.
 """
 
 import argparse

@@ -1,4 +1,4 @@
-"""Draws instances solved against time, as SVG, from the tables of the performance page."""
+"""Draws instances solved against time, as SVG, from the tables of the page of measurements."""
 
 import math
 import sys

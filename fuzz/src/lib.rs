@@ -42,7 +42,8 @@ fn probabilities(content: &mut Content) -> Vec<Option<Probability>> {
         }
         Content::Model(model) => {
             let tree = model.build_with(&BuildOptions::new().with_budget(&budget()));
-            let vary = |top| drop(soprel::uncertainty(top, 2, 0, &budget()));
+            let options = soprel::ask::UncertaintyOptions::new().with_samples(2);
+            let vary = |top| drop(soprel::ask::uncertainty(top, &options, &budget()));
             let mut tops: Vec<_> = tree.iter().flat_map(|tree| tree.tops()).collect();
             // A written model may list its tops in another order.
             tops.sort_by_key(|top| top.name().to_owned());

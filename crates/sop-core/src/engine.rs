@@ -123,6 +123,11 @@ impl Solution {
         self.outcome.map_err(|(stop, _)| stop)
     }
 
+    /// The limit that ended the work, unless the solution is exact.
+    pub fn stop(&self) -> Option<Stop> {
+        self.exact().err()
+    }
+
     /// An interval that contains the probability.
     ///
     /// For an exact solution both ends are that solution, unless it

@@ -139,6 +139,21 @@ pub enum Error {
         /// Its file and line as the message begins with them, or nothing if it was not read.
         origin: String,
     },
+    /// A file cannot be read or written, or a model cannot be built. The errors of those steps convert to this.
+    #[error("{}{cause}", match (file, line) {
+        (Some(file), Some(line)) => format!("{file}, line {line}: "),
+        (Some(file), None) => format!("{file}: "),
+        (None, _) => String::new(),
+    })]
+    #[non_exhaustive]
+    Input {
+        /// The path or name of the input, where one is at fault.
+        file: Option<String>,
+        /// The line in it, from 1.
+        line: Option<usize>,
+        /// What is wrong.
+        cause: String,
+    },
     /// The arguments of a call do not fit together; the text says how.
     #[error("{0}")]
     InvalidArgument(&'static str),
@@ -150,11 +165,28 @@ pub enum Error {
     Stopped(#[from] Stop),
 }
 
+impl Error {
+    /// The limit that ended the work, if that is the cause.
+    pub fn stop(&self) -> Option<Stop> {
+        if let Self::Stopped(stop) = *self { Some(stop) } else { None }
+    }
+}
+
+impl From<std::io::Error> for Error {
+    fn from(error: std::io::Error) -> Self {
+        Self::input(None, None, error)
+    }
+}
+
 /// For soprel's own crates, which cannot name a non-exhaustive variant's fields.
 #[doc(hidden)]
 impl Error {
     pub const ABOVE_ONE: Self =
         Self::InvalidArgument("the paths into a sequence have collected more than 1 in all");
+
+    pub fn input(file: Option<&str>, line: Option<usize>, cause: impl ToString) -> Self {
+        Self::Input { file: file.map(String::from), line, cause: cause.to_string() }
+    }
 
     pub fn too_many_products(count: u64, limit: usize) -> Self {
         Self::TooManyProducts { count, limit }

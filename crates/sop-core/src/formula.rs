@@ -11,7 +11,7 @@ use crate::{
 /// A [`Dnf`] whose variables have names and, where known, probabilities.
 ///
 /// This is what the readers return. See the crate's example for building one.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Formula {
     dnf: Dnf,
     names: Names,

@@ -21,6 +21,7 @@
 pub mod approximation;
 mod budget;
 mod circuit;
+mod compiled;
 mod decimal;
 mod dnf;
 mod engine;
@@ -50,7 +51,10 @@ mod truth_table;
 pub use budget::{Budget, CancelToken, Progress, Stop};
 #[cfg(feature = "rational")]
 pub use circuit::Fraction;
-pub use circuit::{Circuit, CircuitBuilder, Evaluator, Importance, Summands, Wire};
+pub use circuit::{Circuit, CircuitBuilder, Evaluator, Importance, NodeKind, Summands, Wire};
+#[doc(hidden)]
+pub use compiled::{Compiled, Traits};
+pub use compiled::{CompiledModel, CompiledTop};
 pub use dnf::Dnf;
 pub use engine::{Bounds, ProbabilityEngine, Solution};
 pub use error::Error;

@@ -4,6 +4,7 @@ use std::{borrow::Cow, hash::BuildHasher};
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 
+use crate::support::collections::var_at;
 use crate::{Error, Var};
 
 /// A two-way table of variables and their names.
@@ -17,6 +18,15 @@ pub struct Names {
     positions: HashTable<u32>,
     hasher: DefaultHashBuilder,
     text_size: usize,
+}
+
+/// Two tables are equal if each variable has the same name in both.
+impl PartialEq for Names {
+    fn eq(&self, other: &Self) -> bool {
+        let spelled = self.numbered.min(other.numbered)..self.len();
+        self.len() == other.len()
+            && spelled.map(var_at).all(|var| self.name(var) == other.name(var))
+    }
 }
 
 impl Names {

@@ -126,6 +126,25 @@ impl Probabilities {
         &self.exclusion
     }
 
+    /// Those of some independent variables, which become 0, 1, 2, ...
+    #[doc(hidden)]
+    pub fn of_only(&self, variables: &[Var]) -> Result<Self, Error> {
+        let mut kept = Self { default: self.default, ..Self::default() };
+        for (index, old) in variables.iter().enumerate() {
+            let new = Var::new(index)?;
+            if self.exclusion.has(*old) {
+                return Err(Exclusion::REFUSAL);
+            }
+            kept.own.extend(self.own.get(old).map(|&own| (new, own)));
+            kept.laws.extend(
+                self.laws
+                    .get(old)
+                    .map(|own| (new, Timed { failure: own.failure.with_var(new), ..*own })),
+            );
+        }
+        Ok(kept)
+    }
+
     pub(crate) fn without_groups(&self) -> Self {
         Self { own: self.own.clone(), default: self.default, ..Self::default() }
     }

@@ -22,7 +22,7 @@ pub enum Op {
 }
 
 /// Arguments come before their gates. Node 0 is the constant.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Graph {
     ops: Vec<Op>,
     /// Where each node's arguments begin, and last their total.

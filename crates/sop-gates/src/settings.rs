@@ -60,8 +60,15 @@ pub struct ProductMethods {
     pub search: fn(Dnf, Vec<PreciseProbability>, Goal) -> Box<dyn Task<Solved>>,
 }
 
+/// There is one set of them, and the addresses of functions cannot be relied on.
+impl PartialEq for ProductMethods {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
 /// How graphs are solved.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Settings {
     /// The methods that take part.
     pub method: Method,

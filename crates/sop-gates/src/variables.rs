@@ -1,8 +1,8 @@
-//! Products of variables as gates: those of a formula, and those that stand for exclusive variables.
+//! Functions of variables as gates: a formula, a circuit, and the products that stand for exclusive variables.
 
 use hashbrown::HashMap;
 use sop_core::{
-    Dnf, Lit, Meter, Stop, Var,
+    Circuit, Dnf, Lit, Meter, NodeKind, Stop, Var, Wire,
     support::{
         collections::{collect, var_at},
         exclusion::Exclusion,
@@ -38,6 +38,32 @@ impl Functions {
         let products = collect(dnf.products().map(|own| inputs.product(own, &mut graph)), meter)?;
         let roots = vec![graph.or(products.into_iter().chain([Ref::FALSE]))];
         Ok(Self { graph, roots })
+    }
+
+    /// The function of a circuit that adds up only disjoint parts.
+    pub fn of_circuit(circuit: &Circuit, meter: &mut Meter) -> Result<Self, Stop> {
+        let _lease = meter.lease(8 * circuit.memory_size())?;
+        let (mut graph, mut images) = (Graph::new(), Vec::<Ref>::new());
+        let image = |images: &[Ref], wire: Wire| images[wire.node()].negated_if(wire.is_negated());
+        for (kind, parts) in circuit.nodes() {
+            meter.tick(parts.len() + 1)?;
+            let args: Vec<Ref> = parts.iter().map(|&part| image(&images, part)).collect();
+            images.push(match kind {
+                NodeKind::True => Ref::TRUE,
+                NodeKind::Variable(var) => graph.push(Op::Input(var.index() as u32), []),
+                NodeKind::And => graph.push(Op::And, args),
+                NodeKind::Xor => graph.push(Op::Xor, args),
+                NodeKind::AtLeast(count) => graph.push(Op::AtLeast(count), args),
+                NodeKind::Decision => {
+                    let branches = [[args[0], args[1]], [!args[0], args[2]]]
+                        .map(|own| graph.push(Op::And, own));
+                    graph.or(branches)
+                }
+                NodeKind::Partition(count) => graph.or(args.into_iter().take(count as usize)),
+                _ => graph.or(args),
+            });
+        }
+        Ok(Self { roots: vec![image(&images, circuit.root())], graph })
     }
 
     /// The same functions of the splits of some exclusive groups, which are independent.

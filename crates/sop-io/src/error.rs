@@ -2,8 +2,8 @@
 
 use std::{fmt, io};
 
-use sop_core::Stop;
 pub(crate) use sop_core::support::names::in_backticks as quoted;
+use sop_core::{Error, Stop};
 
 use crate::Format;
 
@@ -126,6 +126,21 @@ impl ReadError {
     /// The limit that ended the reading, if that is the cause. The input may well be sound.
     pub fn stop(&self) -> Option<Stop> {
         if let Cause::Stopped(stop) = self.cause { Some(stop) } else { None }
+    }
+}
+
+impl From<ReadError> for Error {
+    fn from(error: ReadError) -> Self {
+        error.stop().map_or_else(
+            || Self::input(Some(error.file()), error.line(), &error.cause),
+            Self::Stopped,
+        )
+    }
+}
+
+impl From<WriteError> for Error {
+    fn from(error: WriteError) -> Self {
+        Self::input(None, None, error)
     }
 }
 

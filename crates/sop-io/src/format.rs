@@ -38,6 +38,8 @@ pub enum Format {
     Galileo,
     /// A statement for each gate and each value, such as `top := a & ~b` and `p(a) = 0.01`.
     GateText,
+    /// A [`CompiledModel`](sop_core::CompiledModel) as JSON.
+    Compiled,
 }
 
 impl Format {
@@ -74,6 +76,7 @@ impl fmt::Display for Format {
             Self::SaphireJson => "SAPHIRE solver",
             Self::Galileo => "Galileo",
             Self::GateText => "gate text",
+            Self::Compiled => "compiled",
         })
     }
 }

@@ -24,6 +24,7 @@
 pub mod as_mef;
 mod assemble;
 mod cafta;
+mod compiled;
 mod dimacs;
 mod dimacs_line;
 mod error;
@@ -58,10 +59,12 @@ pub use format::Format;
 pub use limits::Limits;
 pub use reader::{Content, Reader};
 pub use sheet::cell_text;
-use sop_core::Formula;
+use sop_core::{CompiledModel, Formula};
 use sop_net::Network;
 use sop_tree::Model;
-pub use writer::{Writer, name_text, product_text, write, write_model, write_network};
+pub use writer::{
+    Writer, name_text, product_text, write, write_compiled, write_model, write_network,
+};
 
 /// Reads a sum of products from one file, whose format is recognised from its content. Variables may
 /// be left without a probability.
@@ -111,6 +114,17 @@ pub fn read_network(path: impl AsRef<Path>) -> Result<Network, ReadError> {
 /// The line and cause of anything that cannot be read.
 pub fn parse_network(text: &str) -> Result<Network, ReadError> {
     network(|reader| reader.add_text("text", text))
+}
+
+/// Reads what [`write_compiled`] or `soprel compile` has written.
+///
+/// # Errors
+/// The file and the cause, if it is damaged or of a later release.
+pub fn read_compiled(path: impl AsRef<Path>) -> Result<CompiledModel, ReadError> {
+    match content(false, |reader| reader.add_file(path))? {
+        (Content::Compiled(model), _) => Ok(model),
+        (other, file) => Err(other.is_not("a compiled model", &file)),
+    }
 }
 
 /// The content of one input, and its name.

@@ -2,13 +2,14 @@
 
 use std::{fs::File, io::Read, path::Path};
 
-use sop_core::{Budget, Formula, Law, Meter, Probability};
+use sop_core::{Budget, CompiledModel, Formula, Law, Meter, Probability};
 use sop_net::Network;
 use sop_tree::Model;
 
 use crate::{
     Format, Limits, ReadError, Warning,
     assemble::{Input, assemble},
+    compiled::Circuits,
     dimacs,
     error::{Fault, Place, quoted},
     expression, foreign, list,
@@ -29,7 +30,7 @@ use crate::{
 };
 
 /// What a [`Reader`] has read.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Content {
     /// A sum of products.
@@ -38,6 +39,8 @@ pub enum Content {
     Model(Model),
     /// A network, whose terminals are still to be set.
     Network(Network),
+    /// The circuits of a model.
+    Compiled(CompiledModel),
 }
 
 /// Reads any number of inputs as one formula: the sum of all their products, in which variables of
@@ -69,6 +72,7 @@ pub struct Reader {
     tables: Vec<Table>,
     trees: Trees,
     listings: Vec<Listing>,
+    circuits: Vec<Circuits>,
     warnings: Vec<Warning>,
 }
 
@@ -91,6 +95,7 @@ impl Default for Reader {
             timing: Timing { hours: Law::USUAL_HOURS, expects_laws: false },
             limits: Limits::new(),
             listings: Vec::new(),
+            circuits: Vec::new(),
             warnings: Vec::new(),
         }
     }
@@ -264,7 +269,8 @@ impl Reader {
         let in_file = |fault: Fault| fault.in_file(name);
         let deepest = self.limits.nesting;
         let (format, header) = recognise(text, asked, self.expects_network, &self.chosen);
-        if asked.is_none() && header.is_none() && !format.has_trees() {
+        if asked.is_none() && header.is_none() && !format.has_trees() && format != Format::Compiled
+        {
             let foreign =
                 foreign::by_content(beginning(text)).or_else(|| foreign::by_certain_name(path));
             foreign.map_or(Ok(()), |fault| Err(in_file(fault)))?;
@@ -298,6 +304,9 @@ impl Reader {
                 }?;
                 has_probability_column |= listing.has_chosen_attribute;
                 self.listings.push(listing);
+            }
+            (Format::Compiled, _) => {
+                self.circuits.push(Circuits::parse(name, text, &mut self.meter).map_err(in_file)?)
             }
             (Format::Table, header) => {
                 let table =
@@ -389,6 +398,18 @@ impl Reader {
             );
         }
         self.tables.sort_by_key(|table| table.overrides);
+        if let Some(circuits) = self.circuits.pop() {
+            let is_alone =
+                self.circuits.is_empty() && self.inputs.is_empty() && self.listings.is_empty();
+            if !is_alone || self.trees.first_file().is_some() {
+                return Err(
+                    Fault::whole("a compiled model goes only with tables").in_file(&circuits.file)
+                );
+            }
+            let (model, warnings) = circuits.finish(&self.tables, self.default)?;
+            self.warnings.extend(warnings);
+            return Ok((Content::Compiled(model), self.warnings));
+        }
         let refuse_products = |other: &str| match self.inputs.first() {
             Some(input) => {
                 Err(Fault::whole(format!("a list of products cannot be joined with {other}"))
@@ -445,6 +466,7 @@ impl Reader {
         let products = self.inputs.iter().map(|input| &input.file);
         files
             .chain(products)
+            .chain(self.circuits.iter().map(|own| &own.file))
             .chain(self.tables.iter().map(|table| &table.file))
             .next()
             .cloned()
@@ -458,6 +480,7 @@ impl Content {
             Self::Formula(_) => ("a sum of products", "a formula"),
             Self::Model(_) => ("a model with gates", "a model"),
             Self::Network(_) => ("a network", "one"),
+            Self::Compiled(_) => ("a compiled model", "one"),
         };
         Fault::whole(format!("this is {found}, not {wanted}; read it as {remedy}")).in_file(file)
     }

@@ -1,7 +1,7 @@
 //! Telling the formats apart.
 
 use crate::{
-    Format, cafta, dimacs, galileo, gate_text,
+    Format, cafta, compiled, dimacs, galileo, gate_text,
     lexer::tokens,
     network::gml,
     saphire,
@@ -32,6 +32,8 @@ pub(crate) fn recognise<'a>(
         return (format, None);
     } else if asked.is_none_or(|asked| asked == Format::Dimacs) && dimacs::has_header(text) {
         return (Format::Dimacs, None);
+    } else if asked.is_none() && compiled::recognises(text) {
+        return (Format::Compiled, None);
     } else if asked.is_none() && gml::has_header(text) {
         return (Format::Gml, None);
     } else if let Some(format) = asked.is_none().then(|| format_of_trees(text)).flatten() {

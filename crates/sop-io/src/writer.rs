@@ -7,13 +7,11 @@ use std::{
 };
 
 use sop_core::{
-    Budget, Formula, Lit, Meter, Names, Probability, Var, support::simplify::used_variables,
+    Budget, CompiledModel, Formula, Lit, Meter, Names, Probability, Var,
+    support::simplify::used_variables,
 };
 use sop_net::Network;
-use sop_tree::{
-    BuildOptions, Model,
-    support::{Body, Definition},
-};
+use sop_tree::{BuildOptions, Entry, Kind, Model};
 
 use crate::{
     Format, WriteError, cafta,
@@ -76,7 +74,7 @@ impl Writer {
     /// # Errors
     /// Those of [`write_model`].
     pub fn model(self, model: &Model, output: impl Write) -> Result<Vec<String>, WriteError> {
-        let has_groups = model.definitions.iter().any(|own| matches!(own.body, Body::Exclusive(_)));
+        let has_groups = model.entries().any(|own| own.kind() == Kind::ExclusiveGroup);
         let (text, mut warnings) = match self.format {
             Format::Mef => mef::write(model),
             Format::Ftrex | Format::GateText if has_groups => Err(GROUPS.to_owned()),
@@ -97,10 +95,8 @@ impl Writer {
 
     /// The text and the warnings, in a format that has only gates and values.
     fn plain_gates(self, model: &Model) -> Result<(String, Vec<String>), String> {
-        if let Some(name) =
-            model.definitions.iter().map(|own| &own.name).find(|name| is_unwritable(name))
-        {
-            return Err(format!("the name {}", quoted(name)));
+        if let Some(name) = model.entries().map(Entry::name).find(|name| is_unwritable(name)) {
+            return Err(format!("the name {}", quoted(&name)));
         }
         let mut warnings =
             Vec::from_iter(model.has_labels().then(|| {
@@ -121,12 +117,11 @@ impl Writer {
                     .to_owned(),
             );
         }
-        let leads_to_tree = |own: &Definition| {
-            matches!(own.body, Body::InitiatingEvent { event_tree: Some(_), .. })
-        };
-        let was_split = flat.tops.len() > model.tops.len()
-            && flat.definitions.iter().any(|own| own.body.initiator_event().is_some());
-        if was_split || model.definitions.iter().any(leads_to_tree) {
+        let leads_to_tree =
+            |own: Entry<'_>| own.kind() == Kind::InitiatingEvent && own.event_tree().is_some();
+        let was_split = flat.named_tops().len() > model.named_tops().len()
+            && flat.entries().any(|own| own.initiator().is_some());
+        if was_split || model.entries().any(leads_to_tree) {
             warnings.push("each top is joined with its initiator; read back, its frequency is the same, and its probability includes an initiator of up to 1".to_owned());
         }
         if self.format == Format::GateText {
@@ -324,6 +319,16 @@ pub fn write_network(
     output: impl Write,
 ) -> Result<(), WriteError> {
     Writer::new(format).network(network, output).map(logged)
+}
+
+/// Writes a compiled model, for [`read_compiled`](crate::read_compiled) and for the command.
+///
+/// # Errors
+/// The output's.
+pub fn write_compiled(model: &CompiledModel, output: impl Write) -> Result<(), WriteError> {
+    let mut output = BufWriter::new(output);
+    serde_json::to_writer(&mut output, model).map_err(io::Error::from)?;
+    Ok(deliver("\n", output)?)
 }
 
 /// A name as a list or an expression must have it: in double quotes, unless it is safe without.

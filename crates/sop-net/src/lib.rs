@@ -27,6 +27,7 @@ mod cheap_sets;
 mod directed;
 mod directory;
 mod each_node;
+mod edit;
 mod engine;
 pub mod families;
 #[cfg(feature = "petgraph")]

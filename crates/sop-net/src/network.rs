@@ -32,13 +32,22 @@ pub struct Network {
     pub(crate) sources: Vec<usize>,
 }
 
+impl PartialEq for Network {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.ids, &self.nodes, &self.links, &self.names)
+            == (&other.ids, &other.nodes, &other.links, &other.names)
+            && (&self.probabilities, &self.terminals, &self.sources)
+                == (&other.probabilities, &other.terminals, &other.sources)
+    }
+}
+
 /// A network works if each target works and is reached from a source that works.
 pub(crate) struct Demand {
     pub(crate) sources: Vec<usize>,
     pub(crate) targets: Vec<usize>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) enum Terminals {
     #[default]
     Unset,
@@ -46,13 +55,13 @@ pub(crate) enum Terminals {
     Listed(Vec<usize>),
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct NodeData {
     label: Option<String>,
     pub(crate) var: Option<Var>,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct LinkData {
     pub(crate) ends: [usize; 2],
     pub(crate) is_directed: bool,
@@ -221,7 +230,7 @@ impl Network {
         self.ids.find(name).is_some() || self.labelled.contains_key(name)
     }
 
-    fn position(&self, name: &str) -> Result<usize, Error> {
+    pub(crate) fn position(&self, name: &str) -> Result<usize, Error> {
         if let Some(node) = self.ids.find(name) {
             return Ok(node.index());
         }

@@ -25,7 +25,7 @@ use crate::{FaultTree, Top};
 ///
 /// let pure = TreeEngine::new().with_method(Method::Bdd).without_rewriting().with_order(Order::AsWritten);
 /// ```
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct TreeEngine {
     settings: Settings,
 }

@@ -1,7 +1,7 @@
 //! What can be wrong with a model.
 
-use sop_core::Stop;
 pub(crate) use sop_core::support::names::in_backticks as quoted;
+use sop_core::{Error, Stop};
 
 use crate::model::Place;
 
@@ -33,6 +33,14 @@ impl ModelError {
     /// The limit that ended the work, if that is the cause. The model may well be sound.
     pub fn stop(&self) -> Option<Stop> {
         self.stop
+    }
+}
+
+impl From<ModelError> for Error {
+    fn from(error: ModelError) -> Self {
+        error
+            .stop
+            .map_or_else(|| Self::input(error.file(), error.line(), error.cause()), Self::Stopped)
     }
 }
 

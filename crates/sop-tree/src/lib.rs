@@ -41,7 +41,10 @@ mod trials;
 pub use build::BuildOptions;
 pub use engine::{TreeEngine, TreeSolution};
 pub use error::ModelError;
-pub use model::{Branch, CommonCause, Expression, Instruction, Logic, Model, Operation};
+pub use model::{
+    Branch, CommonCause, Connective, Entry, Expression, ExpressionNode, Instruction, Kind, Logic,
+    LogicNode, Model, Operation, Uses,
+};
 use sop_gates::graph;
 #[doc(inline)]
 pub use sop_gates::{Method, Numbering, Order, Rewriting};

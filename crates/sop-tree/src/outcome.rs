@@ -10,14 +10,14 @@ use sop_core::{
 use crate::graph::{Graph, Op, Ref};
 
 /// A function of the events, weighed by the product of some variables that it does not hold.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Term {
     pub(crate) factors: Vec<Var>,
     pub(crate) root: Ref,
 }
 
 /// The sum of some terms, as it is in one phase.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Part {
     /// That it is this part, given that it is none of those before. The last has none.
     pub(crate) selector: Option<Var>,
@@ -25,13 +25,13 @@ pub(crate) struct Part {
 }
 
 /// The weighted mean of some parts. For a gate without phases, that is one term with no factor.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Mixture {
     pub(crate) parts: Vec<Part>,
 }
 
 /// What a top is conditional on, where that is more than some variables being true or false.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Given {
     pub(crate) condition: Mixture,
     /// The condition without the top, if that is a function. It keeps the complement accurate.
@@ -39,7 +39,7 @@ pub(crate) struct Given {
 }
 
 /// How often an event tree is entered in one way, and that way's share of the time.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Rate {
     pub(crate) share: f64,
     pub(crate) value: f64,
@@ -48,7 +48,7 @@ pub(crate) struct Rate {
 }
 
 /// A consequence, or a group of them.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct EndState {
     pub(crate) name: String,
     /// Whether it is one consequence of a group, which tells more.
@@ -60,7 +60,7 @@ pub(crate) struct EndState {
 }
 
 /// How often an initiating event occurs.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Frequency {
     pub(crate) rates: Vec<Rate>,
     /// The basic event whose value the rate is, if any.
@@ -71,7 +71,7 @@ pub(crate) struct Frequency {
     pub(crate) value: Option<f64>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Outcome {
     pub(crate) name: String,
     pub(crate) alignment: Option<String>,

@@ -23,7 +23,7 @@ const IS_A_QUOTIENT: Error = Error::InvalidArgument(
 );
 
 /// A top event, or a sequence of an event tree.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Top<'a> {
     pub(crate) tree: &'a FaultTree,
     pub(crate) outcome: &'a Outcome,
@@ -117,6 +117,12 @@ impl<'a> Top<'a> {
     /// does not follow changes made through [`FaultTree::probabilities_mut`].
     pub fn initiating_frequency(self) -> Option<f64> {
         self.outcome.frequency.as_ref()?.value
+    }
+
+    /// Whether the frequency of that event depends on the variables.
+    #[doc(hidden)]
+    pub fn has_caused_initiator(self) -> bool {
+        self.outcome.frequency.as_ref().is_some_and(|own| own.is_caused)
     }
 
     /// How often the top occurs, where it has this probability. That is the product with the

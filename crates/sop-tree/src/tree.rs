@@ -1,6 +1,6 @@
 //! A checked model: gates over variables, and the tops whose probabilities are wanted.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use sop_core::{
     Budget, Error, Meter, Names, Probabilities, Probability, Var,
@@ -23,7 +23,7 @@ use crate::{
 /// the expressions that sequences collect, named like `[factor 1]`, the weights of phases, named like
 /// `[phase 1]`, and the events that a phase or a path gives another probability, named like `pump@service`
 /// or `pump@2`. Of an event that the tops need under one probability only, that variable has the plain name.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct FaultTree {
     pub(crate) graph: Graph,
     pub(crate) outcomes: Vec<Outcome>,
@@ -44,7 +44,7 @@ pub struct FaultTree {
 }
 
 /// A cut set in which the hypothesis holds loses the source and gains the target.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Exchange {
     pub(crate) name: String,
     /// Its file and line, as a message begins.
@@ -55,7 +55,7 @@ pub(crate) struct Exchange {
 }
 
 /// A variable for an event that a phase or a path gives another probability.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Variant {
     /// The variable of the event as it is defined.
     pub(crate) original: Var,
@@ -155,6 +155,17 @@ impl FaultTree {
     #[doc(hidden)]
     pub fn member_names(&self) -> impl Iterator<Item = &str> {
         self.members.keys().map(String::as_str)
+    }
+
+    /// The events that no one variable stands for: members of common-cause groups, initiators, and those with variants.
+    #[doc(hidden)]
+    pub fn fixed_names(&self) -> BTreeSet<String> {
+        let varied = self.variants.keys().map(|&var| self.event_name(var).into_owned());
+        let initiators =
+            self.outcomes.iter().filter_map(|own| own.frequency.as_ref()?.event.clone());
+        let assumed =
+            self.outcomes.iter().flat_map(|own| &own.assumed).map(|(name, _)| name.clone());
+        self.members.keys().cloned().chain(varied).chain(initiators).chain(assumed).collect()
     }
 
     /// What the model's author should be told, each with its file and line if it was read.

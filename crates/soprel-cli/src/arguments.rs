@@ -86,6 +86,9 @@ pub(crate) enum Command {
     /// Print a network's reliability as a polynomial in p, the probability that any one part works
     #[command(after_help = with_examples(&["polynomial backbone.gml --terminals all"]))]
     Polynomial(CommonArguments),
+    /// Solve the model once, and store its circuits for the other commands to read
+    #[command(after_help = with_examples(&["compile plant.xml -o plant.json", "probability plant.json --given pump-a"]))]
+    Compile(CompileArguments),
     /// Write the model in another format, or draw it
     #[command(after_help = with_examples(&["convert plant.xml --top melt -o melt.dnf", "convert backbone.gml -o backbone.dot"]))]
     Convert(ConvertArguments),
@@ -253,6 +256,17 @@ impl CutSetArguments {
     pub(crate) fn is_ranking(&self) -> bool {
         self.most_probable.is_some() || self.loss || self.csv
     }
+}
+
+#[derive(Args)]
+pub(crate) struct CompileArguments {
+    /// The file to write; `-` is standard output
+    #[arg(short, long, value_name = "FILE")]
+    pub(crate) output: PathBuf,
+    #[command(flatten)]
+    pub(crate) model: ModelArguments,
+    #[command(flatten)]
+    pub(crate) limits: LimitArguments,
 }
 
 #[derive(Args)]

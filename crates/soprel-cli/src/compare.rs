@@ -59,7 +59,7 @@ pub(crate) fn run(arguments: &CompareArguments) -> Result<(), Failure> {
     let (mut engines, twin) = match subject {
         Subject::Formula(_) => (Vec::new(), None),
         Subject::Tree(_) => (vec![Engine::Bdd], Some(Engine::Bdd)),
-        Subject::Network(_) => (vec![Engine::Auto], Some(Engine::Auto)),
+        Subject::Network(_) | Subject::Compiled(_) => (vec![Engine::Auto], Some(Engine::Auto)),
     };
     engines.extend(chosen.iter().filter(|&&engine| {
         check_engine(engine, &subject).is_ok()

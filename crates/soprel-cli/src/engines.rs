@@ -144,6 +144,7 @@ impl EngineOptions {
             (Problem::Network(network), _, Some(for_networks)) => {
                 self.network.applied_to(for_networks).solve(network, budget)
             }
+            (Problem::Compiled(_), ..) if engine == Engine::Auto => engine.solve(problem, budget),
             _ => problem.solve_by_products(&*self.boxed(engine), most_products, budget),
         }
     }

@@ -8,7 +8,10 @@ use std::{
 
 use clap::Args;
 use serde::Serialize;
-use soprel::{Budget, Error, Problem, Solution};
+use soprel::{
+    Budget, Error, Problem, Solution,
+    ask::{self, TimeOptions, UncertaintyOptions},
+};
 
 use crate::{
     failure::{Failure, tell},
@@ -125,10 +128,13 @@ impl ExtraOptions {
         budget: &dyn Fn(usize) -> Budget,
     ) -> Result<(), Error> {
         if let Some(Times(times)) = &self.times {
-            let points = times.iter().zip(soprel::over_time(problem, times, &budget(0))?);
+            let options = TimeOptions::new().with_hours(times.iter().copied());
+            let curve = ask::over_time(problem, &options, &budget(0))?;
             extras.over_time = Some(
-                points
-                    .map(|(&hours, own)| Point {
+                curve
+                    .points()
+                    .iter()
+                    .map(|&(hours, own)| Point {
                         hours,
                         probability: own.value(),
                         complement: own.complement(),
@@ -136,8 +142,9 @@ impl ExtraOptions {
                     .collect(),
             );
         }
-        if let (Some(samples), Problem::Top(top)) = (self.samples.map(NonZeroUsize::get), problem) {
-            let found = soprel::uncertainty(top, samples, self.seed, &budget(0))?;
+        if let Some(samples) = self.samples.map(NonZeroUsize::get) {
+            let options = UncertaintyOptions::new().with_samples(samples).with_seed(self.seed);
+            let found = ask::uncertainty(problem, &options, &budget(0))?;
             let quantiles = QUANTILES
                 .map(|level| Quantile { level, probability: found.quantile(level).value() })
                 .into();

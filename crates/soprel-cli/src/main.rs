@@ -3,6 +3,7 @@
 mod arguments;
 mod bounds;
 mod compare;
+mod compile;
 mod convert;
 mod cut_sets;
 mod disjoint;
@@ -18,6 +19,7 @@ mod mission;
 mod model;
 mod network_options;
 mod networks;
+mod output;
 mod probability;
 mod progress;
 mod report;
@@ -51,6 +53,7 @@ fn main() -> ExitCode {
         Command::CutSets(arguments) => cut_sets::run(&arguments),
         Command::Reach(arguments) => networks::reach(arguments),
         Command::Polynomial(arguments) => networks::polynomial(&arguments),
+        Command::Compile(arguments) => compile::run(&arguments),
         Command::Convert(arguments) => convert::run(&arguments),
         Command::Disjoint(arguments) => disjoint::run(&arguments),
     };

@@ -3,7 +3,8 @@
 use std::{borrow::Cow, io, path::Path};
 
 use soprel::{
-    Budget, Error, Formula, Names, Network, Probabilities, Probability, Problem, Stop, Var,
+    Budget, CompiledModel, Error, Formula, Names, Network, Probabilities, Probability, Problem,
+    Stop, Var,
     io::{Content, ReadError, Reader, Warning},
     tree::{BuildOptions, FaultTree, Model},
 };
@@ -24,6 +25,7 @@ pub(crate) enum Subject {
     Formula(Formula),
     Tree(FaultTree),
     Network(Network),
+    Compiled(CompiledModel),
 }
 
 /// What a command does with probabilities.
@@ -53,6 +55,7 @@ impl Subject {
             Self::Formula(formula) => formula.memory_size(),
             Self::Tree(tree) => tree.memory_size(),
             Self::Network(network) => network.memory_size(),
+            Self::Compiled(model) => model.memory_size(),
         }
     }
 
@@ -61,13 +64,22 @@ impl Subject {
             Self::Formula(formula) => (formula.names(), formula.probabilities()),
             Self::Tree(tree) => (tree.names(), tree.probabilities()),
             Self::Network(network) => (network.names(), network.probabilities()),
+            Self::Compiled(model) => (model.names(), model.probabilities()),
         }
+    }
+
+    /// Whether it is a network, or was compiled from one.
+    pub(crate) fn is_of_success(&self) -> bool {
+        self.problems().first().and_then(|problem| problem.is_of_success()) == Some(true)
     }
 
     fn has_event(&self, name: &str) -> bool {
         match self {
             Self::Formula(formula) => formula.names().find(name).is_some(),
             Self::Tree(tree) => tree.has_event(name),
+            Self::Compiled(model) => {
+                !matches!(model.variable(name), Err(Error::UnknownVariable { .. }))
+            }
             Self::Network(network) => {
                 !matches!(network.find_variables(&[name]), Err(Error::UnknownVariable { .. }))
             }
@@ -103,6 +115,10 @@ impl Subject {
             Self::Network(network) => {
                 (network.find_variables(&names)?, network.probabilities_mut())
             }
+            Self::Compiled(model) => {
+                let variables = names.iter().map(|name| model.variable(name));
+                (variables.collect::<Result<_, _>>()?, model.probabilities_mut())
+            }
         };
         let literal =
             |(var, (_, holds)): (Var, _)| if holds { var.positive() } else { var.negative() };
@@ -115,6 +131,7 @@ impl Subject {
         match self {
             Self::Formula(_) | Self::Network(_) => vec![Label::FORMULA],
             Self::Tree(tree) => tree.tops().map(Label::from).collect(),
+            Self::Compiled(model) => model.tops().map(Label::from).collect(),
         }
     }
 
@@ -124,6 +141,7 @@ impl Subject {
             Self::Formula(formula) => vec![formula.into()],
             Self::Tree(tree) => tree.tops().map(Problem::from).collect(),
             Self::Network(network) => vec![network.into()],
+            Self::Compiled(model) => model.tops().map(Problem::from).collect(),
         }
     }
 
@@ -158,6 +176,7 @@ pub(crate) fn load(
         Ok(Content::Model(model)) => build(&model, arguments, need, limits)?.map(Subject::Tree),
         Ok(Content::Network(_)) if arguments.terminals.is_empty() => return Err(NO_TERMINALS),
         Ok(Content::Network(network)) => Ok(Subject::Network(network)),
+        Ok(Content::Compiled(model)) => Ok(Subject::Compiled(model)),
         Ok(_) => return Err(UNKNOWN_CONTENT),
         Err(stop) => Err(stop),
     };
@@ -187,7 +206,14 @@ pub(crate) fn load_content(
         }
     };
     warnings.iter().for_each(|warning| tell("warning", warning));
-    if !matches!(content, Content::Model(_)) {
+    if let Content::Compiled(model) = &mut content {
+        model.retain_tops(&arguments.top)?;
+        if arguments.phase.is_some() {
+            return Err(Failure::Usage("give --phase when the model is compiled"));
+        } else if arguments.mission_time.is_some() && !has_laws(&content) {
+            return Err(Failure::Usage("give --mission-time when the model is compiled"));
+        }
+    } else if !matches!(content, Content::Model(_)) {
         let is_named = |name: &String| {
             matches!(content, Content::Formula(_)) && *name == arguments.top[0]
                 || name == Label::FORMULA.name
@@ -217,6 +243,7 @@ fn has_laws(content: &Content) -> bool {
     match content {
         Content::Formula(formula) => !formula.probabilities().laws().is_empty(),
         Content::Network(network) => !network.probabilities().laws().is_empty(),
+        Content::Compiled(model) => !model.probabilities().laws().is_empty(),
         _ => false,
     }
 }

@@ -6,7 +6,7 @@ use std::{
 };
 
 use serde::Serialize;
-use soprel::{Probability, Solution, tree::Top};
+use soprel::{CompiledTop, Probability, Solution, tree::Top};
 
 use crate::failure::{Failure, check_output};
 
@@ -43,6 +43,17 @@ impl Label<'_> {
 
 impl<'a> From<Top<'a>> for Label<'a> {
     fn from(top: Top<'a>) -> Self {
+        Self {
+            name: top.name(),
+            initiating_event: top.initiating_event(),
+            alignment: top.alignment(),
+            frequency_if_certain: top.frequency(Probability::ONE),
+        }
+    }
+}
+
+impl<'a> From<CompiledTop<'a>> for Label<'a> {
+    fn from(top: CompiledTop<'a>) -> Self {
         Self {
             name: top.name(),
             initiating_event: top.initiating_event(),

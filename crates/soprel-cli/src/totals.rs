@@ -129,6 +129,9 @@ fn load(arguments: &ModelArguments, limits: &Limits<'_>) -> Result<Vec<FaultTree
         arguments.files.len() > 1 && !paths().any(|path| model::is_standard_input(path));
     match model::load(arguments, Need::Summed, limits) {
         Ok(Ok(Subject::Tree(tree))) => Ok(vec![tree]),
+        Ok(Ok(Subject::Compiled(_))) => {
+            Err(Failure::Usage("a compiled model has no end states; add up the model itself"))
+        }
         Ok(Ok(_)) => Err(NO_TREE),
         Ok(Err(stop)) => Err(Error::from(stop).into()),
         Err(Failure::Input(together)) if can_read_again => match load_apart(arguments, limits) {

@@ -13,7 +13,7 @@ use sop_tree::{
 
 use crate::{Problem, staging::Function};
 
-/// The distribution of a top's probability, as samples. See [`uncertainty`].
+/// The distribution of a top's probability, as samples. See [`ask::uncertainty`](crate::ask::uncertainty).
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Uncertainty {
@@ -112,20 +112,25 @@ pub(crate) fn check_times(hours: &[f64]) -> Result<(), Error> {
     hours.iter().all(|hours| (0.0..f64::INFINITY).contains(hours)).then_some(()).ok_or(fault)
 }
 
-/// The probability at each of some mission times, in hours: of a top, or of a formula or a network whose variables
-/// have [laws](crate::Law). Probabilities that were set after the model was built stay as they are.
+/// The probability at each of some mission times, in hours.
 ///
 /// # Errors
-/// [`Error::InvalidValue`] if an expression gives no probability at some time,
-/// [`Error::InvalidArgument`] for a negative time, [`Error::MissingProbability`], or the limit that
-/// ended the work.
+/// Those of [`ask::over_time`](crate::ask::over_time).
+#[deprecated(note = "use `ask::over_time`")]
 pub fn over_time<'a>(
     problem: impl Into<Problem<'a>>,
     hours: &[f64],
     budget: &Budget,
 ) -> Result<Vec<Probability>, Error> {
+    at_times(problem.into(), hours, budget)
+}
+
+pub(crate) fn at_times<'a>(
+    problem: Problem<'a>,
+    hours: &[f64],
+    budget: &Budget,
+) -> Result<Vec<Probability>, Error> {
     check_times(hours)?;
-    let problem = problem.into();
     let prepare = |function: &Function<'a>| {
         let timeline = problem.timeline(|var| function.uses(var))?;
         let positions =
@@ -146,25 +151,47 @@ pub fn over_time<'a>(
     found.into_iter().collect::<Option<_>>().ok_or(Quotient::IMPOSSIBLE)
 }
 
-/// Propagates the model's random deviates to a top, by Monte Carlo. Each sample draws every deviate once,
-/// so events that share a parameter vary together, and its probability is exact.
-///
-/// A seed gives the same samples on any number of threads, and the same draws for every top of a tree.
+/// Samples of a top's probability.
 ///
 /// # Errors
-/// [`Error::InvalidValue`] if a draw makes an expression invalid, as a negative rate does;
-/// [`Error::InvalidArgument`] for no samples; [`Error::MissingProbability`]; or the limit that ended the work.
+/// Those of [`ask::uncertainty`](crate::ask::uncertainty).
+#[deprecated(note = "use `ask::uncertainty`")]
 pub fn uncertainty(
     top: Top<'_>,
     samples: usize,
     seed: u64,
     budget: &Budget,
 ) -> Result<Uncertainty, Error> {
-    if samples == 0 {
-        return Err(Error::InvalidArgument("there must be at least one sample"));
-    }
+    sampled(top.into(), samples, seed, budget)
+}
+
+pub(crate) fn sampled(
+    problem: Problem<'_>,
+    samples: usize,
+    seed: u64,
+    budget: &Budget,
+) -> Result<Uncertainty, Error> {
+    let meter = &mut Meter::start(budget);
+    let top = match problem {
+        _ if samples == 0 => {
+            return Err(Error::InvalidArgument("there must be at least one sample"));
+        }
+        Problem::Top(top) => top,
+        Problem::Compiled(top) if top.model().traits().are_failures == Some(true) => {
+            return Err(Error::InvalidArgument(
+                "a compiled tree has lost its distributions; sample the tree itself",
+            ));
+        }
+        certain => {
+            let exact = crate::solve(certain, &meter.remaining(0))?.exact()?;
+            drop(meter.lease(samples.saturating_mul(size_of::<Probability>()))?);
+            let mut all = pages::reserved(samples)?;
+            all.resize(samples, exact);
+            return Ok(Uncertainty { samples: all, clamped: 0 });
+        }
+    };
     let sampler = |is_wanted: &dyn Fn(usize) -> bool| Sampler::new(top.tree(), is_wanted);
-    let (mut samples, is_clamped) = sample(top, sampler, samples, seed, &mut Meter::start(budget))?;
+    let (mut samples, is_clamped) = sample(top, sampler, samples, seed, meter)?;
     let clamped = is_clamped.into_iter().filter(|&own| own).count();
     samples.sort_unstable_by(|a, b| {
         a.value().total_cmp(&b.value()).then(b.complement().total_cmp(&a.complement()))

@@ -16,7 +16,7 @@ const SEARCH_WORK: u64 = 40_000_000;
 const LISTING_WORK: u64 = 160_000_000;
 
 /// How far [`bounds`] goes.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct BoundsOptions {
     order: usize,
     truncation: Option<Truncation>,
@@ -167,6 +167,19 @@ impl CombinedBounds {
 
 /// The classical approximations and a truncated search, each with its guarantee. A top or a network with too
 /// many products for those is bounded as it is.
+///
+/// ```
+/// use soprel::{BoundsOptions, Budget};
+///
+/// let mut formula = soprel::Formula::new();
+/// let (pump, valve) = (formula.add_variable("pump", 0.25)?, formula.add_variable("valve", 0.5)?);
+/// formula.add_product([pump])?;
+/// formula.add_product([valve])?;
+///
+/// let found = soprel::bounds(&formula, &BoundsOptions::new(), &Budget::new())?;
+/// assert!(found.tightest().bounds().upper().value() < 0.63);
+/// # Ok::<(), soprel::Error>(())
+/// ```
 ///
 /// # Errors
 /// Those of [`solve`](crate::solve).

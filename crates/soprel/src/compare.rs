@@ -8,13 +8,13 @@ use sop_core::{Bounds, Budget, Error, Formula, ProbabilityEngine, Solution};
 const TOLERANCE: f64 = 1e-12;
 
 /// What [`compare`] found.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, PartialEq, Default)]
 pub struct Comparison {
     runs: Vec<Run>,
 }
 
 /// One engine's part in a [`Comparison`].
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Run {
     solution: Solution,
     elapsed: Duration,

@@ -143,6 +143,9 @@ impl Engine {
                 Ok(engine.solve_top(top, budget)?.solution().clone())
             }
             (Problem::Network(network), _, Some(engine)) => engine.solve(network, budget),
+            (Problem::Compiled(top), ..) if self == Self::Auto => {
+                crate::compiled::solve(top, budget)
+            }
             _ => {
                 let unsuited = Error::InvalidArgument("this engine is for networks");
                 problem.solve_by_products(

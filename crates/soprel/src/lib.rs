@@ -20,9 +20,9 @@
 //! [bounds](Solution::bounds) if that ends the work. An [`Engine`] chooses the method by name, and
 //! [`bounds()`] gives the classical approximations. [`estimate()`] samples, where a confidence interval will do.
 //!
-//! [`cut_sets`] lists the ways to fail, or [`truncated_cut_sets`] the likely ones; [`importance`] ranks the variables, and [`over_time`] and [`uncertainty`] vary a tree's expressions.
+//! The module [`ask`] has every question in one shape: cut sets, importance, curves over time and uncertainty among them.
 //! [`mission()`] gives PFDavg, PFH, SIL and the mean time to failure, and [`totals()`] the frequencies of a plant. For
-//! questions of your own, [`compile`] a model once and give the circuit to an [`Evaluator`].
+//! questions of your own, [`compile_model`] solves a model once; store it, or give its circuits to an [`Evaluator`].
 //!
 //! A fault tree or an event tree needs no list of cut sets: see [`tree`]. Nor does a network
 //! need its paths: see [`net`].
@@ -40,9 +40,11 @@
 //! | `cross-check` | no | the `cross_check` module, which tests any engine against the reference |
 
 mod analysis;
+pub mod ask;
 mod auto;
 mod combined_bounds;
 mod compare;
+mod compiled;
 #[cfg(feature = "cross-check")]
 pub mod cross_check;
 mod engine;
@@ -55,10 +57,13 @@ mod staging;
 mod totals;
 mod truncation;
 
-pub use analysis::{Uncertainty, over_time, uncertainty};
+pub use analysis::Uncertainty;
+#[allow(deprecated)]
+pub use analysis::{over_time, uncertainty};
 pub use auto::Auto;
 pub use combined_bounds::{BoundsOptions, CombinedBounds, bounds};
 pub use compare::{Comparison, Run, compare};
+pub use compiled::compile_model;
 pub use engine::Engine;
 pub use estimate::{Estimate, EstimateOptions, estimate};
 pub use importance::{
@@ -75,9 +80,10 @@ pub use sop_bdd::{BddEngine, CutSets};
 #[cfg(feature = "rational")]
 pub use sop_core::Fraction;
 pub use sop_core::{
-    Bounds, Budget, CancelToken, Circuit, CircuitBuilder, Dnf, Error, Evaluator, Formula,
-    Importance, Law, Lease, Lit, Meter, Names, Probabilities, Probability, ProbabilityEngine,
-    Progress, Solution, Stop, Summands, TruthTableEngine, Var, Wire, approximation,
+    Bounds, Budget, CancelToken, Circuit, CircuitBuilder, CompiledModel, CompiledTop, Dnf, Error,
+    Evaluator, Formula, Importance, Law, Lease, Lit, Meter, Names, NodeKind, Probabilities,
+    Probability, ProbabilityEngine, Progress, Solution, Stop, Summands, TruthTableEngine, Var,
+    Wire, approximation,
 };
 #[doc(inline)]
 pub use sop_esop as esop;
@@ -98,6 +104,19 @@ pub use sop_tree as tree;
 pub use sop_tree::TreeEngine;
 pub use totals::{Total, TotalImportance, TotalOptions, Totals, totals};
 pub use truncation::{CutSetOptions, TruncatedCutSets, TruncationLoss, truncated_cut_sets};
+
+/// A result with soprel's [`Error`], to which the errors of reading, building and writing a model convert.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Runs the tutorial's code as a test.
+#[cfg(all(doctest, feature = "formats"))]
+#[doc = include_str!("../../../docs/tutorial.md")]
+struct Tutorial;
+
+/// And that of the page on tools.
+#[cfg(all(doctest, feature = "formats"))]
+#[doc = include_str!("../../../docs/tools.md")]
+struct Tools;
 
 /// Runs the README's code as a test.
 #[cfg(all(doctest, feature = "formats"))]

@@ -1,13 +1,18 @@
-//! The three kinds of model, where it makes no difference which one it is.
+//! The kinds of model, where it makes no difference which one it is.
 
 use std::borrow::Cow;
 
-use sop_core::{Budget, Error, Formula, Names, Probabilities, ProbabilityEngine, Solution};
+use sop_core::{
+    Bounds, Budget, CompiledTop, Error, Formula, Meter, Names, Probabilities, ProbabilityEngine,
+    Solution,
+};
 use sop_net::Network;
 use sop_tree::Top;
 
-/// Anything that has one probability. A `&Formula`, a [`Top`] and a `&Network` each convert to it.
-#[derive(Clone, Copy, Debug)]
+use crate::compiled;
+
+/// Anything that has one probability. A `&Formula`, a [`Top`], a `&Network` and a [`CompiledTop`] each convert to it.
+#[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Problem<'a> {
     /// That a sum of products is true.
@@ -16,6 +21,8 @@ pub enum Problem<'a> {
     Top(Top<'a>),
     /// That a network connects its terminals.
     Network(&'a Network),
+    /// Any of those, once it is compiled.
+    Compiled(CompiledTop<'a>),
 }
 
 impl<'a> Problem<'a> {
@@ -29,6 +36,7 @@ impl<'a> Problem<'a> {
             Self::Formula(formula) => formula.names(),
             Self::Top(top) => top.tree().names(),
             Self::Network(network) => network.names(),
+            Self::Compiled(top) => top.model().names(),
         }
     }
 
@@ -38,6 +46,7 @@ impl<'a> Problem<'a> {
             Self::Formula(formula) => formula.probabilities(),
             Self::Top(top) => top.tree().probabilities(),
             Self::Network(network) => network.probabilities(),
+            Self::Compiled(top) => top.model().probabilities(),
         }
     }
 
@@ -54,6 +63,7 @@ impl<'a> Problem<'a> {
             Self::Formula(formula) => Ok(Cow::Borrowed(formula)),
             Self::Top(top) => top.to_formula(most_products, budget).map(Cow::Owned),
             Self::Network(network) => network.to_formula(most_products, budget).map(Cow::Owned),
+            Self::Compiled(top) => compiled::to_formula(top, most_products, budget).map(Cow::Owned),
         }
     }
 
@@ -71,6 +81,31 @@ impl<'a> Problem<'a> {
             Self::Formula(formula) => formula.solve(engine, budget),
             Self::Top(top) => top.solve_by_products(engine, most_products, budget),
             Self::Network(network) => network.solve_by_products(engine, most_products, budget),
+            Self::Compiled(top) => {
+                let meter = Meter::start(budget);
+                match compiled::to_formula(top, most_products, &meter.remaining(0)) {
+                    Err(Error::Stopped(stop)) => {
+                        Ok(Solution::stopped(engine.name(), stop, Bounds::TRIVIAL, 0))
+                    }
+                    formula => {
+                        let formula = formula?;
+                        formula.solve(engine, &meter.remaining(formula.memory_size()))
+                    }
+                }
+            }
+        }
+    }
+
+    /// Whether its variables are parts that work and it is the system's success, as in a network. A formula does not say.
+    #[doc(hidden)]
+    pub fn is_of_success(self) -> Option<bool> {
+        match self {
+            Self::Formula(_) => None,
+            Self::Top(_) => Some(false),
+            Self::Network(_) => Some(true),
+            Self::Compiled(top) => {
+                top.model().traits().are_failures.map(|are_failures| !are_failures)
+            }
         }
     }
 }
@@ -84,6 +119,12 @@ impl<'a> From<&'a Formula> for Problem<'a> {
 impl<'a> From<Top<'a>> for Problem<'a> {
     fn from(top: Top<'a>) -> Self {
         Self::Top(top)
+    }
+}
+
+impl<'a> From<CompiledTop<'a>> for Problem<'a> {
+    fn from(top: CompiledTop<'a>) -> Self {
+        Self::Compiled(top)
     }
 }
 

@@ -7,9 +7,19 @@ use sop_core::{
 };
 use sop_tree::TreeEngine;
 
-use crate::{Engine, Problem};
+use crate::{Engine, Problem, compiled};
 
 /// The exact probability of a formula, a top or a network, with no limit.
+///
+/// ```
+/// use soprel::tree::{Logic, Model};
+///
+/// let mut model = Model::new();
+/// model.add_gate("dry", Logic::and(["pump", "spare"]));
+/// model.add_basic_event("pump", 0.25).add_basic_event("spare", 0.5);
+/// assert_eq!(soprel::probability(model.build()?.top("dry")?)?.value(), 0.125);
+/// # Ok::<(), soprel::Error>(())
+/// ```
 ///
 /// # Errors
 /// Those of [`solve`], and [`Error::Stopped`] if the system refuses the memory.
@@ -20,6 +30,19 @@ pub fn probability<'a>(problem: impl Into<Problem<'a>>) -> Result<Probability, E
 /// The exact probability or, if the budget ends the work, [bounds](Solution::bounds) on it. It is
 /// [`Engine::Auto`], in which every method that suits the model takes part.
 ///
+/// ```
+/// use soprel::Budget;
+///
+/// let mut formula = soprel::Formula::new();
+/// let (pump, valve) = (formula.add_variable("pump", 0.25)?, formula.add_variable("valve", 0.5)?);
+/// formula.add_product([pump])?;
+/// formula.add_product([valve])?;
+///
+/// let solution = soprel::solve(&formula, &Budget::new().with_memory_limit(1 << 30))?;
+/// assert_eq!(solution.exact()?.value(), 0.625);
+/// # Ok::<(), soprel::Error>(())
+/// ```
+///
 /// # Errors
 /// [`Error::MissingProbability`], and [`Error::InvalidArgument`] for a network without terminals.
 pub fn solve<'a>(problem: impl Into<Problem<'a>>, budget: &Budget) -> Result<Solution, Error> {
@@ -29,12 +52,25 @@ pub fn solve<'a>(problem: impl Into<Problem<'a>>, budget: &Budget) -> Result<Sol
 /// The minimal cut sets of a formula or a top, or the minimal paths of a network: the minimal sets of
 /// variables that make it true when all others are false. A set with two mutually exclusive variables is left out.
 ///
+/// ```
+/// use soprel::Budget;
+///
+/// let mut formula = soprel::Formula::new();
+/// let (pump, valve) = (formula.add_variable("pump", 0.25)?, formula.add_variable("valve", 0.5)?);
+/// formula.add_product([pump])?;
+/// formula.add_product([valve])?;
+///
+/// assert_eq!(soprel::cut_sets(&formula, &Budget::new())?.iter().count(), 2);
+/// # Ok::<(), soprel::Error>(())
+/// ```
+///
 /// # Errors
 /// The limit that ended the work, and [`Error::InvalidArgument`] for a network without terminals.
 pub fn cut_sets<'a>(problem: impl Into<Problem<'a>>, budget: &Budget) -> Result<CutSets, Error> {
     match problem.into() {
         Problem::Formula(formula) => possible_sets(formula, BddEngine::minimal_cut_sets, budget),
         Problem::Top(top) => Ok(TreeEngine::new().minimal_cut_sets(top, budget)?),
+        Problem::Compiled(top) => compiled::sets(top, false, budget),
         Problem::Network(network) => network.minimal_paths(budget),
     }
 }
@@ -51,6 +87,7 @@ pub fn prime_implicants<'a>(
     match problem.into() {
         Problem::Formula(formula) => possible_sets(formula, BddEngine::prime_implicants, budget),
         Problem::Top(top) => Ok(TreeEngine::new().prime_implicants(top, budget)?),
+        Problem::Compiled(top) => compiled::sets(top, true, budget),
         Problem::Network(network) => network.minimal_paths(budget),
     }
 }
@@ -68,6 +105,20 @@ fn possible_sets(
 /// The model's function as a [`Circuit`], which holds for any probabilities. Each part is compiled by the method
 /// that solves it soonest. A circuit keeps every step, so it takes far more memory than a probability or
 /// [`importance`](crate::importance) does.
+///
+/// ```
+/// use soprel::Budget;
+///
+/// let mut formula = soprel::Formula::new();
+/// let (pump, valve) = (formula.add_variable("pump", 0.25)?, formula.add_variable("valve", 0.5)?);
+/// formula.add_product([pump])?;
+/// formula.add_product([valve])?;
+///
+/// let circuit = soprel::compile(&formula, &Budget::new())?;
+/// formula.set_probability("valve", 0.0)?;
+/// assert_eq!(circuit.probability(formula.probabilities())?.value(), 0.25);
+/// # Ok::<(), soprel::Error>(())
+/// ```
 ///
 /// # Errors
 /// The limit that ended the work, [`Error::InvalidArgument`] for a network without terminals or for mutually

@@ -1,7 +1,7 @@
 //! Any model as a function for any probabilities, by the methods that [`Auto`](crate::Auto) would choose.
 
 use sop_core::{
-    Error, Lease, Meter, Probability, Stop, Var, Wire,
+    Error, Lease, Meter, Probability, Var, Wire,
     staged::{Assembly, Staged},
     support::{
         collections::{collect, var_at},
@@ -41,7 +41,10 @@ impl<'a> Problem<'a> {
             _ if all.is_empty() => Ok(Exclusion::default()),
             Self::Formula(formula) => Ok(all.touching(used_variables(formula.dnf(), meter)?)),
             Self::Top(top) => Ok(top.exclusion(meter)?),
-            Self::Network(_) => Err(Exclusion::REFUSAL),
+            Self::Compiled(top) if all.touching(top.circuit().variables()).is_empty() => {
+                Ok(Exclusion::default())
+            }
+            Self::Network(_) | Self::Compiled(_) => Err(Exclusion::REFUSAL),
         }
     }
 
@@ -64,6 +67,7 @@ impl<'a> Problem<'a> {
                 .with_product_methods(PRODUCT_METHODS)
                 .assemble(top, assembly, meter),
             Self::Network(network) => NetworkEngine::new().assemble(network, assembly, meter),
+            Self::Compiled(top) => Ok(assembly.add_circuit(top.circuit(), meter)?),
         }
     }
 
@@ -167,13 +171,14 @@ impl<'a> Inputs<'a> {
     }
 
     /// The functions of the inputs whose probabilities add up to the problem's. A network has none.
-    pub(crate) fn terms(&self, meter: &mut Meter) -> Result<Vec<Functions>, Stop> {
+    pub(crate) fn terms(&self, meter: &mut Meter) -> Result<Vec<Functions>, Error> {
         match self.problem {
             Problem::Formula(formula) => {
                 let dnf = self.dense.as_ref().map_or(formula.dnf(), Dense::dnf);
                 Ok(vec![Functions::of_products(dnf, meter)?])
             }
-            Problem::Top(top) => top.terms(meter),
+            Problem::Top(top) => Ok(top.terms(meter)?),
+            Problem::Compiled(top) => Ok(vec![crate::compiled::function(top, meter)?]),
             Problem::Network(_) => Ok(Vec::new()),
         }
     }

@@ -1,5 +1,7 @@
 //! What is asked of a compiled circuit, against exact fractions and closed forms.
 
+#![allow(deprecated)] // The older names must keep working, and share their code with those in `ask`.
+
 use std::num::NonZeroUsize;
 
 use num_bigint::BigInt;

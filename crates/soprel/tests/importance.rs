@@ -1,5 +1,7 @@
 //! Importance where no small circuit exists, and that of groups and parameters, against solving again.
 
+#![allow(deprecated)] // The older names must keep working, and share their code with those in `ask`.
+
 use std::num::NonZeroUsize;
 
 use sop_core::support::hashing::scatter;

@@ -1,5 +1,7 @@
 //! What serde has stored must open in every later release. `stored.json` is never to be changed.
 
+#![allow(deprecated)] // The older names must keep working, and share their code with those in `ask`.
+
 use serde::{Deserialize, Serialize};
 use soprel::{
     Budget, Formula, Importance, Network, Probability, Solution, TreeEngine, Uncertainty,

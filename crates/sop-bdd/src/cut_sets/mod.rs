@@ -36,6 +36,14 @@ pub struct CutSets {
     drops_negation: bool,
 }
 
+/// Two are equal if they have the same graph, as the same question of the same model gives.
+impl PartialEq for CutSets {
+    fn eq(&self, other: &Self) -> bool {
+        let key = |own: &Self| (own.family.root, own.drops_negation);
+        key(self) == key(other) && self.family.splits == other.family.splits
+    }
+}
+
 /// The sets of [`CutSets::iter`].
 #[derive(Clone, Debug)]
 pub struct CutSetIter<'a> {

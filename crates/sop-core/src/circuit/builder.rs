@@ -4,7 +4,7 @@ use std::hash::BuildHasher;
 
 use hashbrown::{DefaultHashBuilder, HashTable};
 
-use super::{Circuit, Kind, Nodes, Wire, check::below};
+use super::{Circuit, NodeKind, Nodes, Wire, check::below};
 use crate::{Budget, Error, Lit, Meter, Stop};
 
 /// A product within a product is merged into it up to this length, and likewise a sum. The order
@@ -50,17 +50,17 @@ impl CircuitBuilder {
     pub fn literal(&mut self, literal: impl Into<Lit>) -> Wire {
         let literal = literal.into();
         self.pending.clear();
-        self.make(Kind::Variable(literal.var())).negated_if(literal.is_negative())
+        self.make(NodeKind::Variable(literal.var())).negated_if(literal.is_negative())
     }
 
     /// All of some independent parts.
     pub fn and(&mut self, parts: impl IntoIterator<Item = Wire>) -> Wire {
-        self.junction(Kind::And, Wire::TRUE, parts)
+        self.junction(NodeKind::And, Wire::TRUE, parts)
     }
 
     /// Any of some independent parts.
     pub fn or(&mut self, parts: impl IntoIterator<Item = Wire>) -> Wire {
-        self.junction(Kind::Or, Wire::FALSE, parts)
+        self.junction(NodeKind::Or, Wire::FALSE, parts)
     }
 
     /// Exactly one of two independent parts.
@@ -70,7 +70,7 @@ impl CircuitBuilder {
         self.pending.sort_unstable();
         let plain = match self.pending[..] {
             [Wire::TRUE, other] => !other,
-            _ => self.make(Kind::Xor),
+            _ => self.make(NodeKind::Xor),
         };
         plain.negated_if(is_negated)
     }
@@ -86,7 +86,7 @@ impl CircuitBuilder {
             1 => self.or(self.pending.clone()),
             _ if count > self.pending.len() => Wire::FALSE,
             _ if count == self.pending.len() => self.and(self.pending.clone()),
-            _ => self.make(Kind::AtLeast(count as u32)),
+            _ => self.make(NodeKind::AtLeast(count as u32)),
         }
     }
 
@@ -102,7 +102,7 @@ impl CircuitBuilder {
         } else if then == !otherwise {
             self.xor(condition, otherwise)
         } else {
-            self.make(Kind::Decision)
+            self.make(NodeKind::Decision)
         }
     }
 
@@ -115,7 +115,7 @@ impl CircuitBuilder {
     ) -> Wire {
         let mut count = 0;
         self.take(terms.into_iter().inspect(|_| count += 1).chain(others));
-        self.make(Kind::Partition(count as u32))
+        self.make(NodeKind::Partition(count as u32))
     }
 
     /// Like [`CircuitBuilder::and`], without merging products, which would multiply shared work.
@@ -126,7 +126,7 @@ impl CircuitBuilder {
             [Wire::FALSE, _] => Wire::FALSE,
             parts => {
                 self.take(parts);
-                self.make(Kind::And)
+                self.make(NodeKind::And)
             }
         }
     }
@@ -139,7 +139,7 @@ impl CircuitBuilder {
             [] => Wire::FALSE,
             [only] => only,
             [a, b] if a == !b => Wire::TRUE,
-            _ => self.make(Kind::Disjoint),
+            _ => self.make(NodeKind::Disjoint),
         }
     }
 
@@ -183,6 +183,20 @@ impl CircuitBuilder {
         Ok(Circuit { nodes: used, root: image(&images, root) })
     }
 
+    /// A copy of a circuit.
+    #[doc(hidden)]
+    pub fn import(&mut self, circuit: &Circuit, meter: &mut Meter) -> Result<Wire, Stop> {
+        let mut images = vec![Wire::TRUE];
+        let image = |images: &[Wire], wire: Wire| images[wire.node()].negated_if(wire.is_negated());
+        let _lease = meter.lease(2 * circuit.memory_size())?;
+        for (kind, parts) in circuit.nodes().skip(1) {
+            meter.tick(parts.len() + 1)?;
+            self.take(parts.iter().map(|&part| image(&images, part)));
+            images.push(self.make(kind));
+        }
+        Ok(image(&images, circuit.root))
+    }
+
     /// A copy of what one wire needs, in a time that follows the size of that alone.
     pub(crate) fn extract(&self, root: Wire, meter: &mut Meter) -> Result<Circuit, Stop> {
         if self.is_full {
@@ -203,7 +217,7 @@ impl CircuitBuilder {
 
     /// The literal that a wire is, if it is no more.
     pub(crate) fn as_literal(&self, wire: Wire) -> Option<Lit> {
-        let Kind::Variable(var) = self.nodes.kinds[wire.node()] else { return None };
+        let NodeKind::Variable(var) = self.nodes.kinds[wire.node()] else { return None };
         Some(if wire.is_negated() { var.negative() } else { var.positive() })
     }
 
@@ -214,7 +228,7 @@ impl CircuitBuilder {
 
     fn junction(
         &mut self,
-        kind: Kind,
+        kind: NodeKind,
         neutral: Wire,
         parts: impl IntoIterator<Item = Wire>,
     ) -> Wire {
@@ -250,7 +264,7 @@ impl CircuitBuilder {
     }
 
     /// The node of this kind with the pending parts.
-    fn make(&mut self, kind: Kind) -> Wire {
+    fn make(&mut self, kind: NodeKind) -> Wire {
         let Self { nodes, known, pending, .. } = self;
         let hash = self.hasher.hash_one((kind, &*pending)) as u32;
         let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);

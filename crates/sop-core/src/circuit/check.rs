@@ -2,7 +2,7 @@
 
 use hashbrown::HashSet;
 
-use super::{Circuit, Kind, Nodes, Wire};
+use super::{Circuit, NodeKind, Nodes, Wire};
 use crate::{Budget, Error, Meter, Stop};
 
 impl Circuit {
@@ -25,8 +25,14 @@ impl Circuit {
         let mut values = vec![None; self.size()];
         values[0] = Some(true);
         for (kind, parts) in self.nodes.iter() {
-            if matches!(kind, Kind::Partition(_) | Kind::Disjoint) {
-                check_partition(&self.nodes, parts, kind != Kind::Disjoint, &mut values, meter)?;
+            if matches!(kind, NodeKind::Partition(_) | NodeKind::Disjoint) {
+                check_partition(
+                    &self.nodes,
+                    parts,
+                    kind != NodeKind::Disjoint,
+                    &mut values,
+                    meter,
+                )?;
             }
         }
         Ok(())
@@ -35,7 +41,7 @@ impl Circuit {
 
 fn check_independence(nodes: &Nodes, meter: &mut Meter) -> Result<(), Error> {
     // Each variable has one node, so those can stand for the variables.
-    let variables = nodes.kinds.iter().filter(|kind| matches!(kind, Kind::Variable(_))).count();
+    let variables = nodes.kinds.iter().filter(|kind| matches!(kind, NodeKind::Variable(_))).count();
     let mut supports = vec![0_u64; nodes.len()];
     for block in 0..variables.div_ceil(64) {
         let mut number = 0;
@@ -47,8 +53,8 @@ fn check_independence(nodes: &Nodes, meter: &mut Meter) -> Result<(), Error> {
                 .map(of)
                 .fold((0, 0), |(all, shared), own| (all | own, shared | all & own));
             let fault = match kind {
-                Kind::Partition(_) | Kind::Disjoint => None,
-                Kind::Decision => (of(&parts[0]) & (of(&parts[1]) | of(&parts[2])) != 0)
+                NodeKind::Partition(_) | NodeKind::Disjoint => None,
+                NodeKind::Decision => (of(&parts[0]) & (of(&parts[1]) | of(&parts[2])) != 0)
                     .then_some("a decision's condition shares a variable with a branch"),
                 _ => (shared != 0).then_some("parts that must be independent share a variable"),
             };
@@ -56,7 +62,7 @@ fn check_independence(nodes: &Nodes, meter: &mut Meter) -> Result<(), Error> {
                 return Err(Error::InvalidArgument(fault));
             }
             supports[node] = all;
-            if let Kind::Variable(_) = kind {
+            if let NodeKind::Variable(_) = kind {
                 supports[node] = u64::from(number / 64 == block) << (number % 64);
                 number += 1;
             }
@@ -143,7 +149,7 @@ fn read(values: &[Option<bool>], wire: Wire) -> Option<bool> {
 }
 
 /// A node's value, if those of its parts that are known decide it.
-fn partial_value((kind, parts): (Kind, &[Wire]), values: &[Option<bool>]) -> Option<bool> {
+fn partial_value((kind, parts): (NodeKind, &[Wire]), values: &[Option<bool>]) -> Option<bool> {
     let of = |position: usize| read(values, parts[position]);
     let at_least = |count: usize, parts: &[Wire]| {
         let having =
@@ -152,13 +158,13 @@ fn partial_value((kind, parts): (Kind, &[Wire]), values: &[Option<bool>]) -> Opt
         (holds || parts.len() - having(false) < count).then_some(holds)
     };
     match kind {
-        Kind::True => Some(true),
-        Kind::Variable(_) => None,
-        Kind::And => at_least(parts.len(), parts),
-        Kind::Or | Kind::Disjoint => at_least(1, parts),
-        Kind::AtLeast(count) => at_least(count as usize, parts),
-        Kind::Partition(count) => at_least(1, &parts[..count as usize]),
-        Kind::Xor => Some(of(0)? != of(1)?),
-        Kind::Decision => of(if of(0)? { 1 } else { 2 }),
+        NodeKind::True => Some(true),
+        NodeKind::Variable(_) => None,
+        NodeKind::And => at_least(parts.len(), parts),
+        NodeKind::Or | NodeKind::Disjoint => at_least(1, parts),
+        NodeKind::AtLeast(count) => at_least(count as usize, parts),
+        NodeKind::Partition(count) => at_least(1, &parts[..count as usize]),
+        NodeKind::Xor => Some(of(0)? != of(1)?),
+        NodeKind::Decision => of(if of(0)? { 1 } else { 2 }),
     }
 }

@@ -1,6 +1,6 @@
 //! The nodes of a circuit as if-then-else choices, which is how the passes over it see them.
 
-use super::{Kind, Wire};
+use super::{NodeKind, Wire};
 
 /// A list of choices in the making.
 pub(super) trait Chooser {
@@ -14,20 +14,20 @@ pub(super) trait Chooser {
     /// A node as choices, unless it is a variable or a sum of disjoint parts.
     fn lower(
         &mut self,
-        kind: Kind,
+        kind: NodeKind,
         mut parts: impl Iterator<Item = Self::Function>,
     ) -> Option<Self::Function> {
         let (always, never) = (Self::ALWAYS, Self::not(Self::ALWAYS));
         Some(match kind {
-            Kind::True => always,
-            Kind::And => by_halves(parts.collect(), always, |a, b| self.choose([a, b, never])),
-            Kind::Or => by_halves(parts.collect(), never, |a, b| self.choose([a, always, b])),
-            Kind::Xor => {
+            NodeKind::True => always,
+            NodeKind::And => by_halves(parts.collect(), always, |a, b| self.choose([a, b, never])),
+            NodeKind::Or => by_halves(parts.collect(), never, |a, b| self.choose([a, always, b])),
+            NodeKind::Xor => {
                 let (a, b) = (parts.next()?, parts.next()?);
                 self.choose([a, Self::not(b), b])
             }
-            Kind::Decision => self.choose([parts.next()?, parts.next()?, parts.next()?]),
-            Kind::AtLeast(count) => {
+            NodeKind::Decision => self.choose([parts.next()?, parts.next()?, parts.next()?]),
+            NodeKind::AtLeast(count) => {
                 let mut reached = vec![never; count as usize + 1];
                 reached[0] = always;
                 for part in parts {
@@ -37,16 +37,16 @@ pub(super) trait Chooser {
                 }
                 reached[count as usize]
             }
-            Kind::Variable(_) | Kind::Partition(_) | Kind::Disjoint => return None,
+            NodeKind::Variable(_) | NodeKind::Partition(_) | NodeKind::Disjoint => return None,
         })
     }
 }
 
 /// At least as many as the choices of a node.
-pub(super) fn most_choices(kind: Kind, parts: &[Wire]) -> usize {
+pub(super) fn most_choices(kind: NodeKind, parts: &[Wire]) -> usize {
     match kind {
-        Kind::AtLeast(count) => parts.len() * count as usize,
-        Kind::Decision => 1,
+        NodeKind::AtLeast(count) => parts.len() * count as usize,
+        NodeKind::Decision => 1,
         _ => parts.len(),
     }
 }

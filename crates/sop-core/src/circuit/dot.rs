@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::{Circuit, Kind, Wire};
+use super::{Circuit, NodeKind, Wire};
 use crate::{Names, support::names::dot_label};
 
 impl Circuit {
@@ -19,22 +19,22 @@ impl Circuit {
         for (node, (kind, parts)) in self.nodes.iter().enumerate().skip(usize::from(!uses_constant))
         {
             let (shape, label) = match kind {
-                Kind::True => ("plain", "true".into()),
-                Kind::Variable(var) => ("ellipse", dot_label(var, names)),
-                Kind::And => ("box", "and".into()),
-                Kind::Or => ("box", "or".into()),
-                Kind::Xor => ("box", "xor".into()),
-                Kind::AtLeast(count) => ("box", format!("at least {count}")),
-                Kind::Decision => ("diamond", "if".into()),
-                Kind::Partition(_) | Kind::Disjoint => ("hexagon", "disjoint".into()),
+                NodeKind::True => ("plain", "true".into()),
+                NodeKind::Variable(var) => ("ellipse", dot_label(var, names)),
+                NodeKind::And => ("box", "and".into()),
+                NodeKind::Or => ("box", "or".into()),
+                NodeKind::Xor => ("box", "xor".into()),
+                NodeKind::AtLeast(count) => ("box", format!("at least {count}")),
+                NodeKind::Decision => ("diamond", "if".into()),
+                NodeKind::Partition(_) | NodeKind::Disjoint => ("hexagon", "disjoint".into()),
             };
             let id = format!("n{node}");
             // Writing to a string cannot fail.
             let _ = writeln!(dot, "  {id} [shape={shape}, label=\"{label}\"];");
             for (position, &part) in parts.iter().enumerate() {
                 let style = match kind {
-                    Kind::Decision => ["dotted", "solid", "dashed"][position],
-                    Kind::Partition(count) if position >= count as usize => "dashed",
+                    NodeKind::Decision => ["dotted", "solid", "dashed"][position],
+                    NodeKind::Partition(count) if position >= count as usize => "dashed",
                     _ => "solid",
                 };
                 write_edge(&mut dot, &id, part, style);

@@ -1,6 +1,6 @@
 //! The probability of a circuit. Both sides of every node are sums of products, so nothing cancels.
 
-use super::{Circuit, Kind, Wire};
+use super::{Circuit, NodeKind, Wire};
 use crate::{
     Budget, Error, Meter, Probabilities, Probability,
     support::precise::{ExtendedFloat, PreciseProbability},
@@ -41,21 +41,23 @@ impl Circuit {
             };
             let each = parts.iter().map(of);
             values.push(match kind {
-                Kind::True => PreciseProbability::constant(true),
-                Kind::Variable(var) => probabilities.require(var)?.into(),
-                Kind::And => each
+                NodeKind::True => PreciseProbability::constant(true),
+                NodeKind::Variable(var) => probabilities.require(var)?.into(),
+                NodeKind::And => each
                     .reduce(PreciseProbability::and)
                     .unwrap_or(PreciseProbability::constant(true)),
-                Kind::Or => each
+                NodeKind::Or => each
                     .reduce(PreciseProbability::or)
                     .unwrap_or(PreciseProbability::constant(false)),
-                Kind::Xor => of(&parts[0]).choose(!of(&parts[1]), of(&parts[1])),
-                Kind::Decision => of(&parts[0]).choose(of(&parts[1]), of(&parts[2])),
-                Kind::AtLeast(count) => PreciseProbability::at_least(count as usize, each, meter)?,
-                Kind::Disjoint => {
+                NodeKind::Xor => of(&parts[0]).choose(!of(&parts[1]), of(&parts[1])),
+                NodeKind::Decision => of(&parts[0]).choose(of(&parts[1]), of(&parts[2])),
+                NodeKind::AtLeast(count) => {
+                    PreciseProbability::at_least(count as usize, each, meter)?
+                }
+                NodeKind::Disjoint => {
                     PreciseProbability::from_masses(sum(parts), sum(parts).remainder())
                 }
-                Kind::Partition(count) => {
+                NodeKind::Partition(count) => {
                     let (terms, others) = parts.split_at(count as usize);
                     PreciseProbability::from_masses(sum(terms), sum(others))
                 }

@@ -11,6 +11,7 @@ use super::{
     lanes::{LANES, Packed},
     slopes::Differentiator,
     tape::Tape,
+    update::Memory,
 };
 use crate::{
     Budget, Error, Meter, Probability, Stop, Var,
@@ -51,8 +52,9 @@ pub struct Evaluator {
     /// The most roundings behind the result, and whether those are so few that plain `f64` is accurate enough.
     pub(super) roundings: u32,
     pub(super) is_shallow: bool,
-    plain: Vec<f64>,
-    precise: Vec<ExtendedFloat>,
+    pub(super) plain: Vec<f64>,
+    pub(super) precise: Vec<ExtendedFloat>,
+    pub(super) memory: Memory,
 }
 
 impl Evaluator {
@@ -70,6 +72,8 @@ impl Evaluator {
             meter.lease(tape.slot_count() * (size_of::<f64>() + size_of::<ExtendedFloat>()))?;
         let plain = vec![0.0; tape.slot_count()];
         let precise = Vec::with_capacity(tape.slot_count());
+        let mut memory = Memory::default();
+        memory.inputs.reserve(tape.variables.len());
         let roundings = tape.roundings(meter)?;
         let is_shallow = roundings <= MOST_ROUNDINGS;
         let differentiator =
@@ -82,6 +86,7 @@ impl Evaluator {
             is_shallow,
             plain,
             precise,
+            memory,
         })
     }
 
@@ -108,24 +113,22 @@ impl Evaluator {
     /// [`Error::MissingProbability`] if the slice is too short.
     pub fn probability(&mut self, inputs: &[Probability]) -> Result<Probability, Error> {
         self.check(inputs)?;
-        let Self { tape, plain, precise, .. } = self;
+        let Self { tape, plain, precise, memory, .. } = self;
+        memory.inputs.clear();
+        memory.inputs.extend(tape.variables.iter().map(|var| inputs[var.index()]));
+        memory.has_inputs = true;
         if self.is_shallow {
             plain[1] = 1.0;
-            for (sides, var) in plain[2..].chunks_exact_mut(2).zip(&tape.variables) {
-                (sides[0], sides[1]) =
-                    (inputs[var.index()].complement(), inputs[var.index()].value());
+            for (sides, input) in plain[2..].chunks_exact_mut(2).zip(&memory.inputs) {
+                (sides[0], sides[1]) = (input.complement(), input.value());
             }
             tape.run(0..tape.steps.len(), plain);
-            if let Some(found) = tape.if_accurate(
-                tape.outputs.0.map_or(0.0, |slot| plain[slot as usize]),
-                plain[tape.outputs.1 as usize],
-            ) {
+            if let Some(found) = tape.plain_result(plain) {
                 return Ok(found);
             }
         }
-        Tape::load(tape.variables.iter().map(|var| inputs[var.index()]), precise);
-        precise.resize(tape.slot_count(), ExtendedFloat::ZERO);
-        tape.run(0..tape.steps.len(), precise);
+        tape.run_precisely(&memory.inputs, precise);
+        memory.has_precise = true;
         rounded(tape.sides(precise))
     }
 
@@ -234,6 +237,18 @@ impl Evaluator {
 }
 
 impl Tape {
+    pub(super) fn plain_result(&self, values: &[f64]) -> Option<Probability> {
+        let fails = self.outputs.0.map_or(0.0, |slot| values[slot as usize]);
+        self.if_accurate(fails, values[self.outputs.1 as usize])
+    }
+
+    /// `inputs` has the variables' probabilities in order.
+    pub(super) fn run_precisely(&self, inputs: &[Probability], values: &mut Vec<ExtendedFloat>) {
+        Self::load(inputs.iter().copied(), values);
+        values.resize(self.slot_count(), ExtendedFloat::ZERO);
+        self.run(0..self.steps.len(), values);
+    }
+
     pub(super) fn if_accurate(&self, fails: f64, holds: f64) -> Option<Probability> {
         let fails =
             if self.outputs.0.is_some() { fails } else { (1.0 - holds) * f64::from(holds < 0.5) };

@@ -18,8 +18,11 @@ mod rates;
 #[cfg(feature = "rational")]
 mod rational;
 mod slopes;
+#[cfg(feature = "serde")]
+mod stored;
 mod tape;
 mod text;
+mod update;
 
 use std::ops::Not;
 
@@ -58,32 +61,41 @@ pub struct Circuit {
     root: Wire,
 }
 
-/// A function within one [`CircuitBuilder`]; `!` negates it.
+/// A function within one [`Circuit`] or [`CircuitBuilder`]: a node, or its negation.
+///
+/// `!` negates it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Wire(u32);
 
+/// What a node of a [`Circuit`] computes from its parts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Kind {
+#[non_exhaustive]
+pub enum NodeKind {
+    /// The constant, which is node 0 and has no parts.
     True,
+    /// A variable, which has one node and no parts.
     Variable(Var),
-    /// These four have independent parts.
+    /// All of its independent parts hold.
     And,
+    /// Some of its independent parts holds.
     Or,
+    /// One of its two independent parts holds, and not both.
     Xor,
+    /// At least so many of its independent parts hold.
     AtLeast(u32),
-    /// A condition, and the functions for when it holds and when it does not.
+    /// Its parts are a condition, and the functions for when that holds and when it does not.
     Decision,
-    /// Exactly one of the parts holds. The node is true if that is among the first so many.
+    /// Exactly one of its parts holds. The node is true if that is among the first so many.
     Partition(u32),
-    /// At most one of the parts holds. Its complement is only a remainder, so it stands under a
-    /// partition, which never asks for that, or else at the root.
+    /// At most one of its parts holds, and its probability is their sum. Its complement is only a remainder, so it
+    /// stands under a partition, which never asks for that, or else at the root.
     Disjoint,
 }
 
 /// Parts come before the nodes that use them. Node 0 is the constant.
 #[derive(Clone, Debug, PartialEq, Eq)]
 struct Nodes {
-    kinds: Vec<Kind>,
+    kinds: Vec<NodeKind>,
     /// Where each node's parts begin, and last their total.
     starts: Vec<u32>,
     parts: Vec<Wire>,
@@ -95,13 +107,39 @@ impl Circuit {
         self.nodes.len()
     }
 
+    /// Each node with its parts, which all come before it. So one pass gives every node a value:
+    ///
+    /// ```
+    /// use sop_core::{Budget, CircuitBuilder, Var};
+    ///
+    /// let mut builder = CircuitBuilder::new();
+    /// let parts = [builder.literal(Var::new(0)?), builder.literal(Var::new(1)?)];
+    /// let both = builder.and(parts);
+    /// let circuit = builder.finish(both, &Budget::new())?;
+    ///
+    /// let mut depths: Vec<usize> = Vec::new();
+    /// for (_kind, parts) in circuit.nodes() {
+    ///     depths.push(parts.iter().map(|part| depths[part.node()] + 1).max().unwrap_or(0));
+    /// }
+    /// assert_eq!(depths[circuit.root().node()], 1);
+    /// # Ok::<(), sop_core::Error>(())
+    /// ```
+    pub fn nodes(&self) -> impl ExactSizeIterator<Item = (NodeKind, &[Wire])> {
+        self.nodes.iter()
+    }
+
+    /// The function itself.
+    pub fn root(&self) -> Wire {
+        self.root
+    }
+
     /// The variables that occur in it, in order.
     pub fn variables(&self) -> Vec<Var> {
         let mut variables: Vec<Var> = self
             .nodes
             .kinds
             .iter()
-            .filter_map(|kind| if let Kind::Variable(var) = kind { Some(*var) } else { None })
+            .filter_map(|kind| if let NodeKind::Variable(var) = kind { Some(*var) } else { None })
             .collect();
         variables.sort_unstable();
         variables
@@ -130,13 +168,15 @@ impl Wire {
         Self((node as u32) << 1)
     }
 
+    /// The position of its node among a circuit's [nodes](Circuit::nodes).
     #[inline]
-    fn node(self) -> usize {
+    pub fn node(self) -> usize {
         (self.0 >> 1) as usize
     }
 
+    /// Whether it is the negation of that node.
     #[inline]
-    fn is_negated(self) -> bool {
+    pub fn is_negated(self) -> bool {
         self.0 & 1 == 1
     }
 
@@ -157,7 +197,7 @@ impl Not for Wire {
 
 impl Nodes {
     fn new() -> Self {
-        Self { kinds: vec![Kind::True], starts: vec![0, 0], parts: Vec::new() }
+        Self { kinds: vec![NodeKind::True], starts: vec![0, 0], parts: Vec::new() }
     }
 
     fn len(&self) -> usize {
@@ -165,15 +205,15 @@ impl Nodes {
     }
 
     #[inline]
-    fn get(&self, node: usize) -> (Kind, &[Wire]) {
+    fn get(&self, node: usize) -> (NodeKind, &[Wire]) {
         (self.kinds[node], &self.parts[self.starts[node] as usize..self.starts[node + 1] as usize])
     }
 
-    fn iter(&self) -> impl Iterator<Item = (Kind, &[Wire])> {
+    fn iter(&self) -> impl ExactSizeIterator<Item = (NodeKind, &[Wire])> {
         (0..self.len()).map(|node| self.get(node))
     }
 
-    fn push(&mut self, kind: Kind, parts: impl IntoIterator<Item = Wire>) -> Wire {
+    fn push(&mut self, kind: NodeKind, parts: impl IntoIterator<Item = Wire>) -> Wire {
         self.kinds.push(kind);
         self.parts.extend(parts);
         self.starts.push(self.parts.len() as u32);

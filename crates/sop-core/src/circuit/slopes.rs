@@ -7,7 +7,7 @@
 use std::array;
 
 use super::{
-    Circuit, Kind, Wire,
+    Circuit, NodeKind, Wire,
     choices::{Chooser, most_choices},
 };
 use crate::{
@@ -89,7 +89,7 @@ impl Differentiator {
         for (kind, parts) in circuit.nodes.iter() {
             meter.tick(1 + most_choices(kind, parts))?;
             let image = match kind {
-                Kind::Variable(var) => {
+                NodeKind::Variable(var) => {
                     Some(Wire::to(1 + variables.partition_point(|&own| own < var)))
                 }
                 _ => made.lower(kind, parts.iter().map(|&part| read(&images, part))),

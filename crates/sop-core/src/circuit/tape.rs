@@ -4,7 +4,7 @@
 use std::ops::{Add, Mul, Range};
 
 use super::{
-    Circuit, Kind, Wire,
+    Circuit, NodeKind, Wire,
     choices::{Chooser, by_halves, most_choices},
 };
 use crate::{Lease, Meter, Stop, Var};
@@ -44,8 +44,8 @@ impl Tape {
         let mut lacks_complement = Vec::with_capacity(circuit.size());
         for (kind, parts) in circuit.nodes.iter() {
             lacks_complement.push(match kind {
-                Kind::Disjoint => true,
-                Kind::Partition(_) => false,
+                NodeKind::Disjoint => true,
+                NodeKind::Partition(_) => false,
                 _ => parts.iter().any(|part| lacks_complement[part.node()]),
             });
             meter.tick(1 + parts.len() + most_choices(kind, parts))?;
@@ -53,12 +53,12 @@ impl Tape {
             let of = |position: usize| read(&sides, parts[position]);
             sides.push(match (tape.lower(kind, (0..parts.len()).map(of)), kind) {
                 (Some(lowered), _) => lowered,
-                (None, Kind::Variable(var)) => {
+                (None, NodeKind::Variable(var)) => {
                     let position = tape.variables.partition_point(|&other| other < var);
                     Self::slots_of(position).map(|slot| slot as Slot)
                 }
                 (None, _) => {
-                    let count = if let Kind::Partition(count) = kind {
+                    let count = if let NodeKind::Partition(count) = kind {
                         count as usize
                     } else {
                         parts.len()

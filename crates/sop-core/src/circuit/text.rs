@@ -3,7 +3,7 @@
 
 use std::{fmt::Write, iter::FusedIterator};
 
-use super::{Circuit, Kind, Nodes, Wire};
+use super::{Circuit, NodeKind, Nodes, Wire};
 use crate::{Budget, Meter, Names, Stop, support::names::write_literal};
 
 /// The disjoint summands of [`Circuit::summands`]. If the budget ends the work, the last item is an
@@ -67,15 +67,15 @@ impl Circuit {
 fn cases(nodes: &Nodes, wire: Wire) -> Option<Vec<Case>> {
     let signed = |part: Wire| part.negated_if(wire.is_negated());
     let mut cases = match nodes.get(wire.node()) {
-        (Kind::Decision, parts) => {
+        (NodeKind::Decision, parts) => {
             vec![(parts[0], signed(parts[1])), (!parts[0], signed(parts[2]))]
         }
-        (Kind::Partition(count), parts) => {
+        (NodeKind::Partition(count), parts) => {
             let (terms, others) = parts.split_at(count as usize);
             let chosen = if wire.is_negated() { others } else { terms };
             chosen.iter().map(|&part| (Wire::TRUE, part)).collect()
         }
-        (Kind::Disjoint, parts) if !wire.is_negated() => {
+        (NodeKind::Disjoint, parts) if !wire.is_negated() => {
             parts.iter().map(|&part| (Wire::TRUE, part)).collect()
         }
         _ => return None,
@@ -121,10 +121,10 @@ fn pieces(nodes: &Nodes, wire: Wire, place: Place) -> Vec<Piece> {
     let parts = parts.iter().copied();
     let mut sign = if wire.is_negated() { "~" } else { "" };
     let (inner, needs_parentheses) = match kind {
-        Kind::And => (joined(parts, "*", Place::Product), place == Place::Xor),
-        Kind::Or | Kind::Disjoint => (joined(parts, " + ", Place::Sum), place > Place::Sum),
-        Kind::Xor => (joined(parts, " ^ ", Place::Xor), true),
-        Kind::AtLeast(count) => {
+        NodeKind::And => (joined(parts, "*", Place::Product), place == Place::Xor),
+        NodeKind::Or | NodeKind::Disjoint => (joined(parts, " + ", Place::Sum), place > Place::Sum),
+        NodeKind::Xor => (joined(parts, " ^ ", Place::Xor), true),
+        NodeKind::AtLeast(count) => {
             let head = [sign, "atleast("].map(Piece::Text).into_iter();
             let head = head.chain([Piece::Number(count), Piece::Text(", ")]);
             return head.chain(joined(parts, ", ", Place::Sum)).chain([Piece::Text(")")]).collect();
@@ -173,10 +173,10 @@ impl Summands<'_> {
                 Piece::Text(piece) => text.write_str(piece),
                 Piece::Number(number) => write!(text, "{number}"),
                 Piece::Function(wire, place) => match self.nodes.kinds[wire.node()] {
-                    Kind::Variable(var) if wire.is_negated() => {
+                    NodeKind::Variable(var) if wire.is_negated() => {
                         write_literal(&mut text, var.negative(), self.names)
                     }
-                    Kind::Variable(var) => write_literal(&mut text, var.positive(), self.names),
+                    NodeKind::Variable(var) => write_literal(&mut text, var.positive(), self.names),
                     _ => {
                         lease.resize(text.len() + size_of_val(&pending[..]))?;
                         pending.extend(pieces(self.nodes, wire, place).into_iter().rev());

@@ -17,7 +17,7 @@ pub(super) fn interval(hits: u64, trials: u64, risk: f64) -> Bounds {
         return Bounds::new(!of_misses.upper(), !of_misses.lower()).unwrap_or(Bounds::TRIVIAL);
     }
     let share = hits as f64 / trials as f64;
-    let most_entropy = (2.0 / risk).ln() / trials as f64 * (1.0 + MARGIN);
+    let most_entropy = libm::log(2.0 / risk) / trials as f64 * (1.0 + MARGIN);
     let end = |mut outside: f64| {
         let mut inside = share;
         for _ in 0..HALVINGS {
@@ -33,8 +33,8 @@ pub(super) fn interval(hits: u64, trials: u64, risk: f64) -> Bounds {
 /// `share` is at most a half.
 fn entropy(share: f64, probability: f64) -> f64 {
     let of_hits =
-        if share > 0.0 { share * ((share - probability) / probability).ln_1p() } else { 0.0 };
-    of_hits + (1.0 - share) * ((probability - share) / (1.0 - probability)).ln_1p()
+        if share > 0.0 { share * libm::log1p((share - probability) / probability) } else { 0.0 };
+    of_hits + (1.0 - share) * libm::log1p((probability - share) / (1.0 - probability))
 }
 
 #[cfg(test)]

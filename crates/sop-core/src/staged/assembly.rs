@@ -68,6 +68,13 @@ impl Assembly {
         Ok(wire)
     }
 
+    /// The same for a circuit over the variables themselves.
+    pub fn add_circuit(&mut self, circuit: &Circuit, meter: &mut Meter) -> Result<Wire, Stop> {
+        let wire = self.builder.import(circuit, meter)?;
+        self.lease.resize(self.builder.memory_size())?;
+        Ok(wire)
+    }
+
     /// The same for a function that has no circuit. The assembly takes stages.
     pub fn add_stage(
         &mut self,

@@ -3,10 +3,13 @@
 
 mod probabilities;
 
+use std::borrow::Cow;
+
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de::Error as _};
 
 use crate::{
-    Bounds, Dnf, Error, Formula, Lit, Names, Probabilities, Probability, Solution, Stop, Var,
+    Bounds, Compiled, CompiledModel, Dnf, Error, Formula, Lit, Names, Probabilities, Probability,
+    Solution, Stop, Traits, Var,
 };
 
 /// Implements both traits by way of a plain form.
@@ -105,6 +108,49 @@ stored_as!(
     },
     |form| Formula::from_parts(form.products, form.names, form.probabilities)
 );
+
+/// Its first field tells it from other JSON, and has its version.
+#[derive(Serialize, Deserialize)]
+struct CompiledForm<'a> {
+    soprel_circuits: u32,
+    names: Cow<'a, Names>,
+    probabilities: Cow<'a, Probabilities>,
+    /// The variables whose probabilities are the values of expressions that can vary.
+    varying: Vec<Var>,
+    traits: Cow<'a, Traits>,
+    tops: Cow<'a, [Compiled]>,
+}
+
+const COMPILED_VERSION: u32 = 1;
+
+impl Serialize for CompiledModel {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let variables = self.probabilities.iter().map(|(var, _)| var);
+        let form = CompiledForm {
+            soprel_circuits: COMPILED_VERSION,
+            names: Cow::Borrowed(&self.names),
+            probabilities: Cow::Borrowed(&self.probabilities),
+            varying: variables.filter(|&var| self.probabilities.is_derived(var)).collect(),
+            traits: Cow::Borrowed(&self.traits),
+            tops: Cow::Borrowed(&self.tops),
+        };
+        form.serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for CompiledModel {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let CompiledForm { soprel_circuits, names, probabilities, varying, traits, tops } =
+            CompiledForm::deserialize(deserializer)?;
+        if soprel_circuits != COMPILED_VERSION {
+            return Err(D::Error::custom("a later release of soprel wrote these circuits"));
+        }
+        let mut probabilities = probabilities.into_owned();
+        varying.into_iter().for_each(|var| probabilities.mark_as_derived(var));
+        Self::new(names.into_owned(), probabilities, traits.into_owned(), tops.into_owned())
+            .map_err(D::Error::custom)
+    }
+}
 
 #[derive(Serialize, Deserialize)]
 struct BoundsForm {

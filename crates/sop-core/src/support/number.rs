@@ -117,7 +117,7 @@ impl Number {
     }
 
     pub fn exp(exponent: f64) -> Self {
-        Self { value: exponent.exp(), complement: -exponent.exp_m1() }
+        Self { value: libm::exp(exponent), complement: -libm::expm1(exponent) }
     }
 
     /// That something of this hazard has happened.
@@ -139,7 +139,11 @@ impl Number {
     }
 
     pub fn ln(self) -> f64 {
-        if self.complement.abs() < 0.5 { (-self.complement).ln_1p() } else { self.value.ln() }
+        if self.complement.abs() < 0.5 {
+            libm::log1p(-self.complement)
+        } else {
+            libm::log(self.value)
+        }
     }
 
     /// Numbers that differ only in digits that the other side holds are told apart too.

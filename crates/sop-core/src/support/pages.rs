@@ -1,4 +1,4 @@
-//! Memory for large tables. `docs/performance.md` has the worth of the `unsafe` code.
+//! Memory for large tables. `docs/measurements.md` has the worth of the `unsafe` code.
 //!
 //! A table that is read at random misses the processor's cache of page addresses at nearly every step, and each
 //! small page costs a fault when it is first written. Most Linux systems give huge pages only on request.

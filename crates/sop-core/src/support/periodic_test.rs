@@ -191,9 +191,9 @@ fn by_hazard(hazard: f64) -> Number {
         let high = pair(120.0, 720.0) + square * pair(5040.0, 40320.0);
         (hazard * (low + square * square * high)).into()
     } else if hazard < LN_2 {
-        (-(-hazard).exp_m1()).into()
+        (-libm::expm1(-hazard)).into()
     } else {
-        Number::from((-hazard).exp().max(Number::LEAST)).flipped()
+        Number::from(libm::exp(-hazard).max(Number::LEAST)).flipped()
     }
 }
 
@@ -208,7 +208,7 @@ impl Component {
             let still_works = repair * (fails.complement - is_repaired.complement);
             (scale * still_works, scale * (repair * fails.value - failure * is_repaired.value))
         } else {
-            let decay = (-failure.min(repair)).exp() * mean_decay((failure - repair).abs());
+            let decay = libm::exp(-failure.min(repair)) * mean_decay((failure - repair).abs());
             (repair * decay, both_in_turn(failure, repair))
         };
         let bad = self.restarts_badly;
@@ -250,14 +250,14 @@ impl Component {
 
 /// (1 - exp(-x)) / x.
 fn mean_decay(x: f64) -> f64 {
-    if x == 0.0 { 1.0 } else { -(-x).exp_m1() / x }
+    if x == 0.0 { 1.0 } else { -libm::expm1(-x) / x }
 }
 
 /// That two waits of these hazards both end in time, one after the other.
 fn both_in_turn(first: f64, second: f64) -> f64 {
     let (a, b) = (first.min(second), first.max(second));
     if b >= 1.0 {
-        return a * (mean_decay(a) - (-a).exp() * mean_decay(b - a));
+        return a * (mean_decay(a) - libm::exp(-a) * mean_decay(b - a));
     }
     // The closed form cancels here. The series is over the sums of all a^i b^(n-i).
     let (mut sum, mut of_degree, mut power_of_a, mut coefficient) = (0.0, 1.0, 1.0, 0.5);

@@ -16,7 +16,7 @@ pub const LEAST_IN_F64: f64 = 1e-250;
 const STEP: f64 = f64::from_bits((1023 - 300) << 52);
 
 /// A number from 0 to about 1, to about 30 digits and at any magnitude.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ExtendedFloat {
     // (`high` + `low`) * `STEP`^`steps`, with `high` in [`STEP`, 1] up to rounding, or zero.
     high: f64,

@@ -1,4 +1,4 @@
-//! Running a loop with the processor's widest vectors. `docs/performance.md` has the worth of the
+//! Running a loop with the processor's widest vectors. `docs/measurements.md` has the worth of the
 //! `unsafe` code.
 
 /// An instruction set that this processor has: only `available` makes one.

@@ -1,4 +1,4 @@
-//! AVX2 and AVX-512. `docs/performance.md` has the worth of this `unsafe` code.
+//! AVX2 and AVX-512. `docs/measurements.md` has the worth of this `unsafe` code.
 //!
 //! Every use rests on one fact: [`Avx2`] and [`Avx512`] have a private field, so a value exists only
 //! if `detect` has found on this processor every feature that the functions here are compiled for.

@@ -25,7 +25,7 @@ const CANDIDATES: (f64, f64) = (6.0, 48.0);
 const TINY_TABLE: usize = 12;
 
 /// Thresholds, which tests shrink so that the rare paths run on tiny inputs.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Tuning {
     /// A plan of this cost is carried out without looking for a signal to condition on.
     cheap: f64,

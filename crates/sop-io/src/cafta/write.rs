@@ -1,11 +1,11 @@
 //! Writing a [flattened](Model::flattened) model as an `.ftp` file.
 
-use std::collections::{HashMap, HashSet};
-
-use sop_tree::{
-    Logic, Model,
-    support::{Body, Connective, LogicItem},
+use std::{
+    borrow::Cow,
+    collections::{HashMap, HashSet},
 };
+
+use sop_tree::{Connective, Entry, Kind, LogicNode, Model};
 
 use super::{KEYWORDS, NEGATIONS, NO_VALUE};
 use crate::{
@@ -33,7 +33,7 @@ struct File<'a> {
     gates: String,
     /// Names in capitals, since CAFTA may take no account of case.
     taken: HashSet<String>,
-    spellings: HashMap<&'a str, String>,
+    spellings: HashMap<Cow<'a, str>, String>,
     /// How many names have been made up.
     made_up: usize,
     /// The event that stands for true, once one is needed.
@@ -52,24 +52,23 @@ fn is_allowed(name: &str) -> bool {
 pub(crate) fn write(model: &Model) -> (String, Option<String>) {
     let mut file = File::default();
     let warning = file.spell_names(model);
-    let initiators: HashSet<&str> =
-        model.definitions.iter().filter_map(|own| own.body.initiator_event()).collect();
+    let initiators: HashSet<&str> = model.entries().filter_map(Entry::initiator).collect();
     let mut events = String::new();
-    for definition in &model.definitions {
-        let name = file.spellings[&*definition.name].clone();
-        match &definition.body {
-            Body::Gate(formula) => file.add_formula(&name, formula),
-            Body::BasicEvent(value) => {
+    for entry in model.entries() {
+        let name = file.spellings[&entry.name()].clone();
+        match entry.logic() {
+            Some(formula) => file.add_formula(&name, formula.root()),
+            None if entry.kind() == Kind::BasicEvent => {
                 let value =
-                    number_text(value.as_ref().and_then(as_constant).unwrap_or(NO_VALUE.into()));
-                let flag = if initiators.contains(&*definition.name) { " I" } else { "" };
+                    number_text(entry.value().and_then(as_constant).unwrap_or(NO_VALUE.into()));
+                let flag = if initiators.contains(&*entry.name()) { " I" } else { "" };
                 events += &format!("{INDENT}{value} {name}{flag}\n");
             }
             _ => {}
         }
     }
     events.extend(file.certain.map(|name| format!("{INDENT}1 {name}\n")));
-    let tops: Vec<&str> = model.tops.iter().map(|(name, _)| &*file.spellings[&**name]).collect();
+    let tops: Vec<&str> = model.named_tops().map(|name| &*file.spellings[name]).collect();
     let (gates, tops) = (file.gates, tops.join(" "));
     (
         format!("**CHAR32\n{gates}ENDTREE\nPROCESS {tops}\nIMPORT\n{events}LIMIT {LIMIT}\n*XEQ\n"),
@@ -80,19 +79,16 @@ pub(crate) fn write(model: &Model) -> (String, Option<String>) {
 impl<'a> File<'a> {
     fn spell_names(&mut self, model: &'a Model) -> Option<String> {
         let mut refused = Vec::new();
-        for definition in
-            model.definitions.iter().filter(|own| own.body.initiator_event().is_none())
-        {
-            let name = &*definition.name;
-            if is_allowed(name) && self.taken.insert(name.to_uppercase()) {
-                self.spellings.insert(name, name.to_owned());
+        for name in model.entries().filter(|own| own.initiator().is_none()).map(Entry::name) {
+            if is_allowed(&name) && self.taken.insert(name.to_uppercase()) {
+                self.spellings.insert(name.clone(), name.into_owned());
             } else {
                 refused.push(name);
             }
         }
-        for &name in &refused {
+        for name in &refused {
             let replacement = self.fresh(name);
-            self.spellings.insert(name, replacement);
+            self.spellings.insert(name.clone(), replacement);
         }
         let first = refused.first()?;
         let names = and_others(first, refused.len());
@@ -115,27 +111,24 @@ impl<'a> File<'a> {
         }
     }
 
-    fn add_formula(&mut self, name: &str, Logic(formula): &Logic) {
+    fn add_formula(&mut self, name: &str, formula: LogicNode<'_>) {
         let mut inputs = Vec::new();
-        for part in formula.parts(0) {
-            let is_negated = formula.end(part) > part + 1;
-            inputs.push(match formula.item(formula.end(part) - 1) {
-                LogicItem::Event(event, _) => {
-                    Literal { name: self.spellings[&**event].clone(), is_negated }
-                }
-                constant => {
-                    let name = self.certain.take().unwrap_or_else(|| self.fresh("TRUE"));
-                    self.certain = Some(name.clone());
-                    Literal { name, is_negated: *constant == LogicItem::Constant(false) }
-                }
+        for part in formula.arguments() {
+            // In a flattened model, only a negation stands between a gate and its events.
+            let negated = part.arguments().next();
+            let leaf = negated.unwrap_or(part);
+            inputs.push(if let Some(event) = leaf.event() {
+                Literal { name: self.spellings[event].clone(), is_negated: negated.is_some() }
+            } else {
+                let name = self.certain.take().unwrap_or_else(|| self.fresh("TRUE"));
+                self.certain = Some(name.clone());
+                Literal { name, is_negated: leaf.constant() == Some(false) }
             });
         }
-        match formula.item(0) {
-            LogicItem::Connective(Connective::Or) => self.add_gate(name, "+", &inputs),
-            LogicItem::Connective(Connective::AtLeast(least)) => {
-                self.add_gate(name, &least.to_string(), &inputs)
-            }
-            LogicItem::Connective(Connective::Xor) => {
+        match formula.connective() {
+            Some(Connective::Or) => self.add_gate(name, "+", &inputs),
+            Some(Connective::AtLeast(least)) => self.add_gate(name, &least.to_string(), &inputs),
+            Some(Connective::Xor) => {
                 let odd = inputs.into_iter().reduce(|a, b| self.either_but_not_both(name, a, b));
                 self.add_gate(name, "+", odd.as_slice());
             }

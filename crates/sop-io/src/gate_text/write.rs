@@ -2,36 +2,34 @@
 
 use std::collections::HashSet;
 
-use sop_tree::{
-    Logic, Model, Operation,
-    support::{Body, Connective, Definition, LogicItem, Prefix},
-};
+use sop_tree::{Connective, Entry, Kind, LogicNode, Model, Operation};
 
 use super::{formulas::DEEPEST, names::spelled};
 use crate::models::laws::{as_constant, as_law, number_text};
 
 /// The text, unless the model has something that only its [flattened](Model::flattened) form could hold.
 pub(crate) fn write(model: &Model) -> Option<String> {
-    let initiators: HashSet<&str> =
-        model.definitions.iter().filter_map(|own| own.body.initiator_event()).collect();
-    let mut text: String = model.name.iter().map(|name| format!("{}\n\n", spelled(name))).collect();
+    let initiators: HashSet<&str> = model.entries().filter_map(Entry::initiator).collect();
+    let mut text: String =
+        model.name().iter().map(|name| format!("{}\n\n", spelled(name))).collect();
     // With several fault trees, a gate that another one uses is still a top.
-    if model.containers.len() > 1 && model.tops.is_empty() {
+    if model.containers.len() > 1 && model.named_tops().len() == 0 {
         return None;
     }
-    text.extend(model.tops.iter().map(|(top, _)| format!("top({})\n", spelled(top))));
+    text.extend(model.named_tops().map(|top| format!("top({})\n", spelled(top))));
     let mut values = String::from("\n");
-    for Definition { name, body, is_private, .. } in &model.definitions {
-        let own = spelled(name);
-        let is_initiator = initiators.contains(&**name);
-        match body {
-            _ if *is_private => return None,
-            Body::Gate(Logic(formula)) => {
-                text += &format!("{own} := {}\n", formula_text(formula, 0, 0)?)
+    for entry in model.entries() {
+        let name = entry.name();
+        let own = spelled(&name);
+        let is_initiator = initiators.contains(&*name);
+        match (entry.kind(), entry.value()) {
+            _ if entry.is_private() => return None,
+            (Kind::Gate, _) => {
+                text += &format!("{own} := {}\n", formula_text(entry.logic()?.root(), 0)?)
             }
-            Body::HouseEvent(value) => values += &format!("s({own}) = {value}\n"),
-            Body::BasicEvent(None) => {}
-            Body::BasicEvent(Some(value)) => {
+            (Kind::HouseEvent, _) => values += &format!("s({own}) = {}\n", entry.state()?),
+            (Kind::BasicEvent, None) => {}
+            (Kind::BasicEvent, Some(value)) => {
                 values += &match (as_constant(value), as_law(value)) {
                     (Some(number), _) if is_initiator => {
                         format!("frequency({own}) = {}\n", number_text(number))
@@ -43,8 +41,8 @@ pub(crate) fn write(model: &Model) -> Option<String> {
                     _ => return None,
                 }
             }
-            Body::InitiatingEvent { event_tree: None, .. }
-                if body.initiator_event() == Some(name) => {}
+            (Kind::InitiatingEvent, _)
+                if entry.event_tree().is_none() && entry.initiator() == Some(&name) => {}
             _ => return None,
         }
     }
@@ -52,17 +50,15 @@ pub(crate) fn write(model: &Model) -> Option<String> {
 }
 
 /// An operator within another stands in parentheses.
-fn formula_text(formula: &Prefix<LogicItem>, position: usize, depth: usize) -> Option<String> {
-    let connective = match formula.item(position) {
-        LogicItem::Constant(value) => return Some(value.to_string()),
-        LogicItem::Event(name, _) => return Some(spelled(name).into_owned()),
-        _ if 2 * depth >= DEEPEST => return None,
-        LogicItem::Connective(connective) => *connective,
-    };
-    let parts: Vec<String> = formula
-        .parts(position)
-        .map(|part| formula_text(formula, part, depth + 1))
-        .collect::<Option<_>>()?;
+fn formula_text(formula: LogicNode<'_>, depth: usize) -> Option<String> {
+    if let Some(value) = formula.constant() {
+        return Some(value.to_string());
+    } else if let Some(name) = formula.event() {
+        return Some(spelled(name).into_owned());
+    }
+    let connective = formula.connective().filter(|_| 2 * depth < DEEPEST)?;
+    let parts: Vec<String> =
+        formula.arguments().map(|part| formula_text(part, depth + 1)).collect::<Option<_>>()?;
     let joined = |sign: &str| {
         if depth > 0 && parts.len() > 1 {
             format!("({})", parts.join(sign))

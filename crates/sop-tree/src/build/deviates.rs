@@ -49,24 +49,25 @@ impl Draws {
     }
 
     fn normal(&mut self) -> f64 {
-        (-2.0 * self.uniform().ln()).sqrt() * (TAU * self.uniform()).cos()
+        (-2.0 * libm::log(self.uniform())).sqrt() * libm::cos(TAU * self.uniform())
     }
 
     /// The logarithm of a gamma deviate, by Marsaglia and Tsang's method. Small shapes would underflow.
     fn ln_gamma(&mut self, shape: f64) -> f64 {
         let (boost, d) = if shape < 1.0 {
-            (self.uniform().ln() / shape, shape + 2.0 / 3.0)
+            (libm::log(self.uniform()) / shape, shape + 2.0 / 3.0)
         } else {
             (0.0, shape - 1.0 / 3.0)
         };
         loop {
             let normal = self.normal();
             let step = normal / (9.0 * d).sqrt();
-            let ln_cube = 3.0 * step.ln_1p();
+            let ln_cube = 3.0 * libm::log1p(step);
             if step > -1.0
-                && self.uniform().ln() < normal * normal / 2.0 + d * (ln_cube - ln_cube.exp_m1())
+                && libm::log(self.uniform())
+                    < normal * normal / 2.0 + d * (ln_cube - libm::expm1(ln_cube))
             {
-                return d.ln() + ln_cube + boost;
+                return libm::log(d) + ln_cube + boost;
             }
         }
     }
@@ -97,13 +98,16 @@ impl Draws {
                 if self.level.0 != value(2) {
                     self.level = (value(2), quantile(value(2)));
                 }
-                let deviation = value(1).ln() / self.level.1;
-                (value(0) * (deviation * (self.normal() - deviation / 2.0)).exp()).into()
+                let deviation = libm::log(value(1)) / self.level.1;
+                (value(0) * libm::exp(deviation * (self.normal() - deviation / 2.0))).into()
             }
-            Operation::GammaDeviate => (self.ln_gamma(value(0)).exp() * value(1)).into(),
+            Operation::GammaDeviate => (libm::exp(self.ln_gamma(value(0))) * value(1)).into(),
             Operation::BetaDeviate => {
                 let odds = self.ln_gamma(value(0)) - self.ln_gamma(value(1));
-                Number { value: 1.0 / (1.0 + (-odds).exp()), complement: 1.0 / (1.0 + odds.exp()) }
+                Number {
+                    value: 1.0 / (1.0 + libm::exp(-odds)),
+                    complement: 1.0 / (1.0 + libm::exp(odds)),
+                }
             }
             Operation::Histogram => {
                 let last = arguments.len() - 2;

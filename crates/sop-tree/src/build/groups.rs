@@ -7,7 +7,7 @@ use sop_core::{Var, support::collections::var_at};
 use super::variables::Variables;
 use crate::{Model, graph::Ref, model::Body};
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Groups {
     /// Each gate that a top uses, once for each of its flavours.
     pub(crate) gates: Vec<(String, Ref)>,

@@ -22,7 +22,7 @@ fn erlang(mean: f64, stages: u32) -> Number {
     }
     let is_early = mean < f64::from(stages);
     let mut count = if is_early { stages } else { stages - 1 };
-    let damping = (-mean / f64::from(count)).exp();
+    let damping = libm::exp(-mean / f64::from(count));
     let mut term: f64 = (1..=count).map(|own| mean / f64::from(own) * damping).product();
     let mut sum = 0.0;
     while sum + term > sum {
@@ -61,7 +61,7 @@ pub(super) fn apply(operation: Operation, arguments: &[Number]) -> Result<Number
         (O::Weibull, &[scale, shape, shift, time]) => {
             require(scale > 0.0 && shape > 0.0, "the scale and the shape must be positive")?;
             require(shift >= 0.0 && time >= 0.0, "the times must not be negative")?;
-            Number::by_hazard(((time - shift).max(0.0) / scale).powf(shape))
+            Number::by_hazard(libm::pow((time - shift).max(0.0) / scale, shape))
         }
         (O::Erlang, &[rate, stages, time]) => {
             require(rate >= 0.0 && time >= 0.0, "the rate and the time must not be negative")?;
@@ -77,7 +77,7 @@ pub(super) fn apply(operation: Operation, arguments: &[Number]) -> Result<Number
             if time == 0.0 {
                 return Ok(0.0.into());
             }
-            let scaled = (time.ln() - mean) / (deviation * SQRT_2);
+            let scaled = (libm::log(time) - mean) / (deviation * SQRT_2);
             let tail = |from: f64| (libm::erfc(from) / 2.0).max(Number::LEAST);
             Number { value: tail(-scaled), complement: tail(scaled) }
         }

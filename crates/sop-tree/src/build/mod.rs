@@ -40,6 +40,7 @@ pub use options::BuildOptions;
 pub(crate) use recipe::Recipe;
 pub use sampler::Sampler;
 pub use scopes::Scopes;
+pub(crate) use scopes::Space;
 pub use slopes::Parameter;
 pub use sop_core::support::number::Number;
 use sop_core::{Meter, support::collections::var_at};

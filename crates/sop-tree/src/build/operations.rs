@@ -27,28 +27,28 @@ pub(super) fn apply(operation: Operation, arguments: &[Number]) -> Result<Number
                 a
             }
         }
-        O::Acos => of(f64::acos),
-        O::Asin => of(f64::asin),
-        O::Atan => of(f64::atan),
-        O::Cos => of(f64::cos),
-        O::Cosh => of(f64::cosh),
+        O::Acos => of(libm::acos),
+        O::Asin => of(libm::asin),
+        O::Atan => of(libm::atan),
+        O::Cos => of(libm::cos),
+        O::Cosh => of(libm::cosh),
         O::Exp => Number::exp(a.value),
         O::Log => a.ln().into(),
         O::Log10 if a.complement.abs() < 0.5 => (a.ln() / std::f64::consts::LN_10).into(),
-        O::Log10 => of(f64::log10),
+        O::Log10 => of(libm::log10),
         O::Mod if a.value.fract() != 0.0 || b.value.fract() != 0.0 => {
             return Err("its arguments must be whole numbers");
         }
         O::Mod => (a.value % b.value).into(),
         O::Pow if a.complement.abs() < 0.01 => Number::exp(b.value * a.ln()),
         O::Pow if a.value > 0.0 => {
-            Number { value: a.value.powf(b.value), ..Number::exp(b.value * a.ln()) }
+            Number { value: libm::pow(a.value, b.value), ..Number::exp(b.value * a.ln()) }
         }
-        O::Pow => a.value.powf(b.value).into(),
-        O::Sin => of(f64::sin),
-        O::Sinh => of(f64::sinh),
-        O::Tan => of(f64::tan),
-        O::Tanh => of(f64::tanh),
+        O::Pow => libm::pow(a.value, b.value).into(),
+        O::Sin => of(libm::sin),
+        O::Sinh => of(libm::sinh),
+        O::Tan => of(libm::tan),
+        O::Tanh => of(libm::tanh),
         O::Sqrt => {
             Number { value: a.value.sqrt(), complement: a.complement / (1.0 + a.value.sqrt()) }
         }

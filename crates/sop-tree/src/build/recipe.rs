@@ -27,7 +27,7 @@ pub(super) enum Step {
     Levels(CommonCause, usize, Vec<Slot>),
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Recipe {
     /// As the model was built. The first is the mission time.
     pub(super) values: Vec<Value>,

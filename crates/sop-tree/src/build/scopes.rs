@@ -14,7 +14,7 @@ use crate::{
 
 /// Names of different spaces never clash.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Space<'a> {
+pub(crate) enum Space<'a> {
     Event,
     Parameter,
     Group,
@@ -231,7 +231,7 @@ impl<'a> Scopes<'a> {
         Ok(event)
     }
 
-    pub(super) fn find(
+    pub(crate) fn find(
         &self,
         space: Space<'_>,
         name: &str,

@@ -3,7 +3,7 @@
 use super::{EventKind, Expression, Logic, Notes, Place, Prefix};
 
 /// What happens on the way along a [`Branch`].
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Instruction(#[doc(hidden)] pub Prefix<Step>);
 
 /// Instructions, and then a fork, a sequence or a named branch.
@@ -24,11 +24,11 @@ pub struct Instruction(#[doc(hidden)] pub Prefix<Step>);
 /// assert_eq!((results[1].name(), results[1].solution().exact()?.value()), ("spreads", 0.25));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Branch(pub(crate) Prefix<Step>);
 
 /// One node of an instruction or of a branch.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 #[allow(missing_docs)]
 pub enum Step {
     CollectFormula(Logic),
@@ -50,7 +50,7 @@ pub enum Step {
 }
 
 /// What a `set` instruction gives to a definition.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 #[allow(missing_docs)]
 pub enum NewValue {
     Gate(Logic),
@@ -69,7 +69,7 @@ pub enum Direction {
 }
 
 /// What brings an initiating event about, and so gives it its frequency.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 #[allow(missing_docs)]
 pub enum Cause {
     Frequency(Expression),
@@ -78,7 +78,7 @@ pub enum Cause {
 }
 
 /// An initiating event or a consequence, or a group of them, by name.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 #[allow(missing_docs)]
 pub struct Mention {
     pub name: String,
@@ -87,7 +87,7 @@ pub struct Mention {
 }
 
 /// A configuration in which the plant spends a part of the mission.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 #[allow(missing_docs)]
 pub struct Phase {
     pub name: String,
@@ -110,7 +110,7 @@ impl NewValue {
 }
 
 /// The parts of an event tree that belong to it alone.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 #[allow(missing_docs)]
 pub struct EventTree {
     pub functional_events: Vec<(String, Notes, Place)>,

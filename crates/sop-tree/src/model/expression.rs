@@ -16,7 +16,7 @@ use crate::build::Number;
 /// let rate = Expression::apply(Operation::LognormalDeviate, [1e-5, 3.0, 0.95]);
 /// let fails = Expression::apply(Operation::Exponential, [rate, Expression::mission_time()]);
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Expression(#[doc(hidden)] pub Prefix<ValueItem>);
 
 /// One node of an expression.

@@ -12,7 +12,7 @@ use super::Prefix;
 ///
 /// let unnoticed = Logic::and([Logic::or(["leak", "rupture"]), !Logic::event("alarm")]);
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Logic(#[doc(hidden)] pub Prefix<LogicItem>);
 
 /// One node of a formula.
@@ -25,19 +25,28 @@ pub enum LogicItem {
     Connective(Connective),
 }
 
-/// The connectives of the Open-PSA format.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[allow(missing_docs)]
+/// The kinds of gate, which are those of the Open-PSA format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Connective {
+    /// See [`Logic::and`].
     And,
+    /// See [`Logic::or`].
     Or,
+    /// Its one argument does not hold.
     Not,
+    /// See [`Logic::xor`].
     Xor,
+    /// See [`Logic::iff`].
     Iff,
+    /// See [`Logic::nand`].
     Nand,
+    /// See [`Logic::nor`].
     Nor,
+    /// See [`Logic::imply`].
     Imply,
+    /// See [`Logic::at_least`].
     AtLeast(usize),
+    /// See [`Logic::cardinality`].
     Cardinality(usize, usize),
 }
 
@@ -80,7 +89,8 @@ impl EventKind {
 }
 
 impl Logic {
-    fn over(connective: Connective, arguments: impl IntoIterator<Item: Into<Self>>) -> Self {
+    /// A connective over some arguments. Their number is checked when the model is built.
+    pub fn over(connective: Connective, arguments: impl IntoIterator<Item: Into<Self>>) -> Self {
         let parts = arguments.into_iter().map(|argument| argument.into().0);
         Self(Prefix::over(LogicItem::Connective(connective), parts))
     }

@@ -1,25 +1,36 @@
 //! A model as it is written: definitions by name, in the terms of the Open-PSA format.
 
 mod contents;
+mod edit;
+mod entry;
 mod event_tree;
 mod expression;
 mod from_formula;
 mod logic;
+mod nodes;
+mod places;
 mod prefix;
+mod uses;
 
 use std::{borrow::Cow, collections::BTreeSet};
 
+pub use entry::{Entry, Kind};
 pub use event_tree::{
     Branch, Cause, Direction, EventTree, Instruction, Mention, NewValue, Phase, Step,
 };
 pub use expression::{Expression, Operation, ValueItem};
 pub use logic::{Connective, EventKind, Logic, LogicItem};
+pub use nodes::{ExpressionNode, LogicNode};
 pub use prefix::{Place, Prefix};
+pub use uses::Uses;
 
 /// Gates, events, parameters, common-cause groups and event trees, each under a name.
 ///
 /// Definitions may come in any order, and nothing is checked until the model is
 /// [built](Model::build). See the crate's example.
+///
+/// [`Model::entries`] and [`Model::find`] read it, and [`Model::uses`] tells what uses what. [`Model::replace`],
+/// [`Model::rename`] and [`Model::remove`] change it.
 #[derive(Clone, Debug, Default)]
 pub struct Model {
     #[doc(hidden)]
@@ -39,6 +50,15 @@ pub struct Model {
     pub tops: Vec<(String, Place)>,
 }
 
+/// Two models are equal if they have the same definitions in the same order, wherever those were read.
+impl PartialEq for Model {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.definitions, &self.containers, &self.tops)
+            == (&other.definitions, &other.containers, &other.tops)
+            && (&self.name, &self.notes) == (&other.name, &other.notes)
+    }
+}
+
 /// How the failures of a common-cause group are shared out among the numbers of members that fail
 /// together. Of n members that each fail with Q, a given k fail together with Q_k.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -55,7 +75,7 @@ pub enum CommonCause {
 }
 
 /// A label, and attributes with a name, a value and perhaps a type. No result depends on them.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 #[allow(missing_docs)]
 pub struct Notes {
     pub label: Option<String>,
@@ -63,7 +83,7 @@ pub struct Notes {
 }
 
 /// A fault tree, or a component within one.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 #[allow(missing_docs)]
 pub struct Container {
     pub name: String,
@@ -74,7 +94,7 @@ pub struct Container {
 }
 
 /// One named thing.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 #[allow(missing_docs)]
 pub struct Definition {
     pub name: String,
@@ -86,7 +106,7 @@ pub struct Definition {
 }
 
 /// What a name stands for.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 #[allow(missing_docs)]
 pub enum Body {
     Gate(Logic),

@@ -3,12 +3,19 @@
 use std::collections::VecDeque;
 
 /// Where something was read. Line 0 means that it was not.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Place {
     /// A position among the model's files.
     pub file: u32,
     /// From 1.
     pub line: u32,
+}
+
+/// Where something was read makes no difference to what it is.
+impl PartialEq for Place {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -75,6 +82,23 @@ impl<T> Prefix<T> {
     /// All items, each before its parts.
     pub fn items(&self) -> impl Iterator<Item = &T> {
         self.0.iter().map(|node| &node.item)
+    }
+
+    /// The same, to change them.
+    pub(crate) fn items_mut(&mut self) -> impl Iterator<Item = &mut T> {
+        self.0.iter_mut().map(|node| &mut node.item)
+    }
+
+    pub(crate) fn places_mut(&mut self) -> impl Iterator<Item = &mut Place> {
+        self.0.iter_mut().map(|node| &mut node.place)
+    }
+
+    /// A copy of the node at a position with all its parts.
+    pub(crate) fn part(&self, position: usize) -> Self
+    where
+        T: Clone,
+    {
+        Self(self.0.range(position..self.end(position)).cloned().collect())
     }
 
     /// The item at a position.

@@ -127,7 +127,7 @@ fn options(arguments: &CutSetArguments) -> CutSetOptions {
 fn kind(subject: &Subject, arguments: &CutSetArguments) -> &'static str {
     match subject {
         Subject::Network(_) if arguments.cuts => "minimal cuts",
-        Subject::Network(_) => "minimal paths",
+        _ if subject.is_of_success() => "minimal paths",
         _ if arguments.prime_implicants => "prime implicants",
         _ => "minimal cut sets",
     }

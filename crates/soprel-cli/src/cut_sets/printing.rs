@@ -154,8 +154,7 @@ pub(super) fn write_csv_header(
     arguments: &CutSetArguments,
     output: &mut impl Write,
 ) -> io::Result<()> {
-    let heading =
-        if matches!(subject, Subject::Network(_)) && !arguments.cuts { "path" } else { "cut set" };
+    let heading = if subject.is_of_success() && !arguments.cuts { "path" } else { "cut set" };
     let share = if has_shares(arguments) { "share," } else { "" };
     writeln!(output, "top,rank,order,probability,{share}{heading},event probabilities,description")
 }

@@ -34,6 +34,7 @@ pub(super) fn parse<'a>(text: &'a str, subject: &Subject) -> Result<Group<'a>, F
 fn named(name: &str, subject: &Subject) -> Result<Vec<Var>, Error> {
     match subject {
         Subject::Formula(formula) => Ok(vec![formula.names().require(name)?]),
+        Subject::Compiled(model) => Ok(vec![model.variable(name)?]),
         Subject::Tree(tree) => tree.variables_of(name),
         Subject::Network(network) => network.find_variables(&[name]),
     }

@@ -155,7 +155,7 @@ fn sort(rows: &mut [Row], kind: &Kind, key: Column) {
 }
 
 fn is_of_failure(problem: Problem<'_>) -> bool {
-    matches!(problem, Problem::Network(_))
+    problem.is_of_success() == Some(true)
 }
 
 fn of_variables(problem: Problem<'_>, budget: &Budget) -> Result<Measured, Error> {

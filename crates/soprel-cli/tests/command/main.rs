@@ -1,6 +1,7 @@
 //! The command as its users run it.
 
 mod analyses;
+mod circuits;
 mod conditions;
 mod conversions;
 mod cut_offs;

@@ -93,6 +93,16 @@ impl<'a> Estimator<'a> {
             }
             Problem::Top(top) => Box::new(top.trials(meter)?),
             Problem::Network(network) => Box::new(network.trials(meter)?),
+            Problem::Compiled(_) if !self.options.has_exact_part => {
+                return Err(Error::InvalidArgument(
+                    "a compiled model has its exact probability, and is not sampled",
+                ));
+            }
+            Problem::Compiled(top) => {
+                let exact = crate::solve(top, &meter.remaining(0))?.exact()?;
+                self.interval = Bounds::new(exact, exact)?;
+                return Ok(());
+            }
         };
         self.sample(&*experiment, |_, _| Ok(None::<()>), meter).map(drop)
     }

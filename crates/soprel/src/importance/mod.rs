@@ -29,6 +29,19 @@ const UNDERFLOWS: Error = Error::InvalidArgument(
 ///
 /// The method that finds the probability is run again in reverse, which takes a few times as long.
 ///
+/// ```
+/// use soprel::Budget;
+///
+/// let mut formula = soprel::Formula::new();
+/// let (pump, valve) = (formula.add_variable("pump", 0.25)?, formula.add_variable("valve", 0.5)?);
+/// formula.add_product([pump])?;
+/// formula.add_product([valve])?;
+///
+/// let measures = soprel::importance(&formula, &Budget::new())?;
+/// assert_eq!((measures[0].var(), measures[0].birnbaum()), (pump.var(), 0.5));
+/// # Ok::<(), soprel::Error>(())
+/// ```
+///
 /// # Errors
 /// Those of [`compile`](crate::compile), and [`Error::MissingProbability`].
 pub fn importance<'a>(
@@ -50,6 +63,10 @@ fn mentioned(problem: Problem<'_>, meter: &mut Meter) -> Result<Vec<Var>, Error>
     let mut variables = match problem {
         Problem::Formula(formula) => used_variables(formula.dnf(), meter)?,
         Problem::Top(top) => top.variable_order(Order::AsWritten, &meter.remaining(0))?,
+        Problem::Compiled(top) => {
+            let weights = &top.model().traits().weights;
+            top.circuit().variables().into_iter().filter(|var| !weights.contains(var)).collect()
+        }
         Problem::Network(network) => {
             (0..network.names().len()).map(Var::new).collect::<Result<_, _>>()?
         }

@@ -52,7 +52,7 @@ use system::System;
 /// ```
 ///
 /// # Errors
-/// Those of [`over_time`](crate::over_time), and [`Error::InvalidArgument`] for a mission of no length. A limit that is
+/// Those of [`over_time`](crate::ask::over_time), and [`Error::InvalidArgument`] for a mission of no length. A limit that is
 /// reached after the probabilities are known only leaves other figures [undefined](Undefined::Stopped).
 pub fn mission<'a>(
     problem: impl Into<Problem<'a>>,

@@ -186,6 +186,16 @@ pub struct Mission {
 }
 
 impl Mission {
+    /// The limit that left the frequency or the mean time to failure undefined, if one did.
+    pub fn stop(&self) -> Option<Stop> {
+        let stop_of =
+            |reason| if let Undefined::Stopped(stop) = reason { Some(stop) } else { None };
+        [self.average_frequency().err(), self.mean_time_to_failure().err()]
+            .into_iter()
+            .flatten()
+            .find_map(stop_of)
+    }
+
     /// The mean over the mission of the probability that the system is failed: PFDavg.
     pub fn average_probability(&self) -> Figure {
         Figure::new(self.average.value(), self.average_error)

@@ -48,13 +48,9 @@ impl<'a> System<'a> {
             |var| function.uses(var) || denominator.as_ref().is_some_and(|own| own.1.uses(var));
         let timeline = problem.timeline(is_used)?;
         let laws = problem.probabilities().laws();
-        let is_of_success = match problem {
-            Problem::Formula(_) => {
-                !laws.is_empty() && laws.values().all(|own| own.failure.is_negative())
-            }
-            Problem::Top(_) => false,
-            Problem::Network(_) => true,
-        };
+        let is_of_success = problem.is_of_success().unwrap_or_else(|| {
+            !laws.is_empty() && laws.values().all(|own| own.failure.is_negative())
+        });
         let varying: Vec<usize> =
             timeline.variables().filter_map(|var| function.inputs.position(var)).collect();
         let terms = function.inputs.terms(meter)?;

@@ -43,6 +43,16 @@ pub struct Totals {
 }
 
 impl Totals {
+    /// The total of the end state or consequence of this name.
+    pub fn end_state(&self, name: &str) -> Option<&Total> {
+        self.end_states().iter().find(|total| total.name() == name)
+    }
+
+    /// The total of the initiating event of this name.
+    pub fn initiator(&self, name: &str) -> Option<&Total> {
+        self.initiators().iter().find(|total| total.name() == name)
+    }
+
     /// One for each end state. A sequence may be in several.
     pub fn end_states(&self) -> &[Total] {
         &self.totals[..self.end_state_count]

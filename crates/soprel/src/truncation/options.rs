@@ -7,7 +7,7 @@ use crate::Problem;
 
 /// What [`truncated_cut_sets`](crate::truncated_cut_sets) looks for. By default, that is all minimal cut sets, or a
 /// network's minimal paths.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct CutSetOptions {
     pub(super) cutoff: Option<Probability>,
     pub(super) max_order: Option<usize>,

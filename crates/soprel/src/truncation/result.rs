@@ -7,7 +7,7 @@ use super::{loss::TruncationLoss, options::CutSetOptions};
 use crate::Problem;
 
 /// What [`truncated_cut_sets`](crate::truncated_cut_sets) gives.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct TruncatedCutSets {
     pub(super) sets: CutSets,
     pub(super) cutoff: Option<Probability>,

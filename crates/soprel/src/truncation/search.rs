@@ -58,7 +58,7 @@ impl<'a> Search<'a> {
                 FIRST_TRY.min(FIRST_TRIES_OF_TREE / top.tree().tops().len() as u64)
             }
             Problem::Network(_) => FIRST_TRY,
-            Problem::Formula(_) => FIRST_TRY_OF_FORMULA,
+            Problem::Formula(_) | Problem::Compiled(_) => FIRST_TRY_OF_FORMULA,
         };
         match meter.with_share(PRUNING_PER_ALL as usize, |meter| search.try_all(work, meter)) {
             Ok(()) | Err(Error::Stopped(Stop::Time | Stop::Work)) => Ok(search),
@@ -153,6 +153,7 @@ impl<'a> Search<'a> {
             }
             Problem::Top(top) => Ok(engine.cheap_sets(top, allowance, *are_primes, meter)?),
             Problem::Network(network) => network.cheap_sets(allowance, *are_cuts, meter),
+            Problem::Compiled(_) => Err(Stop::Truncated.into()),
         }
     }
 }

@@ -39,7 +39,7 @@ impl Case {
                 left -= chances[own];
             }
         }
-        Self { products: dice.products(VARIABLES, seed % 2 == 0), groups, chances }
+        Self { products: dice.products(VARIABLES, seed.is_multiple_of(2)), groups, chances }
     }
 
     fn formula(&self) -> Formula {

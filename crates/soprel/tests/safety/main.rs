@@ -1,5 +1,7 @@
 //! The figures of a safety case, against closed forms, Markov chains and enumeration.
 
+#![allow(deprecated)] // The older names must keep working, and share their code with those in `ask`.
+
 mod chains;
 mod closed_forms;
 mod exclusive;

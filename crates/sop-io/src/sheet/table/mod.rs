@@ -305,6 +305,10 @@ impl Entry<'_> {
 }
 
 impl Matches<'_> {
+    pub(crate) fn first_stranger(&self) -> Option<&Entry<'_>> {
+        self.strangers.first()
+    }
+
     /// One warning for all rows whose names the model lacks. `kind` is what they should have named.
     pub(crate) fn warning(
         &self,

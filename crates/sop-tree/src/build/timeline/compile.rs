@@ -32,6 +32,13 @@ impl<'a> Timeline<'a> {
         is_wanted: impl Fn(Var) -> bool,
     ) -> Result<Self, Error> {
         probabilities.require_variable()?;
+        if tree.is_none()
+            && probabilities.iter().any(|(var, _)| probabilities.is_derived(var) && is_wanted(var))
+        {
+            return Err(Error::InvalidArgument(
+                "only the values of this model's expressions were kept, so it cannot be followed over time; use the model that it was made from",
+            ));
+        }
         let laws = || probabilities.laws().values();
         let hours = tree
             .and_then(|tree| tree.recipe.mission_time())

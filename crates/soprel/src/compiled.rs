@@ -1,0 +1,136 @@
+//! Compiling a whole model, and what its circuits give without the model.
+
+use sop_bdd::CutSets;
+use sop_core::{
+    Bounds, Budget, Compiled, CompiledModel, CompiledTop, Error, Formula, Meter, Probability,
+    Solution, Traits,
+};
+use sop_gates::{
+    graph::Functions,
+    solve::{Settings, minimal_sets},
+};
+
+use crate::Problem;
+
+/// The circuits of some results of one model, with its names and probabilities: all that is needed to store it and to
+/// ask again later.
+///
+/// ```
+/// use soprel::{Budget, tree::{Logic, Model}};
+///
+/// let mut model = Model::new();
+/// model.add_gate("dry", Logic::and(["pump", "spare"]));
+/// model.add_basic_event("pump", 0.25).add_basic_event("spare", 0.5);
+/// let mut compiled = soprel::compile_model(model.build()?.tops(), &Budget::new())?;
+///
+/// compiled.set_probability("spare", 1.0)?;
+/// assert_eq!(soprel::probability(compiled.top("dry")?)?.value(), 0.25);
+/// # Ok::<(), soprel::Error>(())
+/// ```
+///
+/// # Errors
+/// Those of [`compile`](crate::compile), and [`Error::InvalidArgument`] for no result, for results of different models, or
+/// for a sequence whose initiating event is itself a result.
+pub fn compile_model<'a>(
+    problems: impl IntoIterator<Item: Into<Problem<'a>>>,
+    budget: &Budget,
+) -> Result<CompiledModel, Error> {
+    let problems: Vec<Problem<'a>> = problems.into_iter().map(Into::into).collect();
+    let &first = problems.first().ok_or(Error::InvalidArgument("there is nothing to compile"))?;
+    if !problems.iter().all(|own| std::ptr::eq(own.names(), first.names())) {
+        return Err(Error::InvalidArgument(
+            "results that are compiled together must be of one model",
+        ));
+    }
+    let (meter, mut traits) = (Meter::start(budget), traits_of(first));
+    let (mut tops, mut held) = (Vec::new(), 0);
+    for problem in problems {
+        let circuit = crate::compile(problem, &meter.remaining(held))?;
+        held += circuit.memory_size();
+        let (name, initiating_event, alignment, rate) = match problem {
+            Problem::Top(top) if top.has_caused_initiator() => {
+                return Err(Error::InvalidArgument(
+                    "a gate or a consequence brings this sequence's initiating event about, and one circuit cannot follow both",
+                ));
+            }
+            Problem::Top(top) => {
+                traits.weights.extend(top.weights());
+                (
+                    top.name(),
+                    top.initiating_event(),
+                    top.alignment(),
+                    top.frequency(Probability::ONE),
+                )
+            }
+            Problem::Compiled(top) => (
+                top.name(),
+                top.initiating_event(),
+                top.alignment(),
+                top.frequency(Probability::ONE),
+            ),
+            Problem::Formula(_) | Problem::Network(_) => ("top", None, None, None),
+        };
+        let [initiating_event, alignment] =
+            [initiating_event, alignment].map(|own| own.map(String::from));
+        tops.push(Compiled { name: name.to_owned(), initiating_event, alignment, rate, circuit });
+    }
+    CompiledModel::new(first.names().clone(), first.probabilities().clone(), traits, tops)
+}
+
+fn traits_of(problem: Problem<'_>) -> Traits {
+    match problem {
+        Problem::Formula(_) => Traits::default(),
+        Problem::Top(top) => Traits {
+            are_failures: Some(true),
+            fixed: top.tree().fixed_names(),
+            ..Traits::default()
+        },
+        Problem::Network(_) => Traits { are_failures: Some(false), ..Traits::default() },
+        Problem::Compiled(top) => top.model().traits().clone(),
+    }
+}
+
+pub(crate) fn solve(top: CompiledTop<'_>, budget: &Budget) -> Result<Solution, Error> {
+    const ENGINE: &str = "circuit";
+    let (problem, circuit, meter) = (Problem::from(top), top.circuit(), &mut Meter::start(budget));
+    problem.exclusion(meter)?;
+    circuit.variables().into_iter().try_for_each(|var| problem.require(var).map(drop))?;
+    let size = circuit.size() as u64;
+    match meter.tick(circuit.size()).and_then(|()| meter.lease(2 * circuit.memory_size())) {
+        Ok(_lease) => {
+            Ok(Solution::finished(ENGINE, circuit.probability(problem.probabilities())?, size))
+        }
+        Err(stop) => Ok(Solution::stopped(ENGINE, stop, Bounds::TRIVIAL, size)),
+    }
+}
+
+/// Its Boolean function, unless it weighs several.
+pub(crate) fn function(top: CompiledTop<'_>, meter: &mut Meter) -> Result<Functions, Error> {
+    let weights = &top.model().traits().weights;
+    if top.circuit().variables().iter().any(|var| weights.contains(var)) {
+        return Err(Error::InvalidArgument(
+            "this circuit weighs several paths or phases, so it is no one formula; ask the model that it was compiled from",
+        ));
+    }
+    Ok(Functions::of_circuit(top.circuit(), meter)?)
+}
+
+pub(crate) fn sets(
+    top: CompiledTop<'_>,
+    are_primes: bool,
+    budget: &Budget,
+) -> Result<CutSets, Error> {
+    let meter = &mut Meter::start(budget);
+    Problem::from(top).exclusion(meter)?;
+    Ok(minimal_sets(function(top, meter)?, are_primes, &Settings::default(), meter)?)
+}
+
+pub(crate) fn to_formula(
+    top: CompiledTop<'_>,
+    most_products: usize,
+    budget: &Budget,
+) -> Result<Formula, Error> {
+    let (model, meter) = (top.model(), Meter::start(budget));
+    let dnf = sets(top, true, &meter.remaining(0))?.to_dnf(most_products, &meter.remaining(0))?;
+    Formula::from_parts(dnf, model.names().clone(), model.probabilities().clone())
+}
