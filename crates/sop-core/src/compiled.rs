@@ -23,6 +23,8 @@ pub struct CompiledModel {
 pub struct Traits {
     /// True for a tree, and false for a network. A formula does not say.
     pub are_failures: Option<bool>,
+    /// The mission time at which the probabilities were taken, if some depend on it.
+    pub hours: Option<f64>,
     /// Those that weigh paths and phases.
     pub weights: BTreeSet<Var>,
     /// The events that no one variable stands for, so that they cannot be changed by name.
@@ -39,6 +41,8 @@ pub struct Compiled {
     pub alignment: Option<String>,
     /// The top's frequency if it were certain.
     pub rate: Option<f64>,
+    /// Whether its source had any. A circuit has negation of its own.
+    pub has_negation: bool,
     pub circuit: Circuit,
 }
 
@@ -191,6 +195,11 @@ impl<'a> CompiledTop<'a> {
     /// How often it occurs where it has this probability, if the model says.
     pub fn frequency(self, probability: Probability) -> Option<f64> {
         Some(self.top.rate? * probability.value())
+    }
+
+    #[doc(hidden)]
+    pub fn has_negation(self) -> bool {
+        self.top.has_negation
     }
 
     /// Its function.

@@ -67,6 +67,15 @@ impl Circuits {
                 let var = model.variable(entry.name).map_err(|error| table.error(entry, error))?;
                 table.assign(entry, sense, var, model.probabilities_mut())?;
             }
+            let mut times = model.probabilities().laws().values().map(|own| own.hours);
+            if let Some(hours) = model.traits().hours
+                && times.any(|own| own != hours)
+            {
+                let cause = format!(
+                    "these rates need the mission time that the model was compiled for, {hours} hours"
+                );
+                return Err(Fault::whole(cause).in_file(&table.file));
+            }
             warnings.extend(matches.warning("variable", model.names().iter().take(NAMES_COMPARED)));
         }
         default.into_iter().for_each(|default| model.probabilities_mut().set_default(default));

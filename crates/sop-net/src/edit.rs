@@ -117,7 +117,8 @@ impl Network {
         })
     }
 
-    /// Has a link join two other nodes, which are added if they are new. It keeps its name and its probability.
+    /// Has a link join two other nodes, which are added if they are new. It keeps its name and its probability. If it
+    /// `is_directed`, it works only from `from` to `to`.
     ///
     /// # Errors
     /// Those of [`Network::find_link`].

@@ -157,6 +157,12 @@ impl FaultTree {
         self.members.keys().map(String::as_str)
     }
 
+    /// The time at which its expressions were taken, if it has kept any.
+    #[doc(hidden)]
+    pub fn mission_time(&self) -> Option<f64> {
+        self.recipe.mission_time()
+    }
+
     /// The events that no one variable stands for: members of common-cause groups, initiators, and those with variants.
     #[doc(hidden)]
     pub fn fixed_names(&self) -> BTreeSet<String> {

@@ -208,10 +208,13 @@ pub(crate) fn load_content(
     warnings.iter().for_each(|warning| tell("warning", warning));
     if let Content::Compiled(model) = &mut content {
         model.retain_tops(&arguments.top)?;
+        let times = arguments.mission_time.zip(model.traits().hours);
         if arguments.phase.is_some() {
             return Err(Failure::Usage("give --phase when the model is compiled"));
-        } else if arguments.mission_time.is_some() && !has_laws(&content) {
-            return Err(Failure::Usage("give --mission-time when the model is compiled"));
+        } else if times.is_some_and(|(asked, compiled)| asked != compiled) {
+            return Err(Failure::Usage("give this --mission-time when the model is compiled"));
+        } else if arguments.mission_time.is_some() && times.is_none() && !has_laws(&content) {
+            tell("warning", "this model does not depend on --mission-time");
         }
     } else if !matches!(content, Content::Model(_)) {
         let is_named = |name: &String| {

@@ -6,7 +6,7 @@ use sop_core::{
     Solution, Traits,
 };
 use sop_gates::{
-    graph::Functions,
+    graph::{Functions, Op},
     solve::{Settings, minimal_sets},
 };
 
@@ -42,7 +42,7 @@ pub fn compile_model<'a>(
             "results that are compiled together must be of one model",
         ));
     }
-    let (meter, mut traits) = (Meter::start(budget), traits_of(first));
+    let (meter, mut traits) = (&mut Meter::start(budget), traits_of(first));
     let (mut tops, mut held) = (Vec::new(), 0);
     for problem in problems {
         let circuit = crate::compile(problem, &meter.remaining(held))?;
@@ -72,22 +72,38 @@ pub fn compile_model<'a>(
         };
         let [initiating_event, alignment] =
             [initiating_event, alignment].map(|own| own.map(String::from));
-        tops.push(Compiled { name: name.to_owned(), initiating_event, alignment, rate, circuit });
+        let (name, has_negation) = (name.to_owned(), has_negation(problem, meter)?);
+        tops.push(Compiled { name, initiating_event, alignment, rate, has_negation, circuit });
     }
     CompiledModel::new(first.names().clone(), first.probabilities().clone(), traits, tops)
 }
 
 fn traits_of(problem: Problem<'_>) -> Traits {
-    match problem {
-        Problem::Formula(_) => Traits::default(),
-        Problem::Top(top) => Traits {
-            are_failures: Some(true),
-            fixed: top.tree().fixed_names(),
-            ..Traits::default()
-        },
-        Problem::Network(_) => Traits { are_failures: Some(false), ..Traits::default() },
-        Problem::Compiled(top) => top.model().traits().clone(),
-    }
+    let of_laws = problem.probabilities().laws().values().map(|own| own.hours).reduce(f64::max);
+    let (hours, fixed) = match problem {
+        Problem::Compiled(top) => return top.model().traits().clone(),
+        Problem::Top(top) => (top.tree().mission_time().or(of_laws), top.tree().fixed_names()),
+        Problem::Formula(_) | Problem::Network(_) => (of_laws, Default::default()),
+    };
+    let are_failures = problem.is_of_success().map(|is_of_success| !is_of_success);
+    Traits { are_failures, hours, fixed, ..Traits::default() }
+}
+
+fn has_negation(problem: Problem<'_>, meter: &mut Meter) -> Result<bool, Error> {
+    Ok(match problem {
+        Problem::Formula(formula) => formula.dnf().has_negation(),
+        Problem::Network(_) => false,
+        Problem::Compiled(top) => top.has_negation(),
+        Problem::Top(top) => {
+            let functions = top.functions(meter)?;
+            let is_input = |node| matches!(functions.graph.op(node), Op::Input(_));
+            functions
+                .signs(meter)?
+                .into_iter()
+                .enumerate()
+                .any(|(node, [_, negated])| negated && is_input(node))
+        }
+    })
 }
 
 pub(crate) fn solve(top: CompiledTop<'_>, budget: &Budget) -> Result<Solution, Error> {
@@ -122,7 +138,8 @@ pub(crate) fn sets(
 ) -> Result<CutSets, Error> {
     let meter = &mut Meter::start(budget);
     Problem::from(top).exclusion(meter)?;
-    Ok(minimal_sets(function(top, meter)?, are_primes, &Settings::default(), meter)?)
+    let sets = minimal_sets(function(top, meter)?, are_primes, &Settings::default(), meter)?;
+    Ok(if top.has_negation() { sets } else { sets.of_monotone() })
 }
 
 pub(crate) fn to_formula(

@@ -54,6 +54,13 @@ pub struct CutSetIter<'a> {
 }
 
 impl CutSets {
+    /// The same sets, of a function that is known to need no negation.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn of_monotone(self) -> Self {
+        Self { drops_negation: false, ..self }
+    }
+
     #[doc(hidden)]
     pub fn new(family: Family, drops_negation: bool) -> Self {
         Self { family: Arc::new(family), drops_negation }

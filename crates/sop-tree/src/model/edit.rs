@@ -15,6 +15,7 @@ use crate::{
 impl Model {
     /// Puts each definition of `changes` in the place of the one that has its name. That keeps its label, its attributes and
     /// its container, and all that use it now use the new one. An event may become another kind of event.
+    /// Gates that were added before, and that a replaced gate uses, join its fault tree, so that they are no tops.
     ///
     /// ```
     /// use sop_tree::{Kind, Logic, Model};
@@ -39,6 +40,7 @@ impl Model {
         let mut definitions = changes.definitions.clone();
         definitions.iter_mut().for_each(|own| EarlierFiles(self.files.len() as u32).apply(own));
         changed.files.extend_from_slice(&changes.files);
+        let mut gates = Vec::new();
         for (index, definition) in definitions.iter().enumerate() {
             let new = Entry { model: changes, slot: Slot::Defined(index) };
             let name = match (new.kind(), new.event_tree()) {
@@ -54,9 +56,42 @@ impl Model {
             let members =
                 definitions[index + 1..].iter().take_while(|own| own.body == Body::Member);
             changed.put(old, definition, members)?;
+            gates.extend((new.kind() == Kind::Gate).then(|| (name, kind != Kind::Gate)));
         }
-        *self = changed;
+        *self = if gates.is_empty() { changed } else { changed.with_gates_housed(&gates)? };
         Ok(())
+    }
+
+    /// A gate is a top unless one of its own fault tree uses it. So where an event has become a gate, it joins the fault tree of
+    /// its user, and so do the loose gates below a replaced one. Each name comes with whether it is new as a gate.
+    fn with_gates_housed(self, gates: &[(String, bool)]) -> Result<Self, ModelError> {
+        let (targets, mut housed) = (self.uses()?.targets, self.clone());
+        let is_gate = |index: usize| matches!(self.definitions[index].body, Body::Gate(_));
+        let mut pending = Vec::new();
+        for (name, is_new) in gates {
+            let gate = housed.with_members(Kind::Gate, name)?.start;
+            let users = (0..self.definitions.len())
+                .filter(|&user| is_gate(user) && targets[user].contains(&Some(gate)));
+            let home = users.filter(|_| *is_new).find_map(|user| self.definitions[user].container);
+            let own = &mut housed.definitions[gate].container;
+            *own = own.or(home);
+            pending.push(gate);
+        }
+        while let Some(user) = pending.pop() {
+            let Some(home) = housed.definitions[user].container else { continue };
+            for &part in targets[user]
+                .iter()
+                .flatten()
+                .filter(|&&part| part < self.definitions.len() && is_gate(part))
+            {
+                if housed.definitions[part].container.is_none() {
+                    housed.definitions[part].container = Some(home);
+                    pending.push(part);
+                }
+            }
+        }
+        // Within a fault tree, a name might mean a private definition instead.
+        Ok(if housed.uses()?.targets == targets { housed } else { self })
     }
 
     fn put<'a>(

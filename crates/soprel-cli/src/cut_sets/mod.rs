@@ -36,7 +36,9 @@ pub(crate) fn run(arguments: &CutSetArguments) -> Result<(), Failure> {
     let limits = Limits::start(&common.limits);
     let subject = model::load(&common.model, need, &limits)?.map_err(Error::from)?;
     arguments.tree.check_for(&subject, true)?;
-    if arguments.cuts && !matches!(subject, Subject::Network(_)) {
+    if arguments.cuts && matches!(subject, Subject::Compiled(_)) {
+        return Err(Failure::Usage("--cuts needs a network itself, not its circuit"));
+    } else if arguments.cuts && !matches!(subject, Subject::Network(_)) {
         return Err(Failure::Usage("--cuts is for networks"));
     }
     // On one terminal, a progress line would be torn up by the sets.

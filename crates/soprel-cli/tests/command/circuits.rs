@@ -67,6 +67,33 @@ fn probabilities_may_come_after_compiling() {
 }
 
 #[test]
+fn two_mission_times_are_never_mixed() {
+    let rates = ("r.csv", "name,rate (1/h)\na,1e-4\n");
+    let tree = compiled("top := a & c\nrate(a) = 1e-4\nrate(c) = 1e-4", "--mission-time 100");
+    let list = run_command(
+        "compile",
+        "m r.csv --default-probability 0.5 --mission-time 100 -o -",
+        &[("m", "a c"), rates],
+    )
+    .output;
+    let fails = -(-0.01_f64).exp_m1();
+    for (circuits, expected) in [(tree, fails * fails), (list, fails / 2.0)] {
+        let run = |options| {
+            run_command("probability", &format!("m --json {options}"), &[("m", &circuits), rates])
+        };
+        for options in ["r.csv", "r.csv --mission-time 1000", "--mission-time 1000"] {
+            assert!(
+                run(options).messages.contains("compiled") && run(options).output.is_empty(),
+                "{options}"
+            );
+        }
+        for options in ["", "r.csv --mission-time 100"] {
+            assert_close(&run(options).result()["probability"], &expected.into());
+        }
+    }
+}
+
+#[test]
 fn what_circuits_cannot_answer_is_refused() {
     let circuits = compiled(COOLING, "");
     for (command, options, cause) in [

@@ -160,6 +160,7 @@ fn what_the_circuits_have_lost_is_refused() {
         "its common cause would be left as it is"
     );
     let top = compiled.top("no-cooling").unwrap();
+    assert!(!soprel::cut_sets(top, budget).unwrap().drops_negation());
     assert!(ask::over_time(top, &Default::default(), budget).is_err());
     assert!(ask::mission(top, &Default::default(), budget).is_err());
     assert!(ask::uncertainty(top, &Default::default(), budget).is_err());

@@ -101,6 +101,20 @@ fn replacing_and_removing_give_the_model_that_was_meant() {
 }
 
 #[test]
+fn new_gates_that_are_used_are_no_tops() {
+    let mut cooling = model(COOLING);
+    cooling.add_gate("lines", Logic::and(["east", "west"]));
+    cooling.add_basic_event("east", 0.1).add_basic_event("west", 0.1);
+    cooling.replace(Model::new().add_gate("grid", Logic::or(["lines"]))).unwrap();
+    for edited in [written_and_read(&cooling), cooling] {
+        assert_eq!(
+            edited.build().unwrap().tops().map(|top| top.name()).collect::<Vec<_>>(),
+            ["no-cooling"]
+        );
+    }
+}
+
+#[test]
 fn a_fault_in_a_replacement_is_not_blamed_on_the_first_file() {
     let changes = r#"<opsa-mef><define-fault-tree name="f">
         <define-gate name="no-power"><or><gate name="nowhere"/></or></define-gate>
