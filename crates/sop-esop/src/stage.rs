@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use sop_core::{
     CircuitBuilder, Dnf, Error, Importance, Lease, Lit, Meter, Probability, Stop, Wire,
-    staged::{Compiled, Condition, Stage, importance_by_sides},
+    staged::{Compiled, Condition, Stage, importance_by_sides, precise},
     support::{double::DoubleFloat, precise::PreciseProbability, simplify::shortened},
 };
 
@@ -62,10 +62,6 @@ impl Searched {
         let is_false = |product: &[_]| product.iter().any(|own| value(own) == Some(false));
         self.dnf.products().all(is_false).then_some(false)
     }
-}
-
-fn precise(inputs: &[Probability]) -> Vec<PreciseProbability> {
-    inputs.iter().map(|&input| input.into()).collect()
 }
 
 impl Compiled for Searched {

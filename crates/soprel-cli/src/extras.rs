@@ -67,7 +67,7 @@ pub(crate) struct Extras {
     #[serde(skip_serializing_if = "Option::is_none")]
     over_time: Option<Vec<Point>>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    uncertainty: Option<Spread>,
+    uncertainty: Option<Spread<Quantile>>,
 }
 
 #[derive(Serialize)]
@@ -84,14 +84,15 @@ struct Point {
     complement: f64,
 }
 
+/// A summary of samples. Its quantiles name what was sampled.
 #[derive(Serialize)]
-struct Spread {
-    samples: usize,
-    seed: u64,
-    mean: f64,
-    standard_deviation: f64,
-    quantiles: Vec<Quantile>,
-    clamped: usize,
+pub(crate) struct Spread<Q> {
+    pub(crate) samples: usize,
+    pub(crate) seed: u64,
+    pub(crate) mean: f64,
+    pub(crate) standard_deviation: f64,
+    pub(crate) quantiles: Vec<Q>,
+    pub(crate) clamped: usize,
 }
 
 #[derive(Serialize)]

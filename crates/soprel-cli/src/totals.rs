@@ -9,7 +9,7 @@ use soprel::{
 
 use crate::{
     arguments::TotalsArguments,
-    extras::QUANTILES,
+    extras::{QUANTILES, Spread},
     failure::{Failure, tell},
     importance::{
         EVENTS_OF_TOTAL,
@@ -54,17 +54,7 @@ struct Outcome<'a> {
     #[serde(skip_serializing_if = "Vec::is_empty", serialize_with = "keyed")]
     variables: Vec<Row>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    uncertainty: Option<Spread>,
-}
-
-#[derive(Serialize)]
-struct Spread {
-    samples: usize,
-    seed: u64,
-    mean: f64,
-    standard_deviation: f64,
-    quantiles: Vec<Quantile>,
-    clamped: usize,
+    uncertainty: Option<Spread<Quantile>>,
 }
 
 #[derive(Serialize)]

@@ -25,7 +25,10 @@ pub use assembly::Assembly;
 pub use conditionals::{Condition, Conditionals, importance_by_sides};
 pub use function::Staged;
 
-use crate::{CircuitBuilder, Error, Importance, Meter, Probability, Stop, Wire};
+use crate::{
+    CircuitBuilder, Error, Importance, Meter, Probability, Stop, Wire,
+    support::{precise::PreciseProbability, threads::map_in_order},
+};
 
 /// What a method has found out about a function of inputs 0, 1, 2, ..., whatever their probabilities.
 pub trait Compiled: Debug + Send + Sync {
@@ -59,4 +62,20 @@ pub trait Stage: Debug + Send + Sync {
         inputs: &[Probability],
         meter: &mut Meter,
     ) -> Result<Option<Vec<Importance>>, Error>;
+}
+
+/// A stage's inputs in double length.
+pub fn precise(inputs: &[Probability]) -> Vec<PreciseProbability> {
+    inputs.iter().map(|&input| input.into()).collect()
+}
+
+/// [`Stage::probabilities`] for a method that takes one list of inputs at a time. The lists are shared among the threads.
+pub fn solve_each(
+    inputs: &[Vec<Probability>],
+    meter: &mut Meter,
+    solve: impl Fn(&[Probability], &mut Meter) -> Result<Probability, Stop> + Sync,
+) -> Result<Vec<Probability>, Error> {
+    let solve = |(): &mut (), list: usize, meter: &mut Meter| solve(&inputs[list], meter);
+    let (found, stop) = map_in_order(inputs.len(), meter, |_| (), solve);
+    stop.map_or(Ok(found), |stop| Err(stop.into()))
 }

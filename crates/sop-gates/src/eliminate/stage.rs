@@ -4,7 +4,7 @@ use std::{array, fmt, sync::Arc};
 
 use sop_core::{
     CircuitBuilder, Error, Importance, Lease, Meter, Probability, Stop, Wire,
-    staged::{Compiled, Condition, Stage, importance_by_sides},
+    staged::{Compiled, Condition, Stage, importance_by_sides, precise},
     support::{precise::PreciseProbability, threads::map_in_order_after},
 };
 
@@ -69,10 +69,6 @@ impl Eliminated {
         };
         weights.iter().enumerate().map(result).collect()
     }
-}
-
-fn precise(inputs: &[Probability]) -> Vec<PreciseProbability> {
-    inputs.iter().map(|&input| input.into()).collect()
 }
 
 impl Compiled for Eliminated {

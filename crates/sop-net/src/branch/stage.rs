@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use sop_core::{
     CircuitBuilder, Error, Importance, Meter, Probability, Stop, Wire,
-    staged::{Assembly, Compiled, Stage},
-    support::threads::map_in_order,
+    staged::{Assembly, Compiled, Stage, precise, solve_each},
 };
 
 use super::{
@@ -78,17 +77,15 @@ impl Stage for Decomposed {
         inputs: &[Vec<Probability>],
         meter: &mut Meter,
     ) -> Result<Vec<Probability>, Error> {
-        let solve = |(): &mut (), list: usize, meter: &mut Meter| {
-            let events: Vec<_> = inputs[list].iter().map(|&input| input.into()).collect();
+        solve_each(inputs, meter, |list, meter| {
+            let events = precise(list);
             let mut pass = Pass::new(Arc::clone(&self.plan), &events, None, self.tuning);
             loop {
                 if let Some(totals) = pass.advance(u64::MAX, meter)? {
                     return Ok(totals.probability().rounded());
                 }
             }
-        };
-        let (found, stop) = map_in_order(inputs.len(), meter, |_| (), solve);
-        stop.map_or(Ok(found), |stop| Err(stop.into()))
+        })
     }
 
     fn importance(

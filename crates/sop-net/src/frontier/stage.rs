@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use sop_core::{
     CircuitBuilder, Error, Importance, Meter, Probability, Stop, Wire,
-    staged::{Assembly, Compiled, Stage},
-    support::{precise::PreciseProbability, threads::map_in_order},
+    staged::{Assembly, Compiled, Stage, solve_each},
+    support::precise::PreciseProbability,
 };
 
 use super::{
@@ -75,13 +75,11 @@ impl Stage for Swept {
         inputs: &[Vec<Probability>],
         meter: &mut Meter,
     ) -> Result<Vec<Probability>, Error> {
-        let sweep = |(): &mut (), list: usize, meter: &mut Meter| {
-            let mut sweep = Sweep::new(self.weighed(&inputs[list]), usize::MAX, meter)?;
+        solve_each(inputs, meter, |list, meter| {
+            let mut sweep = Sweep::new(self.weighed(list), usize::MAX, meter)?;
             while !sweep.advance(u64::MAX, meter)? {}
             Ok(PreciseProbability::from_masses(sweep.split.works, sweep.split.fails).rounded())
-        };
-        let (found, stop) = map_in_order(inputs.len(), meter, |_| (), sweep);
-        stop.map_or(Ok(found), |stop| Err(stop.into()))
+        })
     }
 
     fn importance(
