@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use sop_core::{Lease, Meter, Probability};
-use sop_tree::Model;
+use sop_tree::{Model, support::Sources};
 
 use crate::{
     Format, Limits, ReadError, Warning, cafta, galileo, gate_text, mef,
@@ -34,7 +34,7 @@ pub(crate) struct Trees {
 
 impl Trees {
     pub(crate) fn first_file(&self) -> Option<&String> {
-        self.model.files.first()
+        self.model.files().first()
     }
 
     pub(crate) fn lacks_solver_input(&self) -> bool {
@@ -49,20 +49,16 @@ impl Trees {
         meter: &mut Meter,
     ) -> Result<(Vec<Table>, Vec<Warning>), ReadError> {
         let model = &mut self.model;
-        let [definitions, containers, files, tops] =
-            [model.definitions.len(), model.containers.len(), model.files.len(), model.tops.len()];
+        let before = model.extent();
         let mut draft = Draft::new(model, limits, meter);
         let mut project = Project::default();
         let added = read(input, &mut draft, &mut project);
         let Draft { tables, warnings, lease, .. } = draft;
         if let Err(error) = added {
-            model.definitions.truncate(definitions);
-            model.containers.truncate(containers);
-            model.files.truncate(files);
-            model.tops.truncate(tops);
+            model.truncate(before);
             return Err(error);
         }
-        self.formats.resize(model.files.len(), input.format);
+        self.formats.resize(model.files().len(), input.format);
         self.saphire.append(project);
         self.leases.push(lease);
         Ok((tables, warnings))

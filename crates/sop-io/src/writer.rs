@@ -20,7 +20,7 @@ use crate::{
     gate_text,
     lexer::spelled,
     mef,
-    models::laws::as_constant,
+    models::laws::as_number,
     network,
     recognition::recognise,
     sheet::{ROWS_EXAMINED, cell_text, headings::Chosen, table},
@@ -110,8 +110,8 @@ impl Writer {
         let flat = model
             .flattened(&BuildOptions::new())
             .map_err(|error| format!("this model: {error}"))?;
-        let values = model.definitions.iter().flat_map(|own| own.body.expressions());
-        if values.map(as_constant).any(|constant| constant.is_none()) {
+        let mut values = model.entries().flat_map(Entry::expressions);
+        if values.any(|value| as_number(value.root()).is_none()) {
             warnings.push(
                 "expressions are written as their values, at a mission time of 8760 hours"
                     .to_owned(),

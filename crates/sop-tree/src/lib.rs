@@ -42,8 +42,8 @@ pub use build::BuildOptions;
 pub use engine::{TreeEngine, TreeSolution};
 pub use error::ModelError;
 pub use model::{
-    Branch, CommonCause, Connective, Entry, Expression, ExpressionNode, Instruction, Kind, Logic,
-    LogicNode, Model, Operation, Uses,
+    Branch, CommonCause, Connective, Direction, Entry, Expression, ExpressionNode, Instruction,
+    Kind, Logic, LogicNode, Model, NewValue, Operation, Step, StepNode, Uses,
 };
 use sop_gates::graph;
 #[doc(inline)]
@@ -51,14 +51,15 @@ pub use sop_gates::{Method, Numbering, Order, Rewriting};
 pub use top::Top;
 pub use tree::FaultTree;
 
-/// The inside of a model, for soprel's readers and writers. It is not a stable interface.
+/// What soprel's parsers make a model of, and what its facade needs of a tree. It is not a stable interface.
 #[doc(hidden)]
 pub mod support {
     pub use crate::{
-        build::{Change, Number, Parameter, Sampler, Scopes, Timeline},
+        build::{Change, Number, Parameter, Sampler, Timeline},
         model::{
             Body, Cause, Connective, Container, Definition, Direction, EventKind, EventTree,
-            LogicItem, Mention, NewValue, Notes, Phase, Place, Prefix, Step, ValueItem,
+            Extent, LogicItem, Mention, NewValue, Notes, Phase, Place, Placed, Position, Prefix,
+            Sources, Step, ValueItem,
         },
         summand::Summand,
         top::Quotient,

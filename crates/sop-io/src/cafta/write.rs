@@ -8,10 +8,7 @@ use std::{
 use sop_tree::{Connective, Entry, Kind, LogicNode, Model};
 
 use super::{KEYWORDS, NEGATIONS, NO_VALUE};
-use crate::{
-    error::and_others,
-    models::laws::{as_constant, number_text},
-};
+use crate::{error::and_others, models::laws::number_text};
 
 /// What `**CHAR32` allows, and what leaves room for a number that tells two names apart.
 const LONGEST_NAME: usize = 32;
@@ -59,8 +56,10 @@ pub(crate) fn write(model: &Model) -> (String, Option<String>) {
         match entry.logic() {
             Some(formula) => file.add_formula(&name, formula.root()),
             None if entry.kind() == Kind::BasicEvent => {
-                let value =
-                    number_text(entry.value().and_then(as_constant).unwrap_or(NO_VALUE.into()));
+                let value = entry
+                    .value()
+                    .and_then(|own| number_text(own.root()))
+                    .unwrap_or_else(|| format!("{NO_VALUE:?}"));
                 let flag = if initiators.contains(&*entry.name()) { " I" } else { "" };
                 events += &format!("{INDENT}{value} {name}{flag}\n");
             }

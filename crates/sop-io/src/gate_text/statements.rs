@@ -58,7 +58,7 @@ pub(crate) fn read(text: &str, draft: &mut Draft<'_>) -> Result<(), Fault> {
             return Err(parser.scanner.unexpected("an operator or the end of the statement"));
         }
     }
-    draft.model.name = draft.model.name.take().or(title);
+    draft.add_title(title);
     Ok(())
 }
 

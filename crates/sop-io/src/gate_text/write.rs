@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use sop_tree::{Connective, Entry, Kind, LogicNode, Model, Operation};
 
 use super::{formulas::DEEPEST, names::spelled};
-use crate::models::laws::{as_constant, as_law, number_text};
+use crate::models::laws::{as_law, number_text};
 
 /// The text, unless the model has something that only its [flattened](Model::flattened) form could hold.
 pub(crate) fn write(model: &Model) -> Option<String> {
@@ -13,7 +13,7 @@ pub(crate) fn write(model: &Model) -> Option<String> {
     let mut text: String =
         model.name().iter().map(|name| format!("{}\n\n", spelled(name))).collect();
     // With several fault trees, a gate that another one uses is still a top.
-    if model.containers.len() > 1 && model.named_tops().len() == 0 {
+    if model.containers().len() > 1 && model.named_tops().len() == 0 {
         return None;
     }
     text.extend(model.named_tops().map(|top| format!("top({})\n", spelled(top))));
@@ -30,11 +30,11 @@ pub(crate) fn write(model: &Model) -> Option<String> {
             (Kind::HouseEvent, _) => values += &format!("s({own}) = {}\n", entry.state()?),
             (Kind::BasicEvent, None) => {}
             (Kind::BasicEvent, Some(value)) => {
-                values += &match (as_constant(value), as_law(value)) {
+                values += &match (number_text(value.root()), as_law(value)) {
                     (Some(number), _) if is_initiator => {
-                        format!("frequency({own}) = {}\n", number_text(number))
+                        format!("frequency({own}) = {number}\n")
                     }
-                    (Some(number), _) => format!("p({own}) = {}\n", number.probability()?),
+                    (Some(_), _) => format!("p({own}) = {}\n", value.root().probability()?),
                     (_, Some((Operation::Exponential, rate))) if !is_initiator => {
                         format!("rate({own}) = {:?}\n", rate.first()?)
                     }

@@ -3,12 +3,12 @@
 use sop_core::Meter;
 use sop_tree::{
     CommonCause, Expression, Model,
-    support::{Body, Container, Definition, Notes},
+    support::{Body, Container, Definition, Notes, Position, Sources},
 };
 
 use super::{
     element::Element,
-    event_trees, groups, substitutions,
+    event_trees, groups, portable, substitutions,
     terms::{boolean, expression, formula},
 };
 use crate::{ReadError, error::quoted};
@@ -34,7 +34,7 @@ pub(super) fn add_all(
         return Err(root.misplaced("`<opsa-mef>`"));
     }
     root.allow(&["name"])?;
-    let (notes, children) = root.annotated()?;
+    let (mut notes, children) = root.annotated()?;
     // The container that each list of elements is in, and whether that is the model itself.
     let mut path = vec![(children.into_iter(), None, true)];
     while let Some(&mut (ref mut rest, container, is_outermost)) = path.last_mut() {
@@ -55,14 +55,14 @@ pub(super) fn add_all(
                 let (notes, children) = element.annotated()?;
                 let (name, is_private) =
                     (element.require("name")?.to_owned(), is_private(element, container, model)?);
-                path.push((children.into_iter(), Some(model.containers.len()), false));
-                model.containers.push(Container {
+                let own = model.add_container(Container {
                     name,
                     parent: container,
                     is_private,
                     notes,
                     place: element.place(),
                 });
+                path.push((children.into_iter(), Some(own), false));
             }
             ("define-initiating-event" | "define-event-tree" | "define-rule", true, _) => {
                 event_trees::add(element, model)?
@@ -86,9 +86,8 @@ pub(super) fn add_all(
             _ => return Err(element.misplaced("a definition that may stand here")),
         }
     }
-    model.name = model.name.take().or(root.attribute("name").map(String::from));
-    model.notes.label = model.notes.label.take().or(notes.label);
-    model.notes.attributes.extend(notes.attributes);
+    portable::unfold_tops(&mut notes, root.place().file, model);
+    model.describe(root.attribute("name").map(String::from), notes);
     Ok(())
 }
 
@@ -98,7 +97,8 @@ fn is_private(
     model: &Model,
 ) -> Result<bool, ReadError> {
     match element.attribute("role") {
-        None => Ok(container.is_some_and(|container| model.containers[container].is_private)),
+        None => Ok(container
+            .is_some_and(|container| model.entry_at(Position::Container(container)).is_private())),
         Some("public") => Ok(false),
         Some("private") => Ok(true),
         Some(other) => {
@@ -116,14 +116,8 @@ pub(super) fn define(
 ) -> Result<(), ReadError> {
     let (name, is_private) =
         (element.require("name")?.to_owned(), is_private(element, container, model)?);
-    model.definitions.push(Definition {
-        name,
-        container,
-        is_private,
-        notes,
-        place: element.place(),
-        body,
-    });
+    let place = element.place();
+    model.define(portable::unfold(Definition { name, container, is_private, notes, place, body }));
     Ok(())
 }
 
@@ -198,7 +192,7 @@ fn add_group(
             return Err(member.misplaced("`<basic-event>`"));
         }
         let (name, notes) = (member.only("name")?.to_owned(), Notes::default());
-        model.definitions.push(Definition {
+        model.define(Definition {
             name,
             container,
             is_private,

@@ -1,18 +1,15 @@
 //! Drawing a model's fault trees and event trees with Graphviz.
 
-use std::fmt::Write;
+use std::{collections::HashMap, fmt::Write};
 
-use sop_core::{Budget, Meter, support::names::dot_text};
-use sop_tree::{
-    Logic, Model,
-    support::{Body, Connective, LogicItem, NewValue, Prefix, Scopes, Step},
-};
+use sop_core::support::names::dot_text;
+use sop_tree::{Connective, Entry, Kind, Logic, Model, NewValue, Step, Uses};
 
 use crate::error::quoted;
 
 struct Drawing<'a> {
-    model: &'a Model,
-    scopes: Scopes<'a>,
+    uses: Uses<'a>,
+    numbers: HashMap<Entry<'a>, usize>,
     text: String,
     /// The nodes so far that are no definitions.
     unnamed: usize,
@@ -20,46 +17,36 @@ struct Drawing<'a> {
 
 /// The text, or what keeps the model from being drawn.
 pub(crate) fn draw(model: &Model) -> Result<String, String> {
-    let model = &*model.completed();
-    let scopes = Scopes::of(model, &mut Meter::start(&Budget::new()))
-        .map_err(|error| format!("a model in which {error}"))?;
-    let mut drawing =
-        Drawing { model, scopes, text: String::from("digraph model {\n"), unnamed: 0 };
-    for (index, definition) in model.definitions.iter().enumerate() {
-        let (id, name) = (format!("d{index}"), model.full_name(index));
-        match &definition.body {
-            Body::Gate(formula) => drawing.formula(formula, id, &name, definition.container)?,
-            Body::BasicEvent(_) => drawing.node(&id, "ellipse", &name),
-            Body::Member => drawing.node(&id, "doublecircle", &name),
-            Body::HouseEvent(value) => drawing.node(&id, "house", &format!("{name}\n{value}")),
-            Body::InitiatingEvent { event_tree, steps, .. } => {
-                drawing.steps(steps, id.clone(), "cds", &name, "")?;
-                event_tree.iter().for_each(|tree| drawing.edge(&id, &named("tree", "", tree), ""));
+    let mut drawing = Drawing {
+        uses: model.uses().map_err(|error| format!("a model in which {error}"))?,
+        numbers: model.entries().zip(0..).collect(),
+        text: String::from("digraph model {\n"),
+        unnamed: 0,
+    };
+    for (number, entry) in model.entries().enumerate() {
+        let (id, name) = (format!("d{number}"), entry.name());
+        let tree = entry.event_tree().unwrap_or_default();
+        if let Some(formula) = entry.logic() {
+            drawing.formula(formula, id.clone(), &name, Some(entry))?;
+        } else if let Some(state) = entry.state() {
+            drawing.node(&id, "house", &format!("{name}\n{state}"));
+        }
+        match entry.kind() {
+            Kind::BasicEvent => drawing.node(&id, "ellipse", &name),
+            Kind::Member => drawing.node(&id, "doublecircle", &name),
+            Kind::InitiatingEvent => {
+                drawing.steps(entry, id.clone(), "cds", "")?;
+                entry
+                    .event_tree()
+                    .iter()
+                    .for_each(|tree| drawing.edge(&id, &named("tree", "", tree), ""));
             }
-            Body::EventTree(tree) => drawing.steps(
-                &tree.initial_state,
-                named("tree", "", &name),
-                "folder",
-                &name,
-                &name,
-            )?,
-            Body::Branch { event_tree, steps } => drawing.steps(
-                steps,
-                named("branch", event_tree, &name),
-                "tab",
-                &name,
-                event_tree,
-            )?,
-            Body::Sequence { event_tree, steps } => drawing.steps(
-                steps,
-                named("sequence", event_tree, &name),
-                "octagon",
-                &name,
-                event_tree,
-            )?,
-            Body::Rule(steps) => {
-                drawing.steps(steps, named("rule", "", &name), "note", &name, "")?
+            Kind::EventTree => drawing.steps(entry, named("tree", "", &name), "folder", &name)?,
+            Kind::Branch => drawing.steps(entry, named("branch", tree, &name), "tab", tree)?,
+            Kind::Sequence => {
+                drawing.steps(entry, named("sequence", tree, &name), "octagon", tree)?
             }
+            Kind::Rule => drawing.steps(entry, named("rule", "", &name), "note", "")?,
             _ => {}
         }
     }
@@ -72,7 +59,7 @@ fn named(kind: &str, tree: &str, name: &str) -> String {
 }
 
 // Writing to a string cannot fail.
-impl Drawing<'_> {
+impl<'a> Drawing<'a> {
     fn node(&mut self, id: &str, shape: &str, label: &str) {
         let _ = writeln!(self.text, "  {id} [shape={shape}, label=\"{}\"];", dot_text(label));
     }
@@ -88,11 +75,7 @@ impl Drawing<'_> {
 
     /// The event tree that defines a sequence which `tree` ends in.
     fn home_of<'b>(&'b self, sequence: &str, tree: &'b str) -> &'b str {
-        match self.scopes.find_sequence(sequence, tree).map(|own| &self.model.definitions[own].body)
-        {
-            Some(Body::Sequence { event_tree, .. }) => event_tree,
-            _ => tree,
-        }
+        self.uses.sequence(tree, sequence).and_then(Entry::event_tree).unwrap_or(tree)
     }
 
     fn fresh_id(&mut self) -> String {
@@ -103,36 +86,32 @@ impl Drawing<'_> {
     /// The formula's root is drawn as `id`, under `title`.
     fn formula(
         &mut self,
-        Logic(formula): &Logic,
+        formula: &Logic,
         id: String,
-        title: &str,
-        within: Option<usize>,
+        mut title: &str,
+        within: Option<Entry<'a>>,
     ) -> Result<(), String> {
-        let mut pending = vec![(0, id)];
-        while let Some((position, id)) = pending.pop() {
-            let kind = match formula.item(position) {
-                LogicItem::Constant(value) => value.to_string(),
-                LogicItem::Event(..) => String::new(),
-                LogicItem::Connective(Connective::AtLeast(least)) => format!("at least {least}"),
-                LogicItem::Connective(Connective::Cardinality(least, most)) => {
-                    format!("from {least} to {most}")
-                }
-                LogicItem::Connective(connective) => connective.name().to_owned(),
+        let mut pending = vec![(formula.root(), id)];
+        while let Some((node, id)) = pending.pop() {
+            let kind = match node.connective() {
+                None => node.constant().map(|value| value.to_string()).unwrap_or_default(),
+                Some(Connective::AtLeast(least)) => format!("at least {least}"),
+                Some(Connective::Cardinality(least, most)) => format!("from {least} to {most}"),
+                Some(connective) => connective.name().to_owned(),
             };
             self.node(
                 &id,
                 "box",
-                format!("{}\n{kind}", if position == 0 { title } else { "" }).trim_matches('\n'),
+                format!("{}\n{kind}", std::mem::take(&mut title)).trim_matches('\n'),
             );
-            let is_ordered = *formula.item(position) == LogicItem::Connective(Connective::Imply);
-            let parts = formula.parts(position).chain(kind.is_empty().then_some(position));
-            for (number, part) in parts.enumerate() {
-                let target = if let LogicItem::Event(name, _) = formula.item(part) {
-                    let event = self
-                        .scopes
-                        .find_event(name, within)
-                        .ok_or_else(|| format!("the undefined event {}", quoted(name)))?;
-                    format!("d{event}")
+            let is_ordered = node.connective() == Some(Connective::Imply);
+            for (number, part) in node.arguments().chain(node.event().map(|_| node)).enumerate() {
+                let target = if let Some(name) = part.event() {
+                    let undefined = || format!("the undefined event {}", quoted(name));
+                    format!(
+                        "d{}",
+                        self.numbers[&self.uses.event(within, name).ok_or_else(undefined)?]
+                    )
                 } else {
                     let fresh = self.fresh_id();
                     pending.push((part, fresh.clone()));
@@ -147,16 +126,15 @@ impl Drawing<'_> {
     /// Forks and paths hang from the definition `id`, and instructions from their path.
     fn steps(
         &mut self,
-        steps: &Prefix<Step>,
+        owner: Entry<'a>,
         id: String,
         shape: &str,
-        title: &str,
         tree: &str,
     ) -> Result<(), String> {
-        self.node(&id, shape, title);
-        let mut pending = vec![(0, id)];
-        while let Some((position, parent)) = pending.pop() {
-            let (fresh, step) = (self.fresh_id(), steps.item(position));
+        self.node(&id, shape, &owner.name());
+        let mut pending = Vec::from_iter(owner.steps().map(|root| (root, id)));
+        while let Some((node, parent)) = pending.pop() {
+            let (fresh, step) = (self.fresh_id(), node.step());
             let target = match step {
                 Step::Chain | Step::Block => parent.clone(),
                 Step::Sequence(name) => named("sequence", self.home_of(name, tree), name),
@@ -185,7 +163,7 @@ impl Drawing<'_> {
             if target != parent {
                 self.edge(&parent, &target, "");
             }
-            let parts: Vec<usize> = steps.parts(position).collect();
+            let parts: Vec<_> = node.parts().collect();
             pending.extend(parts.into_iter().rev().map(|part| (part, target.clone())));
         }
         Ok(())

@@ -40,6 +40,11 @@ impl Markup {
         self.unwritable.map_or(Ok(self.text), Err)
     }
 
+    /// The model has something that the format has no element for.
+    pub(super) fn refuse(&mut self, what: String) {
+        self.unwritable.get_or_insert(what);
+    }
+
     fn escaped(&mut self, text: &str) {
         let is_forbidden =
             |c: char| c < ' ' && !"\t\n\r".contains(c) || matches!(c, '\u{FFFE}' | '\u{FFFF}');

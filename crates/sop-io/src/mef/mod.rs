@@ -18,7 +18,7 @@ use std::path::Path;
 
 pub(crate) use dot::draw;
 use sop_core::{Lease, Meter};
-use sop_tree::Model;
+use sop_tree::{Model, support::Sources};
 pub(crate) use write::write;
 
 use crate::{Limits, ReadError, xml};
@@ -33,11 +33,14 @@ pub(crate) fn add(
     limits: Limits,
     meter: &mut Meter,
 ) -> Result<Lease, ReadError> {
-    let (first_definition, first_file) = (model.definitions.len(), model.files.len());
-    let (mut elements, lease) = include::load(name, path, text, limits, &mut model.files, meter)?;
+    let first_definition = model.extent().definitions;
+    let mut files = model.files().to_vec();
+    let (mut elements, lease) = include::load(name, path, text, limits, &mut files, meter)?;
+    for file in &files[model.files().len()..] {
+        model.add_file(file);
+    }
     names::restore(&mut elements);
-    let files = model.files.clone();
     definitions::add_all(element::Element::root(&elements, &files), model, meter)?;
-    portable::unfold(model, first_definition, first_file as u32);
+    portable::unfold_end_states(model, first_definition);
     Ok(lease)
 }

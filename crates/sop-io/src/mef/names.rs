@@ -5,10 +5,7 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use sop_tree::{
-    Model,
-    support::{Body, Definition, LogicItem, Step, ValueItem},
-};
+use sop_tree::{Entry, Model, Step, StepNode};
 
 use crate::xml::{Element, Node};
 
@@ -88,43 +85,21 @@ impl Renaming {
 
 /// Every name that is written, so that no replacement is one of them.
 pub(super) fn all_names(model: &Model) -> BTreeSet<&str> {
-    let mut names: BTreeSet<&str> = model.name.as_deref().into_iter().collect();
-    let mut notes = vec![&model.notes];
-    for container in &model.containers {
-        names.insert(&container.name);
-        notes.push(&container.notes);
-    }
-    for Definition { name, notes: own, body, .. } in &model.definitions {
-        names.insert(name);
-        notes.push(own);
-        for step in body.steps() {
-            if let Step::Fork(name) | Step::Path(name) = step {
+    let mut names: BTreeSet<&str> = model.name().into_iter().collect();
+    names.extend(model.attributes().map(|(name, ..)| name));
+    let parts = model.entries().flat_map(Entry::parts);
+    for entry in model.containers().chain(model.entries()).chain(parts) {
+        names.insert(entry.short_name());
+        names.extend(entry.attributes().map(|(name, ..)| name));
+        for node in entry.steps().into_iter().flat_map(StepNode::descendants) {
+            if let Step::Fork(name) | Step::Path(name) = node.step() {
                 names.insert(name);
             }
         }
-        for item in body.formulas().into_iter().flat_map(|formula| formula.0.items()) {
-            if let LogicItem::Event(name, _) = item {
-                names.insert(name);
-            }
-        }
-        for item in body.expressions().into_iter().flat_map(|value| value.0.items()) {
-            if let ValueItem::StateIs(_, state) = item {
-                names.insert(state);
-            }
-        }
-        match body {
-            Body::EventTree(tree) => {
-                names.extend(tree.functional_events.iter().map(|own| &*own.0));
-                notes.extend(tree.functional_events.iter().map(|own| &own.1));
-            }
-            Body::Alignment(phases) => {
-                names.extend(phases.iter().map(|phase| &*phase.name));
-                notes.extend(phases.iter().map(|phase| &phase.notes));
-            }
-            _ => {}
-        }
+        names.extend(entry.formulas().into_iter().flat_map(|formula| formula.events()));
+        let values = entry.expressions().into_iter().flat_map(|value| value.root().descendants());
+        names.extend(values.filter_map(|node| node.tested_state()).map(|(_, state)| state));
     }
-    names.extend(notes.into_iter().flat_map(|own| &own.attributes).map(|own| &*own.0));
     names
 }
 

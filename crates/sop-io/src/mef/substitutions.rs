@@ -2,7 +2,7 @@
 
 use sop_tree::{
     Logic, Model,
-    support::{Body, Definition},
+    support::{Body, Definition, Sources},
 };
 
 use super::{element::Element, terms::formula};
@@ -37,11 +37,11 @@ pub(super) fn add(
     let kind = element.attribute("type").map(String::from);
     let name = match element.attribute("name") {
         Some(_) => element.require("name")?.to_owned(),
-        None => format!("substitution-{}", model.definitions.len() + 1),
+        None => format!("substitution-{}", model.extent().definitions + 1),
     };
     let body = Body::Substitution { kind, hypothesis, source: source.unwrap_or_default(), target };
     let place = element.place();
-    model.definitions.push(Definition { name, container, is_private: false, notes, place, body });
+    model.define(Definition { name, container, is_private: false, notes, place, body });
     Ok(())
 }
 

@@ -1,45 +1,35 @@
 //! Writing the definitions of a model as XML.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap};
 
-use sop_core::{Budget, Meter};
-use sop_tree::{
-    Model,
-    support::{
-        Body, Cause, Definition, EventTree, LogicItem, Mention, Notes, Phase, Scopes, Step,
-        ValueItem,
-    },
-};
+use sop_tree::{Entry, Kind, Model, Step, StepNode, Uses};
 
 use super::{
     definitions::{GROUP_KINDS, first_level},
     markup::Markup,
     names::{NAMING, ORIGINAL_NAME, Renaming, all_names},
-    portable,
+    portable::{self, Folded},
 };
 use crate::error::and_others;
 
-const CONSEQUENCES: [&str; 2] = ["consequence", "consequence-group"];
-
 pub(super) struct Xml<'a> {
-    pub(super) model: &'a Model,
+    model: &'a Model,
+    folded: &'a Folded<'a>,
     /// None if a name is defined twice. References are then written as they are.
-    pub(super) scopes: Option<Scopes<'a>>,
+    pub(super) uses: Option<Uses<'a>>,
     pub(super) markup: Markup,
     pub(super) renaming: Renaming,
-    /// The names of the sequences that have a namesake in an earlier event tree, by definition.
-    pub(super) sequences: HashMap<usize, String>,
+    /// The names of the sequences that have a namesake in an earlier event tree.
+    pub(super) sequences: HashMap<Entry<'a>, String>,
     /// The definition that is being written.
-    pub(super) owner: usize,
+    pub(super) owner: Option<Entry<'a>>,
     /// The fault tree that is made up for the gates outside any.
-    pub(super) loose_tree: String,
+    loose_tree: String,
 }
 
 /// The text and its warnings, or what keeps the model from reading back the same.
 pub(crate) fn write(model: &Model) -> Result<(String, Vec<String>), String> {
-    let completed = model.completed();
-    let (model, loss) = portable::fold(&completed);
-    let model = &*model;
+    let folded = Folded::of(model);
     let names = all_names(model);
     let mut loose_tree = String::from("tree");
     while names.iter().any(|name| name.split('.').next() == Some(&loose_tree)) {
@@ -47,11 +37,12 @@ pub(crate) fn write(model: &Model) -> Result<(String, Vec<String>), String> {
     }
     let mut xml = Xml {
         model,
-        scopes: Scopes::of(model, &mut Meter::start(&Budget::new())).ok(),
+        folded: &folded,
+        uses: model.uses().ok(),
         markup: Markup::inside("opsa-mef"),
         renaming: Renaming::among(names.into_iter().map(String::from).chain([loose_tree.clone()])),
         sequences: HashMap::new(),
-        owner: 0,
+        owner: None,
         loose_tree,
     };
     xml.tell_sequences_apart();
@@ -59,15 +50,13 @@ pub(crate) fn write(model: &Model) -> Result<(String, Vec<String>), String> {
 
     // The root comes last, since it lists the names that were replaced.
     let content = std::mem::replace(&mut xml.markup, Markup::document());
-    xml.start("opsa-mef", &[("name", model.name.as_deref())]);
-    let mut notes = model.notes.clone();
-    notes.attributes.iter_mut().for_each(|(name, ..)| *name = xml.renaming.valid(name));
+    xml.start("opsa-mef", &[("name", model.name())]);
+    let own = || model.attributes().chain(folded.attributes(None));
+    own().for_each(|(name, ..)| drop(xml.renaming.valid(name)));
     let pairs = xml.renaming.pairs.clone();
-    let kind = || Some(ORIGINAL_NAME.to_owned());
-    notes
-        .attributes
-        .extend(pairs.iter().map(|(name, original)| (name.clone(), original.clone(), kind())));
-    xml.notes(&notes);
+    let originals =
+        pairs.iter().map(|(name, original)| (&**name, &**original, Some(ORIGINAL_NAME)));
+    xml.label_and_attributes(model.label(), own().chain(originals));
     xml.markup.append(content);
     xml.markup.end();
     let warning = pairs.first().map(|(name, original)| {
@@ -76,16 +65,17 @@ pub(crate) fn write(model: &Model) -> Result<(String, Vec<String>), String> {
             and_others(original, pairs.len())
         )
     });
-    Ok((xml.markup.finish()?, warning.into_iter().chain(loss).collect()))
+    Ok((xml.markup.finish()?, warning.into_iter().chain(folded.warning.clone()).collect()))
 }
 
 /// The role, where it is not that of the container.
-fn role(model: &Model, container: Option<usize>, is_private: bool) -> Option<&'static str> {
-    let inherited = container.is_some_and(|container| model.containers[container].is_private);
-    (is_private != inherited).then_some(if is_private { "private" } else { "public" })
+fn role(entry: Entry<'_>) -> Option<&'static str> {
+    let inherited = entry.container().is_some_and(Entry::is_private);
+    let has_role = entry.kind() != Kind::Substitution && entry.is_private() != inherited;
+    has_role.then_some(if entry.is_private() { "private" } else { "public" })
 }
 
-impl Xml<'_> {
+impl<'a> Xml<'a> {
     /// Begins an element. Its names are made valid, so a path must go through [`Markup::start`].
     pub(super) fn start(&mut self, element: &'static str, attributes: &[(&str, Option<&str>)]) {
         let spelled: Vec<(&str, String)> = attributes
@@ -113,35 +103,28 @@ impl Xml<'_> {
         self.markup.end();
     }
 
-    fn named(&mut self, element: &'static str, name: &str) {
-        self.within(element, &[("name", Some(name))], |_| {});
-    }
-
     /// The format has one space of names for the sequences of all event trees.
     fn tell_sequences_apart(&mut self) {
         let mut seen = BTreeSet::new();
-        for (index, Definition { name, body, .. }) in self.model.definitions.iter().enumerate() {
-            if matches!(body, Body::Sequence { .. }) && !seen.insert(name) {
-                self.sequences.insert(index, self.renaming.fresh(name));
+        for sequence in self.model.entries().filter(|own| own.kind() == Kind::Sequence) {
+            if !seen.insert(sequence.short_name()) {
+                self.sequences.insert(sequence, self.renaming.fresh(sequence.short_name()));
             }
         }
     }
 
     fn content(&mut self) {
-        let model = self.model;
-        let mut contents: BTreeMap<Option<usize>, Vec<usize>> = BTreeMap::new();
-        for (index, definition) in model.definitions.iter().enumerate() {
-            contents.entry(definition.container).or_default().push(index);
+        let mut contents: HashMap<Option<Entry<'a>>, Vec<Entry<'a>>> = HashMap::new();
+        for entry in self.model.entries().filter(|&own| self.folded.is_written(own)) {
+            contents.entry(entry.container()).or_default().push(entry);
         }
         let (mut gates, mut data, mut others) = (Vec::new(), Vec::new(), Vec::new());
-        for index in contents.remove(&None).unwrap_or_default() {
-            match model.definitions[index].body {
-                Body::Gate(_) => gates.push(index),
-                Body::BasicEvent(_) | Body::HouseEvent(_) | Body::Parameter { .. } => {
-                    data.push(index)
-                }
-                Body::Sequence { .. } | Body::Branch { .. } => {}
-                _ => others.push(index),
+        for entry in contents.remove(&None).unwrap_or_default() {
+            match entry.kind() {
+                Kind::Gate => gates.push(entry),
+                Kind::BasicEvent | Kind::HouseEvent | Kind::Parameter => data.push(entry),
+                Kind::Sequence | Kind::Branch => {}
+                _ => others.push(entry),
             }
         }
         if !gates.is_empty() {
@@ -150,19 +133,20 @@ impl Xml<'_> {
                 xml.definitions(gates)
             });
         }
-        // Containers were numbered as they were opened, so each follows its parent or a sibling's last.
         let mut path = Vec::new();
-        for (index, container) in model.containers.iter().enumerate() {
-            while path.pop_if(|last| Some(*last) != container.parent).is_some() {
+        for container in self.model.containers() {
+            let parent = container.container();
+            while path.pop_if(|last| Some(*last) != parent).is_some() {
                 self.markup.end();
             }
-            let element =
-                if container.parent.is_some() { "define-component" } else { "define-fault-tree" };
-            let role = role(model, container.parent, container.is_private);
-            self.start(element, &[("name", Some(&container.name)), ("role", role)]);
-            self.notes(&container.notes);
-            self.definitions(contents.remove(&Some(index)).unwrap_or_default());
-            path.push(index);
+            let element = if parent.is_some() { "define-component" } else { "define-fault-tree" };
+            self.start(
+                element,
+                &[("name", Some(container.short_name())), ("role", role(container))],
+            );
+            self.notes(container);
+            self.definitions(contents.remove(&Some(container)).unwrap_or_default());
+            path.push(container);
         }
         path.iter().for_each(|_| self.markup.end());
         self.definitions(others);
@@ -171,195 +155,190 @@ impl Xml<'_> {
         }
     }
 
-    fn notes(&mut self, Notes { label, attributes }: &Notes) {
+    fn notes(&mut self, entry: Entry<'a>) {
+        let attributes = entry.attributes().chain(self.folded.attributes(Some(entry)));
+        self.label_and_attributes(entry.label(), attributes);
+    }
+
+    fn label_and_attributes<'t>(
+        &mut self,
+        label: Option<&str>,
+        attributes: impl Iterator<Item = (&'t str, &'t str, Option<&'t str>)>,
+    ) {
         label.iter().filter(|label| !label.is_empty()).for_each(|label| self.markup.label(label));
-        if attributes.is_empty() {
+        let mut attributes = attributes.peekable();
+        if attributes.peek().is_none() {
             return;
         }
         self.within("attributes", &[], |xml| {
             for (name, value, kind) in attributes {
-                let parts =
-                    [("name", Some(&**name)), ("value", Some(value)), ("type", kind.as_deref())];
+                let parts = [("name", Some(name)), ("value", Some(value)), ("type", kind)];
                 xml.within("attribute", &parts, |_| {});
             }
         });
     }
 
-    fn definitions(&mut self, indices: Vec<usize>) {
-        for index in indices {
-            let Definition { name, container, is_private, notes, body, .. } =
-                &self.model.definitions[index];
-            let Some((element, attribute)) = element_of(body) else { continue };
-            let name = self.sequences.get(&index).unwrap_or(name).clone();
-            let has_role = !matches!(body, Body::Substitution { .. });
-            let role = role(self.model, *container, *is_private).filter(|_| has_role);
-            self.within(element, &[("name", Some(&name)), attribute, ("role", role)], |xml| {
-                xml.notes(notes);
-                xml.body(index);
+    /// A member is written by its group.
+    fn definitions(&mut self, entries: impl IntoIterator<Item = Entry<'a>>) {
+        for entry in entries.into_iter().filter(|own| own.kind() != Kind::Member) {
+            let Some(element) = defining_element(entry.kind()) else {
+                return self.markup.refuse(format!("{entry:?}"));
+            };
+            let name = self.sequences.get(&entry).map_or(entry.short_name(), |own| own).to_owned();
+            let (attribute, value) = own_attribute(entry);
+            let attributes =
+                [("name", Some(&*name)), (attribute, value.as_deref()), ("role", role(entry))];
+            self.within(element, &attributes, |xml| {
+                xml.notes(entry);
+                xml.body(entry);
             });
         }
     }
 
-    fn body(&mut self, index: usize) {
-        self.owner = index;
-        let definitions = &self.model.definitions;
-        match &definitions[index].body {
-            Body::Member => {}
-            Body::Exclusive(members) => {
-                members.iter().for_each(|name| self.event("basic-event", name))
+    fn body(&mut self, entry: Entry<'a>) {
+        self.owner = Some(entry);
+        match entry.kind() {
+            Kind::Gate => {
+                let plain = entry.logic().and_then(portable::plain);
+                plain.as_ref().or(entry.logic()).into_iter().for_each(|own| self.formula(own));
             }
-            Body::Gate(formula) => self.formula(formula),
-            Body::BasicEvent(value) => value.iter().for_each(|value| self.expression(value)),
-            Body::HouseEvent(value) => self.constant(*value),
-            Body::Parameter { value, .. } => self.expression(value),
-            Body::Group { kind, member_count, total, factors } => {
-                self.within("members", &[], |xml| {
-                    for member in &definitions[index + 1..][..*member_count] {
-                        xml.named("basic-event", &member.name);
-                    }
-                });
-                self.within("distribution", &[], |xml| xml.expression(total));
-                self.within("factors", &[], |xml| {
-                    for (level, factor) in (first_level(*kind, *member_count)..).zip(factors) {
-                        xml.within("factor", &[("level", Some(&level.to_string()))], |xml| {
-                            xml.expression(factor)
-                        });
-                    }
-                });
+            Kind::CommonCauseGroup => self.common_cause_group(entry),
+            Kind::InitiatingEvent => self.initiating_event(entry),
+            Kind::EventTree => self.event_tree(entry),
+            Kind::Substitution => self.substitution(entry),
+            // Each of the others has only one of these.
+            _ => {
+                entry.state().into_iter().for_each(|state| self.constant(state));
+                self.folded.value(entry).into_iter().for_each(|value| self.expression(value));
+                self.mentions(entry.members());
+                entry.steps().into_iter().for_each(|steps| self.steps(steps));
+                self.definitions(entry.parts());
             }
-            Body::InitiatingEvent { cause, steps, .. } => {
-                cause.iter().for_each(|cause| self.cause(cause));
-                self.steps(steps);
+        }
+    }
+
+    fn mentions(&mut self, mentions: impl IntoIterator<Item = (Kind, &'a str)>) {
+        for (kind, name) in mentions {
+            let element = naming_element(kind);
+            if kind.is_event() && kind != Kind::Member {
+                self.event(element, name);
+            } else {
+                self.within(element, &[("name", Some(name))], |_| {});
             }
-            Body::InitiatorGroup { members, .. } => {
-                self.mentions(members, ["initiating-event", "initiating-event-group"])
-            }
-            Body::EventTree(tree) => self.event_tree(index, tree),
-            Body::Sequence { steps, .. } | Body::Branch { steps, .. } | Body::Rule(steps) => {
-                self.steps(steps)
-            }
-            Body::Consequence { initiating_event, sequence } => {
-                self.named("initiating-event", initiating_event);
-                self.named("sequence", sequence);
-            }
-            Body::ConsequenceGroup(members) => self.mentions(members, CONSEQUENCES),
-            Body::Alignment(phases) => phases.iter().for_each(|phase| self.phase(phase)),
-            Body::Substitution { hypothesis, source, target, .. } => {
-                self.within("hypothesis", &[], |xml| xml.formula(hypothesis));
-                if !source.is_empty() {
-                    self.within("source", &[], |xml| {
-                        source.iter().for_each(|name| xml.event("basic-event", name))
-                    });
-                }
-                self.within("target", &[], |xml| {
-                    for item in target.0.items() {
-                        match item {
-                            LogicItem::Constant(value) => xml.constant(*value),
-                            LogicItem::Event(name, _) => xml.event("basic-event", name),
-                            LogicItem::Connective(_) => {}
-                        }
-                    }
+        }
+    }
+
+    fn common_cause_group(&mut self, group: Entry<'a>) {
+        let Some(((kind, factors), total)) = group.common_cause().zip(group.value()) else {
+            return;
+        };
+        let members = group.members();
+        let levels = first_level(kind, members.len())..;
+        self.within("members", &[], |xml| xml.mentions(members));
+        self.within("distribution", &[], |xml| xml.expression(total));
+        self.within("factors", &[], |xml| {
+            for (level, factor) in levels.zip(factors) {
+                xml.within("factor", &[("level", Some(&level.to_string()))], |xml| {
+                    xml.expression(factor)
                 });
             }
-        }
+        });
     }
 
-    fn cause(&mut self, cause: &Cause) {
-        match cause {
-            Cause::Frequency(value) if matches!(value.0.item(0), ValueItem::Parameter(..)) => {
-                self.expression(value)
+    fn initiating_event(&mut self, event: Entry<'a>) {
+        match event.value() {
+            Some(value) if value.root().parameter().is_some() => self.expression(value),
+            Some(value) => self.within("frequency", &[], |xml| xml.expression(value)),
+            None => self.mentions(self.folded.cause(event)),
+        }
+        event.steps().into_iter().for_each(|steps| self.steps(steps));
+    }
+
+    fn substitution(&mut self, substitution: Entry<'a>) {
+        let Some((hypothesis, target, _)) = substitution.substitution() else { return };
+        self.within("hypothesis", &[], |xml| xml.formula(hypothesis));
+        let source = substitution.members();
+        if !source.is_empty() {
+            self.within("source", &[], |xml| xml.mentions(source));
+        }
+        self.within("target", &[], |xml| {
+            for node in target.root().descendants() {
+                node.constant().into_iter().for_each(|value| xml.constant(value));
+                node.event().into_iter().for_each(|name| xml.event("basic-event", name));
             }
-            Cause::Frequency(value) => self.within("frequency", &[], |xml| xml.expression(value)),
-            Cause::Event(name, kind) => self.event(kind.name(), name),
-            Cause::Consequence(mention) => {
-                self.mentions(std::slice::from_ref(mention), CONSEQUENCES)
+        });
+    }
+
+    fn event_tree(&mut self, tree: Entry<'a>) {
+        let own = self.model.entries().filter(|own| {
+            matches!(own.kind(), Kind::Sequence | Kind::Branch)
+                && own.event_tree() == Some(tree.short_name())
+        });
+        let (sequences, branches): (Vec<_>, Vec<_>) =
+            own.partition(|own| own.kind() == Kind::Sequence);
+        self.definitions(tree.parts());
+        let mut declared: BTreeSet<&str> = tree.parts().map(Entry::short_name).collect();
+        let roots = [tree].into_iter().chain(branches.iter().copied()).filter_map(Entry::steps);
+        for node in roots.flat_map(StepNode::descendants) {
+            if let Step::Fork(event) = node.step()
+                && declared.insert(event)
+            {
+                self.within("define-functional-event", &[("name", Some(event))], |_| {});
             }
-        }
-    }
-
-    /// `elements` are those for one and for a group.
-    fn mentions(&mut self, mentions: &[Mention], elements: [&'static str; 2]) {
-        for mention in mentions {
-            self.named(elements[usize::from(mention.is_group)], &mention.name);
-        }
-    }
-
-    fn phase(&mut self, Phase { name, time_fraction, notes, steps, .. }: &Phase) {
-        let fraction = format!("{time_fraction:?}");
-        self.within(
-            "define-phase",
-            &[("name", Some(name)), ("time-fraction", Some(&fraction))],
-            |xml| {
-                xml.notes(notes);
-                xml.steps(steps);
-            },
-        );
-    }
-
-    fn event_tree(&mut self, index: usize, tree: &EventTree) {
-        let definitions = &self.model.definitions;
-        let (mut sequences, mut branches) = (Vec::new(), Vec::new());
-        for (own, definition) in definitions.iter().enumerate() {
-            match &definition.body {
-                Body::Sequence { event_tree, .. } if *event_tree == definitions[index].name => {
-                    sequences.push(own)
-                }
-                Body::Branch { event_tree, .. } if *event_tree == definitions[index].name => {
-                    branches.push(own)
-                }
-                _ => {}
-            }
-        }
-        let steps =
-            std::iter::once(&index).chain(&branches).flat_map(|&own| definitions[own].body.steps());
-        let forks: Vec<_> = steps
-            .filter_map(
-                |step| if let Step::Fork(event) = step { Some((event, None)) } else { None },
-            )
-            .collect();
-        let declared = tree.functional_events.iter().map(|(event, notes, _)| (event, Some(notes)));
-        let mut written = BTreeSet::new();
-        for (event, notes) in declared.chain(forks).filter(|&(event, _)| written.insert(event)) {
-            self.within("define-functional-event", &[("name", Some(event))], |xml| {
-                notes.into_iter().for_each(|notes| xml.notes(notes))
-            });
         }
         self.definitions(sequences);
         self.definitions(branches);
-        self.owner = index;
-        self.within("initial-state", &[], |xml| xml.steps(&tree.initial_state));
+        self.owner = Some(tree);
+        self.within("initial-state", &[], |xml| {
+            tree.steps().into_iter().for_each(|own| xml.steps(own))
+        });
     }
 }
 
-type Attribute<'a> = (&'static str, Option<&'a str>);
-
-/// A definition's element, and the attribute that it has besides its name and role.
-fn element_of(body: &Body) -> Option<(&'static str, Attribute<'_>)> {
-    let none = ("", None);
-    Some(match body {
-        Body::Member => return None,
-        Body::Exclusive(_) => ("define-exclusive-group", none),
-        Body::Gate(_) => ("define-gate", none),
-        Body::BasicEvent(_) => ("define-basic-event", none),
-        Body::HouseEvent(_) => ("define-house-event", none),
-        Body::Parameter { unit, .. } => ("define-parameter", ("unit", unit.as_deref())),
-        Body::Group { kind, .. } => {
-            let name = GROUP_KINDS.iter().find(|own| own.1 == *kind).map(|own| own.0);
-            ("define-CCF-group", ("model", name))
-        }
-        Body::InitiatingEvent { event_tree, .. } => {
-            ("define-initiating-event", ("event-tree", event_tree.as_deref()))
-        }
-        Body::InitiatorGroup { event_tree, .. } => {
-            ("define-initiating-event-group", ("event-tree", event_tree.as_deref()))
-        }
-        Body::EventTree(_) => ("define-event-tree", none),
-        Body::Sequence { .. } => ("define-sequence", none),
-        Body::Branch { .. } => ("define-branch", none),
-        Body::Rule(_) => ("define-rule", none),
-        Body::Consequence { .. } => ("define-consequence", none),
-        Body::ConsequenceGroup(_) => ("define-consequence-group", none),
-        Body::Alignment(_) => ("define-alignment", none),
-        Body::Substitution { kind, .. } => ("define-substitution", ("type", kind.as_deref())),
+fn defining_element(kind: Kind) -> Option<&'static str> {
+    Some(match kind {
+        Kind::Gate => "define-gate",
+        Kind::BasicEvent => "define-basic-event",
+        Kind::HouseEvent => "define-house-event",
+        Kind::Parameter => "define-parameter",
+        Kind::CommonCauseGroup => "define-CCF-group",
+        Kind::ExclusiveGroup => "define-exclusive-group",
+        Kind::InitiatingEvent => "define-initiating-event",
+        Kind::InitiatorGroup => "define-initiating-event-group",
+        Kind::EventTree => "define-event-tree",
+        Kind::FunctionalEvent => "define-functional-event",
+        Kind::Sequence => "define-sequence",
+        Kind::Branch => "define-branch",
+        Kind::Rule => "define-rule",
+        Kind::Consequence => "define-consequence",
+        Kind::ConsequenceGroup => "define-consequence-group",
+        Kind::Alignment => "define-alignment",
+        Kind::Phase => "define-phase",
+        Kind::Substitution => "define-substitution",
+        _ => return None,
     })
+}
+
+/// The element by which a formula or a group names a definition of this kind.
+pub(super) fn naming_element(kind: Kind) -> &'static str {
+    let kind = if kind == Kind::Member { Kind::BasicEvent } else { kind };
+    defining_element(kind).map_or("event", |element| element.trim_start_matches("define-"))
+}
+
+/// The attribute that a definition has besides its name and role.
+fn own_attribute(entry: Entry<'_>) -> (&'static str, Option<String>) {
+    let (attribute, value) = match entry.kind() {
+        Kind::Phase => {
+            return ("time-fraction", entry.time_fraction().map(|own| format!("{own:?}")));
+        }
+        Kind::Parameter => ("unit", entry.unit()),
+        Kind::CommonCauseGroup => {
+            let kind = entry.common_cause().map(|(kind, _)| kind);
+            ("model", GROUP_KINDS.iter().find(|own| Some(own.1) == kind).map(|own| own.0))
+        }
+        Kind::InitiatingEvent | Kind::InitiatorGroup => ("event-tree", entry.event_tree()),
+        Kind::Substitution => ("type", entry.substitution().and_then(|(.., kind)| kind)),
+        _ => ("", None),
+    };
+    (attribute, value.map(String::from))
 }

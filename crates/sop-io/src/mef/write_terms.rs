@@ -1,17 +1,34 @@
 //! Writing formulas, expressions and instructions as XML.
 
-use std::collections::BTreeMap;
-
 use sop_tree::{
-    Expression, Logic, Operation,
-    support::{Body, Connective, Direction, LogicItem, NewValue, Prefix, Scopes, Step, ValueItem},
+    Connective, Direction, Entry, Expression, ExpressionNode, Kind, Logic, LogicNode, NewValue,
+    Operation, Step, StepNode,
 };
 
-use super::write::Xml;
+use super::write::{Xml, naming_element};
 use crate::models::laws::number_text;
 
-/// Finds the definition that a name means within a container.
-type Find<'a> = fn(&Scopes<'a>, &str, Option<usize>) -> Option<usize>;
+/// A node whose parts are being written.
+struct Open {
+    has_element: bool,
+    parts: usize,
+    written: usize,
+    /// The element that joins its parts two by two, and how many come before the first pair.
+    pairs: Option<(&'static str, usize)>,
+}
+
+impl Open {
+    fn element(parts: usize) -> Self {
+        Self { has_element: true, parts, written: 0, pairs: None }
+    }
+
+    /// The element of the pair that the next part is in, and whether it is the first there.
+    fn pair(&self) -> Option<(&'static str, bool)> {
+        let (element, before) = self.pairs?;
+        let is_first = self.written.checked_sub(before)? % 2 == 0;
+        (!is_first || self.written + 1 < self.parts).then_some((element, is_first))
+    }
+}
 
 impl<'a> Xml<'a> {
     pub(super) fn constant(&mut self, value: bool) {
@@ -19,7 +36,7 @@ impl<'a> Xml<'a> {
     }
 
     pub(super) fn event(&mut self, element: &'static str, name: &str) {
-        self.start_reference(element, name, Scopes::find_event, None);
+        self.start_reference(element, name, None);
         self.markup.end();
     }
 
@@ -29,25 +46,23 @@ impl<'a> Xml<'a> {
         &mut self,
         element: &'static str,
         name: &str,
-        find: Find<'a>,
         attribute: Option<(&str, &str)>,
     ) {
-        let model = self.model;
-        let within = model.definitions[self.owner].container;
-        let found = |name: &str| find(self.scopes.as_ref()?, name, within);
+        let found = |name: &str| match element {
+            "parameter" | "set-parameter" => self.uses.as_ref()?.parameter(self.owner, name),
+            _ => self.uses.as_ref()?.event(self.owner, name),
+        };
         let mut path = vec![name];
-        if let Some(index) = found(name) {
-            let target = &model.definitions[index];
-            let is_plain =
-                target.name == name && (!target.is_private || target.container == within);
-            let outward =
-                std::iter::successors(target.container, |&own| model.containers[own].parent);
-            if !is_plain && found(&model.path(target.container, &target.name)) == Some(index) {
-                path = [&*target.name]
-                    .into_iter()
-                    .chain(outward.map(|own| &*model.containers[own].name))
-                    .collect();
-                path.reverse();
+        if let Some(target) = found(name) {
+            let is_near =
+                !target.is_private() || target.container() == self.owner.and_then(Entry::container);
+            if !is_near || target.short_name() != name {
+                let outward = std::iter::successors(Some(target), |own| own.container());
+                let mut full: Vec<&str> = outward.map(Entry::short_name).collect();
+                full.reverse();
+                if found(&full.join(".")) == Some(target) {
+                    path = full;
+                }
             }
         }
         let path: Vec<String> = path.into_iter().map(|name| self.renaming.valid(name)).collect();
@@ -55,14 +70,12 @@ impl<'a> Xml<'a> {
     }
 
     fn start_sequence(&mut self, name: &str) {
-        let owner = &self.model.definitions[self.owner];
-        let tree = if let Body::Branch { event_tree, .. } = &owner.body {
-            event_tree
-        } else {
-            &owner.name
-        };
-        let found = self.scopes.as_ref().and_then(|scopes| scopes.find_sequence(name, tree));
-        let own = found.and_then(|index| self.sequences.get(&index)).cloned();
+        let tree = self.owner.and_then(|owner| match owner.kind() {
+            Kind::Branch => owner.event_tree(),
+            _ => Some(owner.short_name()),
+        });
+        let found = self.uses.as_ref().zip(tree).and_then(|(uses, tree)| uses.sequence(tree, name));
+        let own = found.and_then(|sequence| self.sequences.get(&sequence)).cloned();
         self.start("sequence", &[("name", own.as_deref().or(Some(name)))]);
     }
 
@@ -72,120 +85,117 @@ impl<'a> Xml<'a> {
             Direction::Backward => Some(("direction", "backward")),
             Direction::Both => Some(("direction", "both")),
         };
-        let is_parameter = matches!(value, NewValue::Parameter(_));
-        let find = if is_parameter { Scopes::find_parameter } else { Scopes::find_event };
-        self.start_reference(value.instruction(), name, find, direction);
+        self.start_reference(value.instruction(), name, direction);
         if let NewValue::HouseEvent(value) = value {
             self.constant(*value);
         }
     }
 
-    /// `start` opens the element of a position, if it has one. `pair` names the element that joins
-    /// a node's parts two by two, and how many come before the first pair.
-    fn term<T>(
-        &mut self,
-        term: &Prefix<T>,
-        start: impl Fn(&mut Self, usize) -> bool,
-        pair: impl Fn(&T) -> Option<(&'static str, usize)>,
-    ) {
-        let (mut ends, mut pairs) = (Vec::new(), BTreeMap::new());
-        for position in term.positions() {
-            if let Some((element, end)) = pairs.remove(&position) {
+    /// Each node comes before its parts.
+    fn term<N>(&mut self, nodes: impl Iterator<Item = N>, start: impl Fn(&mut Self, N) -> Open) {
+        let mut path: Vec<Open> = Vec::new();
+        for node in nodes {
+            if let Some((element, true)) = path.last().and_then(Open::pair) {
                 self.start(element, &[]);
-                ends.push(end);
             }
-            ends.extend(start(self, position).then_some(term.end(position)));
-            if let Some((element, before)) = pair(term.item(position)) {
-                let parts: Vec<usize> = term.parts(position).skip(before).collect();
-                pairs
-                    .extend(parts.chunks_exact(2).map(|two| (two[0], (element, term.end(two[1])))));
-            }
-            while ends.pop_if(|end| *end == position + 1).is_some() {
-                self.markup.end();
+            path.push(start(self, node));
+            while let Some(done) = path.pop_if(|open| open.written == open.parts) {
+                if done.has_element {
+                    self.markup.end();
+                }
+                let Some(parent) = path.last_mut() else { break };
+                if let Some((_, false)) = parent.pair() {
+                    self.markup.end();
+                }
+                parent.written += 1;
             }
         }
     }
 
-    pub(super) fn formula(&mut self, Logic(formula): &Logic) {
-        let start = |xml: &mut Self, position: usize| {
-            match formula.item(position) {
-                LogicItem::Constant(value) => {
-                    xml.start("constant", &[("value", Some(&value.to_string()))])
-                }
-                LogicItem::Event(name, kind) => {
-                    let element = kind.map_or("event", |kind| kind.name());
-                    xml.start_reference(element, name, Scopes::find_event, None);
-                }
-                LogicItem::Connective(connective) => {
-                    let [least, most] = match connective {
-                        Connective::AtLeast(least) => [Some(least), None],
-                        Connective::Cardinality(least, most) => [Some(least), Some(most)],
-                        _ => [None; 2],
-                    }
-                    .map(|limit| limit.map(usize::to_string));
-                    xml.start(
-                        connective.name(),
-                        &[("min", least.as_deref()), ("max", most.as_deref())],
-                    );
-                }
-            }
-            true
-        };
-        self.term(formula, start, |_| None);
+    pub(super) fn formula(&mut self, formula: &Logic) {
+        self.term(formula.root().descendants(), Self::start_logic);
     }
 
-    pub(super) fn expression(&mut self, Expression(value): &Expression) {
-        let start = |xml: &mut Self, position: usize| {
-            match value.item(position) {
-                ValueItem::Number(number) => {
-                    xml.start("float", &[("value", Some(&number_text(*number)))])
-                }
-                ValueItem::Bool(value) => xml.start("bool", &[("value", Some(&value.to_string()))]),
-                ValueItem::Parameter(name, unit) => {
-                    let unit = unit.as_deref().map(|unit| ("unit", unit));
-                    xml.start_reference("parameter", name, Scopes::find_parameter, unit);
-                }
-                ValueItem::MissionTime => xml.start("system-mission-time", &[]),
-                ValueItem::InitiatingEventIs(name) => {
-                    xml.start("test-initiating-event", &[("name", Some(name))])
-                }
-                ValueItem::StateIs(name, state) => xml.start(
-                    "test-functional-event",
-                    &[("name", Some(name)), ("state", Some(state))],
-                ),
-                ValueItem::Operation(operation) => xml.start(operation.name(), &[]),
+    fn start_logic(&mut self, node: LogicNode<'_>) -> Open {
+        if let Some(name) = node.event() {
+            self.start_reference(node.event_kind().map_or("event", naming_element), name, None);
+        } else if let Some(connective) = node.connective() {
+            let [least, most] = match connective {
+                Connective::AtLeast(least) => [Some(least), None],
+                Connective::Cardinality(least, most) => [Some(least), Some(most)],
+                _ => [None; 2],
             }
-            true
-        };
-        self.term(value, start, |item| match item {
-            ValueItem::Operation(Operation::Switch) => Some(("case", 0)),
-            ValueItem::Operation(Operation::Histogram) => Some(("bin", 1)),
+            .map(|limit| limit.map(|limit| limit.to_string()));
+            self.start(connective.name(), &[("min", least.as_deref()), ("max", most.as_deref())]);
+        } else {
+            self.start(
+                "constant",
+                &[("value", node.constant().map(|own| own.to_string()).as_deref())],
+            );
+        }
+        Open::element(node.arguments().count())
+    }
+
+    pub(super) fn expression(&mut self, value: &Expression) {
+        self.term(value.root().descendants(), Self::start_value);
+    }
+
+    fn start_value(&mut self, node: ExpressionNode<'_>) -> Open {
+        if let Some(number) = number_text(node) {
+            self.start("float", &[("value", Some(&number))]);
+        } else if let Some(value) = node.truth() {
+            self.start("bool", &[("value", Some(&value.to_string()))]);
+        } else if let Some(name) = node.parameter() {
+            self.start_reference("parameter", name, node.unit().map(|unit| ("unit", unit)));
+        } else if let Some(name) = node.tested_initiating_event() {
+            self.start("test-initiating-event", &[("name", Some(name))]);
+        } else if let Some((name, state)) = node.tested_state() {
+            self.start("test-functional-event", &[("name", Some(name)), ("state", Some(state))]);
+        } else if let Some(operation) = node.operation() {
+            self.start(operation.name(), &[]);
+        } else if node.is_mission_time() {
+            self.start("system-mission-time", &[]);
+        } else {
+            return self.refuse("an expression of a kind that Open-PSA lacks");
+        }
+        let pairs = match node.operation() {
+            Some(Operation::Switch) => Some(("case", 0)),
+            Some(Operation::Histogram) => Some(("bin", 1)),
             _ => None,
-        });
+        };
+        Open { pairs, ..Open::element(node.arguments().count()) }
     }
 
-    pub(super) fn steps(&mut self, steps: &Prefix<Step>) {
-        let start = |xml: &mut Self, position: usize| {
-            let step = steps.item(position);
-            match step {
-                Step::Chain => return false,
-                Step::Block if position == 0 => return false,
-                Step::Block => xml.start("block", &[]),
-                Step::CollectFormula(_) => xml.start("collect-formula", &[]),
-                Step::CollectExpression(_) => xml.start("collect-expression", &[]),
-                Step::If(_) => xml.start("if", &[]),
-                Step::Set(name, value, direction) => xml.start_set(name, value, *direction),
-                Step::Rule(name) => xml.start("rule", &[("name", Some(name))]),
-                Step::Link(name) => xml.start("event-tree", &[("name", Some(name))]),
-                Step::Sequence(name) => xml.start_sequence(name),
-                Step::NamedBranch(name) => xml.start("branch", &[("name", Some(name))]),
-                Step::Fork(event) => xml.start("fork", &[("functional-event", Some(event))]),
-                Step::Path(state) => xml.start("path", &[("state", Some(state))]),
-            }
-            step.formula().into_iter().for_each(|formula| xml.formula(formula));
-            step.expression().into_iter().for_each(|value| xml.expression(value));
-            true
-        };
-        self.term(steps, start, |_| None);
+    /// The definition's element stands for an outermost block.
+    pub(super) fn steps(&mut self, root: StepNode<'_>) {
+        let is_block = *root.step() == Step::Block;
+        self.term(root.descendants().skip(is_block.into()), Self::start_step);
+    }
+
+    fn start_step(&mut self, node: StepNode<'_>) -> Open {
+        let (step, open) = (node.step(), Open::element(node.parts().count()));
+        match step {
+            Step::Chain => return Open { has_element: false, ..open },
+            Step::Block => self.start("block", &[]),
+            Step::CollectFormula(_) => self.start("collect-formula", &[]),
+            Step::CollectExpression(_) => self.start("collect-expression", &[]),
+            Step::If(_) => self.start("if", &[]),
+            Step::Set(name, value, direction) => self.start_set(name, value, *direction),
+            Step::Rule(name) => self.start("rule", &[("name", Some(name))]),
+            Step::Link(name) => self.start("event-tree", &[("name", Some(name))]),
+            Step::Sequence(name) => self.start_sequence(name),
+            Step::NamedBranch(name) => self.start("branch", &[("name", Some(name))]),
+            Step::Fork(event) => self.start("fork", &[("functional-event", Some(event))]),
+            Step::Path(state) => self.start("path", &[("state", Some(state))]),
+            _ => return self.refuse("an instruction of a kind that Open-PSA lacks"),
+        }
+        step.formula().into_iter().for_each(|formula| self.formula(formula));
+        step.expression().into_iter().for_each(|value| self.expression(value));
+        open
+    }
+
+    fn refuse(&mut self, what: &str) -> Open {
+        self.markup.refuse(what.to_owned());
+        Open { has_element: false, ..Open::element(0) }
     }
 }

@@ -4,7 +4,8 @@ use sop_core::{Lease, Meter};
 use sop_tree::{
     Expression, Logic, Model,
     support::{
-        Body, Connective, Container, Definition, LogicItem, Notes, Number, Place, Prefix, ValueItem,
+        Body, Connective, Container, Definition, LogicItem, Notes, Number, Place, Prefix, Sources,
+        ValueItem,
     },
 };
 
@@ -57,13 +58,12 @@ impl<'a> Draft<'a> {
     }
 
     pub(crate) fn begin_file(&mut self, name: &str) {
-        self.file = self.model.files.len() as u32;
-        self.model.files.push(name.to_owned());
+        self.file = self.model.add_file(name);
         self.container = None;
     }
 
     pub(crate) fn file_name(&self) -> &str {
-        &self.model.files[self.file as usize]
+        &self.model.files()[self.file as usize]
     }
 
     pub(crate) fn place(&self, line: usize) -> Place {
@@ -77,7 +77,7 @@ impl<'a> Draft<'a> {
 
     /// An error at a place in any of the model's files.
     pub(crate) fn error(&self, place: Place, cause: impl ToString) -> ReadError {
-        Fault::at(place.line as usize, cause).in_file(&self.model.files[place.file as usize])
+        Fault::at(place.line as usize, cause).in_file(&self.model.files()[place.file as usize])
     }
 
     /// Counts the work and books the memory for so many bytes that are kept.
@@ -95,9 +95,7 @@ impl<'a> Draft<'a> {
     pub(crate) fn define(&mut self, name: &str, line: usize, body: Body) -> Result<(), Fault> {
         self.account(BYTES_PER_DEFINITION + name.len())?;
         let container = self.container.filter(|_| matches!(body, Body::Gate(_)));
-        self.model
-            .definitions
-            .push(Definition { container, ..definition(name, self.place(line), body) });
+        self.model.define(Definition { container, ..definition(name, self.place(line), body) });
         Ok(())
     }
 
@@ -118,22 +116,20 @@ impl<'a> Draft<'a> {
 
     pub(crate) fn add_top(&mut self, name: &str, line: usize) -> Result<(), Fault> {
         self.account_for_node(name)?;
-        self.model.tops.push((name.to_owned(), self.place(line)));
+        self.model.add_top(name, self.place(line));
         Ok(())
+    }
+
+    pub(crate) fn add_title(&mut self, title: Option<String>) {
+        self.model.describe(title, Notes::default());
     }
 
     /// The gates from here on belong to a fault tree of this name.
     pub(crate) fn begin_fault_tree(&mut self, name: &str, line: usize) -> Result<(), Fault> {
         self.account(BYTES_PER_DEFINITION + name.len())?;
         let (name, notes, place) = (name.to_owned(), Notes::default(), self.place(line));
-        self.container = Some(self.model.containers.len());
-        self.model.containers.push(Container {
-            name,
-            parent: None,
-            is_private: false,
-            notes,
-            place,
-        });
+        let tree = Container { name, parent: None, is_private: false, notes, place };
+        self.container = Some(self.model.add_container(tree));
         Ok(())
     }
 

@@ -1,98 +1,80 @@
 //! What the formats of plants leave unsaid: an input that nothing defines is a basic event, and files of one
 //! plant repeat what they share.
 
-use std::collections::{HashMap, HashSet, hash_map::Entry};
+use std::collections::{HashMap, HashSet};
 
 use sop_core::Meter;
 use sop_tree::{
-    Logic, Model,
-    support::{Body, Definition, LogicItem, Place, Scopes},
+    Entry, Kind, Model,
+    support::{Body, Place, Placed, Sources},
 };
 
-use super::draft::definition;
+use super::{draft::definition, undefined::events_in_formulas};
 use crate::{
     Format, ReadError, Warning,
     error::{self, Fault, and_others, quoted},
 };
 
 /// The events that a definition names.
-fn uses(definition: &Definition) -> impl Iterator<Item = (&str, Place)> {
-    let in_formulas = definition.body.formulas().into_iter().flat_map(|Logic(formula)| {
-        formula.positions().filter_map(|position| match formula.item(position) {
-            LogicItem::Event(name, _) => Some((&**name, formula.place(position))),
-            _ => None,
-        })
-    });
-    in_formulas.chain(definition.body.initiator_event().map(|name| (name, definition.place)))
+fn uses(entry: Entry<'_>) -> impl Iterator<Item = (&str, Place)> {
+    let in_formulas = events_in_formulas(entry).map(|(name, _, place)| (name, place));
+    in_formulas.chain(entry.initiator().map(|name| (name, entry.place())))
 }
 
-fn says_the_same(first: &Body, second: &Body) -> bool {
-    match (first, second) {
-        (Body::Gate(a), Body::Gate(b)) => a.0 == b.0,
-        (Body::BasicEvent(Some(a)), Body::BasicEvent(Some(b))) => a.0 == b.0,
-        (Body::HouseEvent(a), Body::HouseEvent(b)) => a == b,
-        (_, Body::InitiatingEvent { event_tree: None, .. }) => {
-            first.initiator_event() == second.initiator_event()
-        }
-        _ => false,
+/// Whether it only marks a basic event as an initiator.
+fn is_mark(entry: Entry<'_>) -> bool {
+    entry.kind() == Kind::InitiatingEvent && entry.event_tree().is_none()
+}
+
+/// The two are of one kind.
+fn says_the_same(first: Entry<'_>, second: Entry<'_>) -> bool {
+    match second.kind() {
+        Kind::Gate => first.logic() == second.logic(),
+        Kind::BasicEvent => first.value().is_some() && first.value() == second.value(),
+        Kind::HouseEvent => first.state() == second.state(),
+        _ => is_mark(second) && first.initiator() == second.initiator(),
     }
 }
 
 /// Drops what is defined again in just the same way. `formats` is by file; Open-PSA allows no repetition.
 pub(crate) fn drop_repetitions(model: &mut Model, formats: &[Format]) {
-    let mut firsts = HashMap::<_, &Body>::new();
-    let leads_to_tree =
-        |own: &&Definition| matches!(own.body, Body::InitiatingEvent { event_tree: Some(_), .. });
     let with_trees: HashSet<&str> = model
-        .definitions
-        .iter()
-        .filter(leads_to_tree)
-        .filter_map(|own| own.body.initiator_event())
+        .entries()
+        .filter(|own| own.event_tree().is_some())
+        .filter_map(Entry::initiator)
         .collect();
-    let mut is_repeated = Vec::with_capacity(model.definitions.len());
-    for Definition { name, body, place, .. } in &model.definitions {
-        let is_mark = matches!(body, Body::InitiatingEvent { event_tree: None, .. });
-        is_repeated.push(match firsts.entry((name, std::mem::discriminant(body))) {
-            // An initiator that has an event tree needs no other mark.
-            _ if is_mark
-                && formats[place.file as usize] != Format::Mef
-                && with_trees.contains(&**name) =>
-            {
-                true
-            }
-            Entry::Occupied(first) => {
-                formats[place.file as usize] != Format::Mef && says_the_same(first.get(), body)
-            }
-            Entry::Vacant(vacancy) => {
-                vacancy.insert(body);
-                false
-            }
-        });
+    let (mut firsts, mut repeated) = (HashMap::new(), HashSet::new());
+    for entry in model.entries() {
+        let may_repeat = formats[entry.place().file as usize] != Format::Mef;
+        // An initiator that has an event tree needs no other mark.
+        let is_repeated = may_repeat && is_mark(entry) && with_trees.contains(entry.short_name())
+            || {
+                let first = *firsts.entry((entry.short_name(), entry.kind())).or_insert(entry);
+                may_repeat && first != entry && says_the_same(first, entry)
+            };
+        repeated.extend(model.position_of(entry).filter(|_| is_repeated));
     }
-    let mut is_repeated = is_repeated.into_iter();
-    model.definitions.retain(|_| is_repeated.next() == Some(false));
-    let mut seen = HashSet::new();
-    model.tops.retain(|(name, _)| seen.insert(name.clone()));
+    model.drop_repeated(|position| repeated.contains(&position));
 }
 
 /// Where some files name their tops, the others have those of their gates that nothing uses.
 pub(crate) fn complete_tops(model: &mut Model) {
-    let naming_files: HashSet<u32> = model.tops.iter().map(|(_, place)| place.file).collect();
+    let naming_files: HashSet<u32> = model.places_of_tops().map(|place| place.file).collect();
     if naming_files.is_empty() {
         return;
     }
-    let named = model.tops.iter().map(|(name, _)| &**name);
     let used: HashSet<&str> =
-        model.definitions.iter().flat_map(uses).map(|(name, _)| name).chain(named).collect();
-    let is_top = |own: &&Definition| {
-        matches!(own.body, Body::Gate(_))
-            && !own.is_private
-            && !naming_files.contains(&own.place.file)
-            && !used.contains(&*own.name)
+        model.entries().flat_map(uses).map(|(name, _)| name).chain(model.named_tops()).collect();
+    let is_top = |own: &Entry<'_>| {
+        own.kind() == Kind::Gate
+            && !own.is_private()
+            && !naming_files.contains(&own.place().file)
+            && !used.contains(own.short_name())
     };
-    let more: Vec<_> =
-        model.definitions.iter().filter(is_top).map(|own| (own.name.clone(), own.place)).collect();
-    model.tops.extend(more);
+    let more = model.entries().filter(is_top).map(|own| (own.short_name().to_owned(), own.place()));
+    for (name, place) in more.collect::<Vec<_>>() {
+        model.add_top(&name, place);
+    }
 }
 
 /// CAFTA and SAPHIRE may take no account of case, so two names that differ only in that are refused.
@@ -115,7 +97,7 @@ impl<'a> Spellings<'a> {
             quoted(name),
             quoted(first)
         );
-        Err(Fault::at(place.line as usize, cause).in_file(&self.model.files[place.file as usize]))
+        Err(Fault::at(place.line as usize, cause).in_file(&self.model.files()[place.file as usize]))
     }
 }
 
@@ -132,32 +114,28 @@ pub(crate) fn declare_inputs(
     if !formats.iter().copied().any(implies_events) {
         return Ok(None);
     }
-    let scopes = Scopes::of(model, meter)?;
+    let known = model.uses_within(meter)?;
     let mut spellings = Spellings { model, formats, firsts: HashMap::new() };
-    for own in model
-        .definitions
-        .iter()
-        .filter(|own| matches!(own.body, Body::Gate(_) | Body::BasicEvent(_)))
-    {
-        spellings.add(&own.name, own.place)?;
+    for own in model.entries().filter(|own| matches!(own.kind(), Kind::Gate | Kind::BasicEvent)) {
+        spellings.add(own.short_name(), own.place())?;
     }
     let mut seen = HashSet::new();
     let mut declared = Vec::new();
     for (name, place) in
-        model.definitions.iter().filter(|own| implies_events(format_at(own.place))).flat_map(uses)
+        model.entries().filter(|own| implies_events(format_at(own.place()))).flat_map(uses)
     {
-        if scopes.find_event(name, None).is_some() || !seen.insert(name) {
+        if known.event(None, name).is_some() || !seen.insert(name) {
             continue;
         }
         spellings.add(name, place)?;
         declared.push(definition(name, place, Body::BasicEvent(None)));
     }
-    let has_values = model.definitions.iter().any(|own| matches!(own.body, Body::BasicEvent(_)));
+    let has_values = model.entries().any(|own| own.kind() == Kind::BasicEvent);
     let typed: Vec<_> =
         declared.iter().filter(|own| format_at(own.place) == Format::GateText).collect();
     let warning = typed.first().filter(|_| has_default && has_values).map(|first| Warning {
         place: error::Place {
-            file: model.files[first.place.file as usize].clone(),
+            file: model.files()[first.place.file as usize].clone(),
             line: Some(first.place.line as usize),
         },
         message: format!(
@@ -165,7 +143,7 @@ pub(crate) fn declare_inputs(
             and_others(&first.name, typed.len())
         ),
     });
-    drop(scopes);
-    model.definitions.extend(declared);
+    drop(known);
+    declared.into_iter().for_each(|own| model.define(own));
     Ok(warning)
 }

@@ -1,8 +1,8 @@
 //! Expressions that are a law of constants and the mission time, which is all that most formats have.
 
 use sop_tree::{
-    Expression, Operation,
-    support::{Number, Place, Prefix, ValueItem},
+    Expression, ExpressionNode, Operation,
+    support::{Place, Prefix, ValueItem},
 };
 
 pub(crate) fn law(operation: Operation, constants: &[f64], place: Place) -> Expression {
@@ -17,22 +17,19 @@ pub(crate) fn law(operation: Operation, constants: &[f64], place: Place) -> Expr
 }
 
 /// The operation and the constants of such a law.
-pub(crate) fn as_law(Expression(value): &Expression) -> Option<(Operation, Vec<f64>)> {
-    let &ValueItem::Operation(operation) = value.item(0) else { return None };
-    let last = value.positions().len() - 1;
-    let constant = |position| match value.item(position) {
-        ValueItem::Number(number) => Some(number.value),
-        _ => None,
-    };
-    let constants = (1..last).map(constant).collect::<Option<_>>()?;
-    (*value.item(last) == ValueItem::MissionTime).then_some((operation, constants))
+pub(crate) fn as_law(value: &Expression) -> Option<(Operation, Vec<f64>)> {
+    let mut arguments: Vec<_> = value.root().arguments().collect();
+    arguments.pop().filter(|last| last.is_mission_time())?;
+    Some((value.root().operation()?, arguments.into_iter().map(as_number).collect::<Option<_>>()?))
 }
 
-pub(crate) fn as_constant(Expression(value): &Expression) -> Option<Number> {
-    if let &ValueItem::Number(number) = value.item(0) { Some(number) } else { None }
+/// A constant other than true and false.
+pub(crate) fn as_number(node: ExpressionNode<'_>) -> Option<f64> {
+    node.constant().filter(|_| node.truth().is_none())
 }
 
 /// The digits that read back as the same number, and the same complement.
-pub(crate) fn number_text(number: Number) -> String {
-    number.probability().map_or_else(|| format!("{:?}", number.value), |own| own.to_string())
+pub(crate) fn number_text(node: ExpressionNode<'_>) -> Option<String> {
+    let value = as_number(node)?;
+    Some(node.probability().map_or_else(|| format!("{value:?}"), |own| own.to_string()))
 }

@@ -4,13 +4,13 @@ use std::collections::HashSet;
 
 use sop_core::{Meter, Probability};
 use sop_tree::{
-    Expression, Model,
-    support::{Body, Place, Scopes},
+    Expression, Kind, Model,
+    support::{Body, Place, Placed, Position, Sources},
 };
 
 use super::{
     draft::{constant, definition},
-    undefined::Undefined,
+    undefined::{Undefined, is_basic_event},
 };
 use crate::{
     ReadError, Warning,
@@ -32,30 +32,27 @@ pub(crate) fn apply_tables(
     meter: &mut Meter,
 ) -> Result<Vec<Warning>, ReadError> {
     let mut warnings = Vec::new();
-    let (matches, is_used) =
+    let (matches, unused) =
         match_and_declare(model, tables, default.is_some(), allows_missing, &mut warnings, meter)?;
     let mut rows = Vec::new();
     if !tables.is_empty() {
-        let scopes = Scopes::of(model, meter)?;
+        let uses = model.uses_within(meter)?;
         for (table, matches) in tables.iter().zip(&matches) {
             for entry in &matches.known {
-                let event = scopes.find_event(entry.name, None);
-                // What was declared just now is in use.
-                let is_used = |event: usize| is_used.get(event) != Some(&false);
+                let event = uses.event(None, entry.name).and_then(|own| model.position_of(own));
                 rows.extend(event.map(|event| Row {
                     table,
                     entry,
                     event,
-                    is_used: is_used(event),
+                    is_used: !unused.contains(&event),
                 }));
             }
-            let events =
-                model.definitions.iter().filter(|own| matches!(own.body, Body::BasicEvent(_)));
+            let events = model.entries().filter(|own| own.kind() == Kind::BasicEvent);
             // A database lists the events of the whole plant.
             let expects_strangers = table.is_database && !matches.known.is_empty();
             warnings.extend(
                 matches
-                    .warning("basic event", events.map(|own| &own.name))
+                    .warning("basic event", events.map(|own| own.short_name()))
                     .filter(|_| !expects_strangers),
             );
         }
@@ -64,12 +61,12 @@ pub(crate) fn apply_tables(
     let mut skipped_gates = Vec::new();
     for row in &rows {
         let is_lenient = is_plant_model || row.table.is_database;
-        match model.definitions[row.event].body {
-            Body::Gate(_) if is_lenient => {
+        match model.entry_at(row.event).kind() {
+            Kind::Gate if is_lenient => {
                 skipped_gates.extend((!row.table.is_database).then_some(row))
             }
             _ if row.entry.has_only_group() => {}
-            Body::BasicEvent(_) if is_lenient && row.entry.value.is_err_and(Flaw::is_no_value) => {}
+            Kind::BasicEvent if is_lenient && row.entry.value.is_err_and(Flaw::is_no_value) => {}
             _ => warnings.extend(row.apply(model)?),
         }
     }
@@ -87,27 +84,31 @@ pub(crate) fn apply_tables(
     for group in groups.into_iter().filter(|group| group.members.len() > 1) {
         let place = place_of(group.table, group.first, model);
         let members = group.members.into_iter().map(String::from).collect();
-        model.definitions.push(definition(group.label, place, Body::Exclusive(members)));
+        model.define(definition(group.label, place, Body::Exclusive(members)));
     }
-    for definition in &mut model.definitions {
-        if let Body::BasicEvent(own @ None) = &mut definition.body {
-            *own = default.map(Into::into);
-        }
-    }
+    default.into_iter().for_each(|default| give_default(default, model));
     Ok(warnings)
+}
+
+fn give_default(default: Probability, model: &mut Model) {
+    let lacking =
+        model.entries().filter(|own| own.kind() == Kind::BasicEvent && own.value().is_none());
+    for event in lacking.filter_map(|own| model.position_of(own)).collect::<Vec<_>>() {
+        model.set_value_at(event, default.into());
+    }
 }
 
 /// A row that names a definition.
 struct Row<'a> {
     table: &'a Table,
     entry: &'a Entry<'a>,
-    event: usize,
+    event: Position,
     is_used: bool,
 }
 
 impl Row<'_> {
     fn is_basic_event(&self, model: &Model) -> bool {
-        matches!(model.definitions[self.event].body, Body::BasicEvent(_))
+        model.entry_at(self.event).kind() == Kind::BasicEvent
     }
 
     fn apply(&self, model: &mut Model) -> Result<Option<Warning>, ReadError> {
@@ -142,8 +143,7 @@ fn refuse_remarks(rows: &[Row<'_>], model: &Model) -> Result<(), ReadError> {
 
 /// A law would turn a frequency into the probability of at least one event.
 fn refuse_laws_of_initiators(rows: &[Row<'_>], model: &Model) -> Result<(), ReadError> {
-    let initiators: HashSet<&str> =
-        model.definitions.iter().filter_map(|own| own.body.initiator_event()).collect();
+    let initiators: HashSet<&str> = model.entries().filter_map(|own| own.initiator()).collect();
     match rows.iter().find(|row| row.entry.law.is_some() && initiators.contains(row.entry.name)) {
         Some(Row { table, entry, .. }) => {
             let cause = format!(
@@ -157,13 +157,12 @@ fn refuse_laws_of_initiators(rows: &[Row<'_>], model: &Model) -> Result<(), Read
 }
 
 fn mark_initiators(rows: &[Row<'_>], model: &mut Model) {
-    let initiating =
-        model.definitions.iter().filter(|own| matches!(own.body, Body::InitiatingEvent { .. }));
-    let mut taken: HashSet<String> = initiating.map(|own| own.name.clone()).collect();
+    let initiating = model.entries().filter(|own| own.kind() == Kind::InitiatingEvent);
+    let mut taken: HashSet<String> = initiating.map(|own| own.short_name().to_owned()).collect();
     for row in rows.iter().filter(|row| matches!(row.entry.remark, Remark::Initiator)) {
         if row.is_basic_event(model) && taken.insert(row.entry.name.to_owned()) {
-            let place = model.definitions[row.event].place;
-            model.definitions.push(definition(
+            let place = model.entry_at(row.event).place();
+            model.define(definition(
                 row.entry.name,
                 place,
                 Body::initiator(row.entry.name.to_owned(), None),
@@ -173,7 +172,7 @@ fn mark_initiators(rows: &[Row<'_>], model: &mut Model) {
 }
 
 /// Finds the rows that name events, defined or only used, and declares the latter. It also says which of
-/// the earlier definitions are used.
+/// the events are unused.
 fn match_and_declare<'a>(
     model: &mut Model,
     tables: &'a [Table],
@@ -181,22 +180,21 @@ fn match_and_declare<'a>(
     allows_missing: bool,
     warnings: &mut Vec<Warning>,
     meter: &mut Meter,
-) -> Result<(Vec<Matches<'a>>, Vec<bool>), ReadError> {
-    let has_events =
-        model.definitions.iter().any(|own| matches!(own.body, Body::BasicEvent(_) | Body::Member));
+) -> Result<(Vec<Matches<'a>>, HashSet<Position>), ReadError> {
+    let has_events = model.entries().any(is_basic_event);
     if tables.is_empty() && !has_default && (has_events || !allows_missing) {
-        return Ok((Vec::new(), Vec::new()));
+        return Ok(Default::default());
     }
-    let scopes = Scopes::of(model, meter)?;
-    let undefined = Undefined::of(model, &scopes);
-    let is_known = |name: &str| scopes.find_event(name, None).is_some() || undefined.contains(name);
+    let uses = model.uses_within(meter)?;
+    let undefined = Undefined::of(model, &uses);
+    let is_known = |name: &str| uses.event(None, name).is_some() || undefined.contains(name);
     let matches =
         tables.iter().map(|table| table.matches(is_known)).collect::<Result<Vec<_>, _>>()?;
     let listed: HashSet<&str> =
         matches.iter().flat_map(|own| &own.known).map(|entry| entry.name).collect();
-    drop(scopes);
+    drop(uses);
     warnings.extend(undefined.declare(model, &listed, has_default));
-    Ok((matches, undefined.is_used))
+    Ok((matches, undefined.unused))
 }
 
 /// A number outside [0, 1] is kept with its place. It may be a frequency, or under no top that is asked for.
@@ -209,31 +207,32 @@ fn value(table: &Table, entry: &Entry<'_>, model: &mut Model) -> Result<Expressi
 }
 
 fn place_of(table: &Table, entry: &Entry<'_>, model: &mut Model) -> Place {
-    if model.files.last() != Some(&table.file) {
-        model.files.push(table.file.clone());
+    if model.files().last() != Some(&table.file) {
+        model.add_file(&table.file);
     }
-    Place { file: model.files.len() as u32 - 1, line: entry.line as u32 }
+    Place { file: model.files().len() as u32 - 1, line: entry.line as u32 }
 }
 
 fn set(
-    event: usize,
+    event: Position,
     value: Expression,
     table: &Table,
     entry: &Entry<'_>,
     model: &mut Model,
 ) -> Result<(), ReadError> {
     let name = quoted(entry.name);
-    let cause = match &mut model.definitions[event].body {
-        Body::BasicEvent(Some(own)) if !table.overrides && !own.0.items().eq(value.0.items()) => {
+    let before = model.entry_at(event);
+    let cause = match before.kind() {
+        Kind::BasicEvent if !table.overrides && before.value().is_some_and(|own| *own != value) => {
             format!(
                 "{name} has a probability here, but another before; to replace that, pass this table as an override"
             )
         }
-        Body::BasicEvent(own) => {
-            *own = Some(value);
+        Kind::BasicEvent => {
+            model.set_value_at(event, value);
             return Ok(());
         }
-        Body::Member => {
+        Kind::Member => {
             format!("{name} is a member of a common-cause group, which gives it its probability")
         }
         _ => format!("{name} is not a basic event, so it cannot be given a probability"),

@@ -4,10 +4,11 @@ use std::collections::{BTreeMap, HashSet};
 
 use sop_core::support::names::nearest;
 use sop_tree::{
-    Logic, Model,
-    support::{Body, Cause, Definition, EventKind, LogicItem, Notes, Place, Scopes},
+    Entry, Kind, Model, Uses,
+    support::{Body, Place, Placed, Position, Sources},
 };
 
+use super::draft::definition;
 use crate::{
     Warning,
     error::{self, and_others},
@@ -25,19 +26,19 @@ struct Use {
 
 pub(super) struct Undefined {
     uses: BTreeMap<String, Use>,
-    /// By definition: whether a formula, a substitution or an initiating event names it.
-    pub(super) is_used: Vec<bool>,
+    /// The events that no formula, substitution or initiating event names.
+    pub(super) unused: HashSet<Position>,
 }
 
 impl Undefined {
-    pub(super) fn of(model: &Model, scopes: &Scopes<'_>) -> Self {
+    pub(super) fn of(model: &Model, known: &Uses<'_>) -> Self {
         let mut uses = BTreeMap::new();
-        let mut is_used = vec![false; model.definitions.len()];
-        for definition in &model.definitions {
-            for (name, kind, place) in events_of(definition) {
-                match (scopes.find_event(name, definition.container), kind) {
-                    (Some(event), _) => is_used[event] = true,
-                    (None, None | Some(EventKind::Basic)) => {
+        let mut unused: HashSet<_> = model.entries().filter(|own| own.kind().is_event()).collect();
+        for entry in model.entries() {
+            for (name, kind, place) in events_of(entry) {
+                match (known.event(entry, name), kind) {
+                    (Some(event), _) => drop(unused.remove(&event)),
+                    (None, None | Some(Kind::BasicEvent)) => {
                         let own =
                             uses.entry(name.to_owned()).or_insert(Use { place, is_basic: false });
                         own.is_basic |= kind.is_some();
@@ -48,9 +49,9 @@ impl Undefined {
         }
         // A private event that is named from outside is a mistake, and no new event.
         let private: HashSet<&str> =
-            model.definitions.iter().filter(|own| own.is_private).map(|own| &*own.name).collect();
+            model.entries().filter(|own| own.is_private()).map(Entry::short_name).collect();
         uses.retain(|name, _| !private.contains(&**name));
-        Self { uses, is_used }
+        Self { uses, unused: unused.into_iter().filter_map(|own| model.position_of(own)).collect() }
     }
 
     pub(super) fn contains(&self, name: &str) -> bool {
@@ -65,13 +66,10 @@ impl Undefined {
         listed: &HashSet<&str>,
         has_default: bool,
     ) -> Option<Warning> {
-        let is_basic = |own: &Definition| matches!(own.body, Body::BasicEvent(_) | Body::Member);
-        let has_logic_only = !model.definitions.iter().any(is_basic);
-        let unused = model.definitions.iter().zip(&self.is_used);
-        let unused: Vec<String> = unused
-            .filter(|&(own, &is_used)| is_basic(own) && !is_used)
-            .map(|own| own.0.name.clone())
-            .collect();
+        let has_logic_only = !model.entries().any(is_basic_event);
+        let is_unused = |own| model.position_of(own).is_some_and(|own| self.unused.contains(&own));
+        let unused = model.entries().filter(|&own| is_basic_event(own) && is_unused(own));
+        let unused: Vec<String> = unused.map(|own| own.short_name().to_owned()).collect();
         let mut uses: Vec<(&String, &Use)> = self.uses.iter().collect();
         uses.sort_by_key(|(_, own)| (own.place.file, own.place.line));
         let mut doubtful = Vec::new();
@@ -85,17 +83,10 @@ impl Undefined {
                     doubtful.push((name.clone(), place));
                 }
             }
-            model.definitions.push(Definition {
-                name: name.clone(),
-                container: None,
-                is_private: false,
-                notes: Notes::default(),
-                place,
-                body: Body::BasicEvent(None),
-            });
+            model.define(definition(name, place, Body::BasicEvent(None)));
         }
         let (name, place) = doubtful.first()?;
-        let file = model.files.get(place.file as usize)?.clone();
+        let file = model.files().get(place.file as usize)?.clone();
         Some(Warning {
             place: error::Place { file, line: Some(place.line as usize) },
             message: format!(
@@ -106,26 +97,22 @@ impl Undefined {
     }
 }
 
-/// The events that a definition names, each with the kind that it asks for.
-fn events_of(definition: &Definition) -> Vec<(&str, Option<EventKind>, Place)> {
-    let mut events = Vec::new();
-    for Logic(formula) in definition.body.formulas() {
-        for position in formula.positions() {
-            if let LogicItem::Event(name, kind) = formula.item(position) {
-                events.push((&**name, *kind, formula.place(position)));
-            }
-        }
-    }
-    match &definition.body {
-        Body::InitiatingEvent { cause: Some(Cause::Event(name, kind)), .. } => {
-            events.push((name, Some(*kind), definition.place));
-        }
-        Body::Substitution { source: names, .. } | Body::Exclusive(names) => {
-            events.extend(
-                names.iter().map(|name| (&**name, Some(EventKind::Basic), definition.place)),
-            );
-        }
-        _ => {}
-    }
-    events
+pub(super) fn is_basic_event(entry: Entry<'_>) -> bool {
+    matches!(entry.kind(), Kind::BasicEvent | Kind::Member)
+}
+
+/// The events in a definition's formulas, each with the kind that it asks for.
+pub(super) fn events_in_formulas(
+    entry: Entry<'_>,
+) -> impl Iterator<Item = (&str, Option<Kind>, Place)> {
+    let nodes = entry.formulas().into_iter().flat_map(|formula| formula.root().descendants());
+    nodes.filter_map(|node| Some((node.event()?, node.event_kind(), node.place())))
+}
+
+/// Those, and the events that are its cause or its members.
+fn events_of(entry: Entry<'_>) -> impl Iterator<Item = (&str, Option<Kind>, Place)> {
+    let others = entry.cause().into_iter().chain(entry.members());
+    let others = others.filter(|&(kind, _)| kind.is_event() && kind != Kind::Member);
+    events_in_formulas(entry)
+        .chain(others.map(move |(kind, name)| (name, Some(kind), entry.place())))
 }

@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use sop_tree::{
     Logic, Model,
-    support::{Body, EventTree, Mention, Place, Prefix, Step},
+    support::{Body, EventTree, Mention, Place, Prefix, Sources, Step},
 };
 
 use crate::models::draft::definition;
@@ -53,7 +53,7 @@ impl EventTrees {
             Some(event) => Body::initiator(event, event_tree),
             None => Body::InitiatingEvent { event_tree, cause: None, steps: no_steps() },
         };
-        model.definitions.push(definition(&initiating_event, place, body));
+        model.define(definition(&initiating_event, place, body));
 
         let mut paths = Vec::new();
         for Sequence { name, place, branches, end_state } in sequences {
@@ -68,7 +68,7 @@ impl EventTrees {
                 )
                 .at(place),
             );
-            model.definitions.push(definition(
+            model.define(definition(
                 &name,
                 place,
                 Body::Sequence { event_tree: tree.to_owned(), steps: no_steps() },
@@ -78,7 +78,7 @@ impl EventTrees {
                     initiating_event: initiating_event.clone(),
                     sequence: name.clone(),
                 };
-                model.definitions.push(definition(&name, place, body));
+                model.define(definition(&name, place, body));
                 self.end_states.entry(end_state).or_default().push(Mention {
                     name,
                     is_group: false,
@@ -87,7 +87,7 @@ impl EventTrees {
             }
         }
         let initial_state = Prefix::over(Step::Fork(FORK.to_owned()), paths).at(tree_place);
-        model.definitions.push(definition(
+        model.define(definition(
             tree,
             tree_place,
             Body::EventTree(EventTree { initial_state, ..EventTree::default() }),
@@ -97,11 +97,7 @@ impl EventTrees {
     /// Each becomes a group of consequences.
     pub(super) fn add_end_states(self, model: &mut Model) {
         for (name, members) in self.end_states {
-            model.definitions.push(definition(
-                &name,
-                members[0].place,
-                Body::ConsequenceGroup(members),
-            ));
+            model.define(definition(&name, members[0].place, Body::ConsequenceGroup(members)));
         }
     }
 }

@@ -88,12 +88,8 @@ fn read(kind: Kind, text: &str, draft: &mut Draft<'_>, project: &mut Project) ->
     match kind {
         Kind::Logic => logic::read(text, draft, project)?,
         Kind::Events => {
-            let (table, warning) = event_table(
-                draft.model.files.last().map_or("", |file| file),
-                false,
-                text,
-                draft.meter,
-            )?;
+            let file = draft.file_name().to_owned();
+            let (table, warning) = event_table(&file, false, text, draft.meter)?;
             draft.tables.push(table);
             draft.warnings.extend(warning);
             project.leans_on_mission_time |= leans_on_mission_time(text);

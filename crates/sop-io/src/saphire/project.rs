@@ -3,8 +3,8 @@
 use std::collections::{HashMap, HashSet};
 
 use sop_tree::{
-    Model,
-    support::{Body, Place},
+    Entry, Kind, Model,
+    support::{Place, Sources},
 };
 
 use super::{
@@ -62,11 +62,8 @@ impl Project {
     pub(crate) fn define(&mut self, draft: &mut Draft<'_>) -> Result<(), ReadError> {
         let mut event_trees = EventTrees::default();
         self.define_solver_files(&mut event_trees, draft)?;
-        let definitions = draft.model.definitions.iter();
-        let gates: HashSet<&str> = definitions
-            .filter(|own| matches!(own.body, Body::Gate(_)))
-            .map(|own| &*own.name)
-            .collect();
+        let gates = draft.model.entries().filter(|own| own.kind() == Kind::Gate);
+        let gates: HashSet<&str> = gates.map(Entry::short_name).collect();
         self.check(&gates, draft)?;
         let has_initiators = !self.initiators.is_empty();
         let (by_trees, by_events): (HashMap<_, _>, _) =
@@ -160,22 +157,22 @@ impl Project {
         let described = self.descriptions.iter().filter(|(.., text)| !text.is_empty());
         let labels: HashMap<_, _> =
             described.map(|(kind, name, text)| ((*kind, &**name), text)).collect();
-        let label = |kind, name: &str| labels.get(&(kind, name)).map(|&text| text.clone());
-        for tree in &mut model.containers {
-            tree.notes.label =
-                tree.notes.label.take().or_else(|| label(Described::FaultTree, &tree.name));
-        }
-        for definition in &mut model.definitions {
-            let kind = match definition.body {
-                Body::BasicEvent(_) | Body::InitiatingEvent { .. } => Described::Event,
-                Body::Gate(_) => Described::Gate,
-                Body::EventTree(_) => Described::EventTree,
-                Body::Sequence { .. } => Described::Sequence,
-                Body::ConsequenceGroup(_) => Described::EndState,
-                _ => continue,
+        let description = |entry: Entry<'_>| {
+            let kind = match entry.kind() {
+                Kind::Container => Described::FaultTree,
+                Kind::BasicEvent | Kind::InitiatingEvent => Described::Event,
+                Kind::Gate => Described::Gate,
+                Kind::EventTree => Described::EventTree,
+                Kind::Sequence => Described::Sequence,
+                Kind::ConsequenceGroup => Described::EndState,
+                _ => return None,
             };
-            definition.notes.label =
-                definition.notes.label.take().or_else(|| label(kind, &definition.name));
+            Some((model.position_of(entry)?, labels.get(&(kind, entry.short_name()))?.to_string()))
+        };
+        let unlabelled =
+            model.containers().chain(model.entries()).filter(|own| own.label().is_none());
+        for (position, label) in unlabelled.filter_map(description).collect::<Vec<_>>() {
+            model.notes_at(position).label = Some(label);
         }
     }
 }

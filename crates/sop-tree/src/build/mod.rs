@@ -39,7 +39,7 @@ pub(crate) use groups::Groups;
 pub use options::BuildOptions;
 pub(crate) use recipe::Recipe;
 pub use sampler::Sampler;
-pub use scopes::Scopes;
+pub(crate) use scopes::Scopes;
 pub(crate) use scopes::Space;
 pub use slopes::Parameter;
 pub use sop_core::support::number::Number;

@@ -43,7 +43,7 @@ impl Equivalent<(Space<'_>, String)> for Query<'_> {
 
 /// The names of a model.
 #[derive(Debug)]
-pub struct Scopes<'a> {
+pub(crate) struct Scopes<'a> {
     model: &'a Model,
     /// Public names and full paths.
     known: HashMap<(Space<'a>, String), usize>,
@@ -107,7 +107,7 @@ pub(super) fn noun_of(body: &Body) -> &'static str {
 
 impl<'a> Scopes<'a> {
     /// Fails if a name is defined twice.
-    pub fn of(model: &'a Model, meter: &mut Meter) -> Result<Self, ModelError> {
+    pub(crate) fn of(model: &'a Model, meter: &mut Meter) -> Result<Self, ModelError> {
         Self::new(model, meter).map_err(|fault| fault.located(&model.files))
     }
 
@@ -160,17 +160,17 @@ impl<'a> Scopes<'a> {
     }
 
     /// The gate, basic event or house event that a name means within a container.
-    pub fn find_event(&self, name: &str, within: Option<usize>) -> Option<usize> {
+    pub(crate) fn find_event(&self, name: &str, within: Option<usize>) -> Option<usize> {
         self.find(Space::Event, name, within)
     }
 
     /// The parameter that a name means within a container.
-    pub fn find_parameter(&self, name: &str, within: Option<usize>) -> Option<usize> {
+    pub(crate) fn find_parameter(&self, name: &str, within: Option<usize>) -> Option<usize> {
         self.find(Space::Parameter, name, within)
     }
 
     /// The sequence that a name means in an event tree: its own, or else the only one of that name.
-    pub fn find_sequence(&self, name: &str, tree: &str) -> Option<usize> {
+    pub(crate) fn find_sequence(&self, name: &str, tree: &str) -> Option<usize> {
         self.find(Space::Sequence(tree), name, None).or(match self.sequences_named(name) {
             &[only] => Some(only),
             _ => None,
@@ -178,7 +178,7 @@ impl<'a> Scopes<'a> {
     }
 
     /// The sequences of a name, in all event trees.
-    pub fn sequences_named(&self, name: &str) -> &[usize] {
+    pub(crate) fn sequences_named(&self, name: &str) -> &[usize] {
         self.sequences.get(name).map_or(&[], Vec::as_slice)
     }
 

@@ -4,7 +4,7 @@ use super::{Body, Cause, Expression, Logic, NewValue, Prefix, Step, ValueItem};
 
 impl Body {
     /// Its lists of instructions.
-    pub fn programs(&self) -> Vec<&Prefix<Step>> {
+    pub(crate) fn programs(&self) -> Vec<&Prefix<Step>> {
         match self {
             Self::EventTree(tree) => vec![&tree.initial_state],
             Self::InitiatingEvent { steps, .. }
@@ -17,12 +17,12 @@ impl Body {
     }
 
     /// Every step of those.
-    pub fn steps(&self) -> impl Iterator<Item = &Step> {
+    pub(crate) fn steps(&self) -> impl Iterator<Item = &Step> {
         self.programs().into_iter().flat_map(Prefix::items)
     }
 
     /// Its formulas, those of its instructions included.
-    pub fn formulas(&self) -> Vec<&Logic> {
+    pub(crate) fn formulas(&self) -> Vec<&Logic> {
         match self {
             Self::Gate(formula) => vec![formula],
             Self::Substitution { hypothesis, target, .. } => vec![hypothesis, target],
@@ -31,7 +31,7 @@ impl Body {
     }
 
     /// Its expressions, those of its instructions included.
-    pub fn expressions(&self) -> Vec<&Expression> {
+    pub(crate) fn expressions(&self) -> Vec<&Expression> {
         let mut expressions = match self {
             Self::BasicEvent(value) => value.iter().collect(),
             Self::Parameter { value, .. }

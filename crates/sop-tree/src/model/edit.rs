@@ -5,7 +5,8 @@ use std::ops::Range;
 use sop_core::support::names::{nearest, suggestion};
 
 use super::{
-    Body, Definition, Entry, Kind, Model, Notes, Place, entry::Slot, places::EarlierFiles,
+    Body, Definition, Entry, Kind, Model, Notes, Place, Position, Sources, entry::Slot,
+    places::EarlierFiles,
 };
 use crate::{
     ModelError,
@@ -65,7 +66,7 @@ impl Model {
     /// A gate is a top unless one of its own fault tree uses it. So where an event has become a gate, it joins the fault tree of
     /// its user, and so do the loose gates below a replaced one. Each name comes with whether it is new as a gate.
     fn with_gates_housed(self, gates: &[(String, bool)]) -> Result<Self, ModelError> {
-        let (targets, mut housed) = (self.uses()?.targets, self.clone());
+        let (targets, mut housed) = (self.targets()?, self.clone());
         let is_gate = |index: usize| matches!(self.definitions[index].body, Body::Gate(_));
         let mut pending = Vec::new();
         for (name, is_new) in gates {
@@ -91,7 +92,7 @@ impl Model {
             }
         }
         // Within a fault tree, a name might mean a private definition instead.
-        Ok(if housed.uses()?.targets == targets { housed } else { self })
+        Ok(if housed.targets()? == targets { housed } else { self })
     }
 
     fn put<'a>(
@@ -127,7 +128,7 @@ impl Model {
     pub fn rename(&mut self, kind: Kind, name: &str, new_name: &str) -> Result<(), ModelError> {
         let mut renamed = self.clone();
         let index = renamed.position(kind, name)?;
-        let before = renamed.uses()?.targets;
+        let before = renamed.targets()?;
         let (full_name, old) = (renamed.full_name(index), renamed.definitions[index].name.clone());
         let change =
             |written: &mut String| written.replace_range(written.len() - old.len().., new_name);
@@ -148,12 +149,7 @@ impl Model {
         }
         let changes_meaning =
             |(before, after): (&Option<usize>, &Option<usize>)| before.is_some() && before != after;
-        if before
-            .iter()
-            .flatten()
-            .zip(renamed.uses()?.targets.iter().flatten())
-            .any(changes_meaning)
-        {
+        if before.iter().flatten().zip(renamed.targets()?.iter().flatten()).any(changes_meaning) {
             return Err(self.refusal(format!(
                 "somewhere, {} would mean another definition",
                 quoted(new_name)
@@ -181,7 +177,7 @@ impl Model {
             .map(|(index, entry)| own.contains(&index) || kind == Kind::EventTree && is_part(entry))
             .collect();
         for ((user, targets), _) in
-            entries().zip(model.uses()?.targets).zip(&goes).filter(|(_, goes)| !**goes)
+            entries().zip(model.targets()?).zip(&goes).filter(|(_, goes)| !**goes)
         {
             if let Some(target) = targets.into_iter().flatten().find(|&target| goes[target]) {
                 return Err(self.refusal(format!(
@@ -233,8 +229,11 @@ impl Model {
     }
 
     fn notes_of(&mut self, kind: Kind, name: &str) -> Result<&mut Notes, ModelError> {
-        let index = self.position(kind, name)?;
-        Ok(&mut self.definitions[index].notes)
+        let position = match self.find(kind, name).and_then(|entry| self.position_of(entry)) {
+            Some(position) => position,
+            None => Position::Definition(self.position(kind, name)?),
+        };
+        Ok(self.notes_at(position))
     }
 
     /// A sequence that had no definition gets one.
@@ -246,6 +245,10 @@ impl Model {
                 *self = self.completed().into_owned();
                 self.position(kind, name)
             }
+            Some(Slot::Container(_) | Slot::Part(..)) => Err(self.refusal(format!(
+                "{} is of the kind {kind:?}, which takes only a label and attributes",
+                quoted(name)
+            ))),
             None => {
                 let known = self.entries().filter(|own| own.kind() == kind).map(Entry::name);
                 let hint = suggestion(nearest(name, known).as_deref());
@@ -275,7 +278,7 @@ impl Model {
         meant: usize,
         change: impl Fn(&mut String, Option<&mut Option<super::EventKind>>),
     ) -> Result<(), ModelError> {
-        let targets = self.uses()?.targets;
+        let targets = self.targets()?;
         for (definition, targets) in self.definitions.iter_mut().zip(targets) {
             let mut targets = targets.into_iter();
             definition.body.visit_names(&mut |_, name, kind| {

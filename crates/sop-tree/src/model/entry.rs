@@ -1,206 +1,168 @@
-//! Listing and looking up the definitions of a model.
+//! Reading one definition of a model.
 
-use std::{borrow::Cow, fmt};
+use std::{
+    borrow::Cow,
+    fmt,
+    hash::{Hash, Hasher},
+};
 
-use super::{Body, Cause, CommonCause, Definition, Expression, Logic, Model};
+use super::{
+    Body, Cause, CommonCause, Expression, Kind, Logic, Mention, Model, Notes, Phase, Place,
+    StepNode,
+};
 
-/// What a definition is. Gates, basic events, house events and members share their names; each other kind has its own.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Kind {
-    /// It has [logic](Entry::logic).
-    Gate,
-    /// It may have a [value](Entry::value).
-    BasicEvent,
-    /// It has a [state](Entry::state).
-    HouseEvent,
-    /// A basic event that has its probability from its common-cause group.
-    Member,
-    /// It has a [value](Entry::value).
-    Parameter,
-    /// It has [members](Entry::members), a total as its [value](Entry::value), and [factors](Entry::common_cause).
-    CommonCauseGroup,
-    /// It has [members](Entry::members).
-    ExclusiveGroup,
-    /// It may have an [event tree](Entry::event_tree), and a frequency as its [value](Entry::value).
-    InitiatingEvent,
-    /// It has [members](Entry::members), and may have an [event tree](Entry::event_tree).
-    InitiatorGroup,
-    /// The walk from an initiating event to its sequences.
-    EventTree,
-    /// An end of an [event tree](Entry::event_tree).
-    Sequence,
-    /// A named part of an [event tree](Entry::event_tree).
-    Branch,
-    /// A named list of instructions.
-    Rule,
-    /// One sequence after one initiating event.
-    Consequence,
-    /// It has [members](Entry::members).
-    ConsequenceGroup,
-    /// A division of the mission into phases.
-    Alignment,
-    /// A rule that changes cut sets.
-    Substitution,
-}
-
-impl Kind {
-    pub(super) fn of(body: &Body) -> Self {
-        match body {
-            Body::Gate(_) => Self::Gate,
-            Body::BasicEvent(_) => Self::BasicEvent,
-            Body::HouseEvent(_) => Self::HouseEvent,
-            Body::Member => Self::Member,
-            Body::Parameter { .. } => Self::Parameter,
-            Body::Group { .. } => Self::CommonCauseGroup,
-            Body::Exclusive(_) => Self::ExclusiveGroup,
-            Body::InitiatingEvent { .. } => Self::InitiatingEvent,
-            Body::InitiatorGroup { .. } => Self::InitiatorGroup,
-            Body::EventTree(_) => Self::EventTree,
-            Body::Sequence { .. } => Self::Sequence,
-            Body::Branch { .. } => Self::Branch,
-            Body::Rule(_) => Self::Rule,
-            Body::Consequence { .. } => Self::Consequence,
-            Body::ConsequenceGroup(_) => Self::ConsequenceGroup,
-            Body::Alignment(_) => Self::Alignment,
-            Body::Substitution { .. } => Self::Substitution,
-        }
-    }
-
-    /// Whether a formula can name it.
-    pub fn is_event(self) -> bool {
-        matches!(self, Self::Gate | Self::BasicEvent | Self::HouseEvent | Self::Member)
-    }
-}
-
-/// One definition of a [`Model`].
+/// One named thing of a [`Model`].
 #[derive(Clone, Copy)]
 pub struct Entry<'a> {
     pub(super) model: &'a Model,
     pub(super) slot: Slot<'a>,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Slot<'a> {
     Defined(usize),
     /// A sequence that a branch ends in, and that has no definition: its event tree and its name.
     Implied(&'a str, &'a str),
+    Container(usize),
+    /// A functional event or a phase: the definition that has it, and its position there.
+    Part(usize, usize),
 }
 
-impl Model {
-    /// All definitions, in order.
-    ///
-    /// ```
-    /// use sop_tree::{Kind, Logic, Model};
-    ///
-    /// let mut model = Model::new();
-    /// model.add_gate("top", Logic::or(["pump", "valve"]));
-    /// model.add_basic_event("pump", 0.01).add_basic_event("valve", 0.001);
-    ///
-    /// let events = model.entries().filter(|entry| entry.kind() == Kind::BasicEvent);
-    /// assert_eq!(events.map(|entry| entry.name()).collect::<Vec<_>>(), ["pump", "valve"]);
-    /// let pump = model.find(Kind::BasicEvent, "pump").unwrap();
-    /// assert_eq!(pump.value().unwrap().root().constant(), Some(0.01));
-    /// ```
-    pub fn entries(&self) -> impl Iterator<Item = Entry<'_>> {
-        let implied = std::iter::once_with(|| self.implied_sequences()).flatten();
-        let slots = (0..self.definitions.len())
-            .map(Slot::Defined)
-            .chain(implied.map(|(tree, name)| Slot::Implied(tree, name)));
-        slots.map(|slot| Entry { model: self, slot })
+/// What entries of all kinds have.
+struct Heading<'a> {
+    name: &'a str,
+    container: Option<usize>,
+    is_private: bool,
+    notes: Option<&'a Notes>,
+    place: Place,
+}
+
+impl<'a> Heading<'a> {
+    fn public(name: &'a str, notes: Option<&'a Notes>, place: Place) -> Self {
+        Self { name, container: None, is_private: false, notes, place }
+    }
+}
+
+impl Notes {
+    pub(super) fn attributes(&self) -> impl Iterator<Item = (&str, &str, Option<&str>)> {
+        self.attributes.iter().map(|(name, value, kind)| (&**name, &**value, kind.as_deref()))
+    }
+}
+
+impl Mention {
+    fn as_member(&self, one: Kind, group: Kind) -> (Kind, &str) {
+        (if self.is_group { group } else { one }, &self.name)
     }
 
-    /// The first definition of this kind and [name](Entry::name). A sequence or a branch is also found as `TREE:NAME`.
-    /// It looks at each in turn; to follow many names, take the model's [uses](Model::uses).
-    pub fn find(&self, kind: Kind, name: &str) -> Option<Entry<'_>> {
-        let of_kind = || {
-            self.entries().filter(|entry| entry.kind() == kind && name.ends_with(entry.own_name()))
-        };
-        let is_qualified = |entry: &Entry<'_>| {
-            let in_tree =
-                entry.event_tree().and_then(|tree| name.strip_prefix(tree)?.strip_prefix(':'));
-            matches!(kind, Kind::Sequence | Kind::Branch) && in_tree == Some(entry.own_name())
-        };
-        of_kind().find(|entry| entry.name() == name).or_else(|| of_kind().find(is_qualified))
-    }
-
-    /// The gate, basic event, house event or member of this name.
-    pub fn event(&self, name: &str) -> Option<Entry<'_>> {
-        self.entries().find(|entry| {
-            entry.kind().is_event() && name.ends_with(entry.own_name()) && entry.name() == name
-        })
-    }
-
-    /// Its name, if its file gave it one.
-    pub fn name(&self) -> Option<&str> {
-        self.name.as_deref()
-    }
-
-    /// The tops that its file names, if any.
-    pub fn named_tops(&self) -> impl ExactSizeIterator<Item = &str> {
-        self.tops.iter().map(|(name, _)| &**name)
+    fn as_consequence(&self) -> (Kind, &str) {
+        self.as_member(Kind::Consequence, Kind::ConsequenceGroup)
     }
 }
 
 impl<'a> Entry<'a> {
-    fn definition(self) -> Option<&'a Definition> {
-        if let Slot::Defined(index) = self.slot {
-            Some(&self.model.definitions[index])
+    fn heading(self) -> Heading<'a> {
+        match self.slot {
+            Slot::Defined(index) => {
+                let own = &self.model.definitions[index];
+                let public = Heading::public(&own.name, Some(&own.notes), own.place);
+                Heading { container: own.container, is_private: own.is_private, ..public }
+            }
+            Slot::Container(index) => {
+                let own = &self.model.containers[index];
+                let public = Heading::public(&own.name, Some(&own.notes), own.place);
+                Heading { container: own.parent, is_private: own.is_private, ..public }
+            }
+            Slot::Implied(_, name) => Heading::public(name, None, Place::default()),
+            Slot::Part(owner, part) => match &self.model.definitions[owner].body {
+                Body::EventTree(tree) => {
+                    let (name, notes, place) = &tree.functional_events[part];
+                    Heading::public(name, Some(notes), *place)
+                }
+                Body::Alignment(phases) => {
+                    let Phase { name, notes, place, .. } = &phases[part];
+                    Heading::public(name, Some(notes), *place)
+                }
+                _ => unreachable!("nothing else has parts"),
+            },
+        }
+    }
+
+    pub(super) fn index(self) -> Option<usize> {
+        if let Slot::Defined(index) = self.slot { Some(index) } else { None }
+    }
+
+    pub(super) fn container_index(self) -> Option<usize> {
+        self.heading().container
+    }
+
+    pub(super) fn source_place(self) -> Place {
+        self.heading().place
+    }
+
+    fn body(self) -> Option<&'a Body> {
+        Some(&self.model.definitions[self.index()?].body)
+    }
+
+    fn phase(self) -> Option<&'a Phase> {
+        let Slot::Part(owner, part) = self.slot else { return None };
+        if let Body::Alignment(phases) = &self.model.definitions[owner].body {
+            Some(&phases[part])
         } else {
             None
         }
     }
 
-    fn body(self) -> Option<&'a Body> {
-        Some(&self.definition()?.body)
-    }
-
-    fn own_name(self) -> &'a str {
-        match self.slot {
-            Slot::Defined(index) => &self.model.definitions[index].name,
-            Slot::Implied(_, name) => name,
-        }
-    }
-
     /// What it is.
     pub fn kind(self) -> Kind {
-        self.body().map_or(Kind::Sequence, Kind::of)
+        match self.slot {
+            Slot::Defined(index) => Kind::of(&self.model.definitions[index].body),
+            Slot::Implied(..) => Kind::Sequence,
+            Slot::Container(_) => Kind::Container,
+            Slot::Part(..) if self.phase().is_some() => Kind::Phase,
+            Slot::Part(..) => Kind::FunctionalEvent,
+        }
     }
 
-    /// The name by which it is known everywhere. That of a private definition begins with its [container](Entry::container).
+    /// The name by which it is known everywhere. That of a component or of a private definition begins with the name of its
+    /// [container](Entry::container), as in `plant.pumps`.
     pub fn name(self) -> Cow<'a, str> {
-        match self.slot {
-            Slot::Defined(index) if self.is_private() => self.model.full_name(index).into(),
-            _ => self.own_name().into(),
+        let Heading { name, container, is_private, .. } = self.heading();
+        if is_private || matches!(self.slot, Slot::Container(_)) {
+            self.model.path(container, name).into()
+        } else {
+            name.into()
         }
+    }
+
+    /// Its name within its container.
+    pub fn short_name(self) -> &'a str {
+        self.heading().name
     }
 
     /// Whether only its container knows it by its short name.
     pub fn is_private(self) -> bool {
-        self.definition().is_some_and(|own| own.is_private)
+        self.heading().is_private
     }
 
-    /// The fault tree or the component that it is defined in, such as `plant.pumps`.
-    pub fn container(self) -> Option<String> {
-        let container = &self.model.containers[self.definition()?.container?];
-        Some(self.model.path(container.parent, &container.name))
+    /// The fault tree or the component that it is defined in.
+    pub fn container(self) -> Option<Self> {
+        Some(Self { slot: Slot::Container(self.container_index()?), ..self })
     }
 
     /// The file and the line that it was read from.
     pub fn origin(self) -> Option<(&'a str, usize)> {
-        let place = Some(self.definition()?.place).filter(|place| place.line > 0)?;
+        let place = Some(self.source_place()).filter(|place| place.line > 0)?;
         Some((self.model.files.get(place.file as usize)?, place.line as usize))
     }
 
     /// Its description.
     pub fn label(self) -> Option<&'a str> {
-        self.definition()?.notes.label.as_deref()
+        self.heading().notes?.label.as_deref()
     }
 
-    /// The name and the value of each attribute. No result depends on them.
-    pub fn attributes(self) -> impl Iterator<Item = (&'a str, &'a str)> {
-        let all = self.definition().into_iter().flat_map(|own| &own.notes.attributes);
-        all.map(|(name, value, _)| (&**name, &**value))
+    /// The name, the value and any type of each attribute. No result depends on them.
+    pub fn attributes(self) -> impl Iterator<Item = (&'a str, &'a str, Option<&'a str>)> {
+        self.heading().notes.into_iter().flat_map(Notes::attributes)
     }
 
     /// A gate's formula.
@@ -238,18 +200,27 @@ impl<'a> Entry<'a> {
         }
     }
 
-    /// The names of a group's members, as they are written.
-    pub fn members(self) -> Vec<&'a str> {
-        match (self.body(), self.slot) {
-            (Some(Body::Group { member_count, .. }), Slot::Defined(index)) => {
-                self.model.definitions[index + 1..][..*member_count]
-                    .iter()
-                    .map(|own| &*own.name)
-                    .collect()
+    /// The kinds and the names, as they are written, of a group's members, of the two parts of a consequence, or of the events
+    /// that a substitution takes out.
+    pub fn members(self) -> Vec<(Kind, &'a str)> {
+        let Some((body, index)) = self.body().zip(self.index()) else { return Vec::new() };
+        match body {
+            Body::Group { member_count, .. } => {
+                let members = &self.model.definitions[index + 1..][..*member_count];
+                members.iter().map(|own| (Kind::Member, &*own.name)).collect()
             }
-            (Some(Body::Exclusive(members)), _) => members.iter().map(String::as_str).collect(),
-            (Some(Body::InitiatorGroup { members, .. } | Body::ConsequenceGroup(members)), _) => {
-                members.iter().map(|own| &*own.name).collect()
+            Body::Exclusive(events) | Body::Substitution { source: events, .. } => {
+                events.iter().map(|name| (Kind::BasicEvent, &**name)).collect()
+            }
+            Body::InitiatorGroup { members, .. } => members
+                .iter()
+                .map(|own| own.as_member(Kind::InitiatingEvent, Kind::InitiatorGroup))
+                .collect(),
+            Body::ConsequenceGroup(members) => {
+                members.iter().map(Mention::as_consequence).collect()
+            }
+            Body::Consequence { initiating_event, sequence } => {
+                vec![(Kind::InitiatingEvent, initiating_event), (Kind::Sequence, sequence)]
             }
             _ => Vec::new(),
         }
@@ -257,25 +228,75 @@ impl<'a> Entry<'a> {
 
     /// The event tree that an initiating event leads to, or that a sequence or a branch is part of.
     pub fn event_tree(self) -> Option<&'a str> {
-        match (self.body(), self.slot) {
-            (
-                Some(
-                    Body::InitiatingEvent { event_tree, .. }
-                    | Body::InitiatorGroup { event_tree, .. },
-                ),
-                _,
-            ) => event_tree.as_deref(),
-            (Some(Body::Sequence { event_tree, .. } | Body::Branch { event_tree, .. }), _) => {
-                Some(event_tree)
+        if let Slot::Implied(tree, _) = self.slot {
+            return Some(tree);
+        }
+        match self.body()? {
+            Body::InitiatingEvent { event_tree, .. } | Body::InitiatorGroup { event_tree, .. } => {
+                event_tree.as_deref()
             }
-            (_, Slot::Implied(tree, _)) => Some(tree),
+            Body::Sequence { event_tree, .. } | Body::Branch { event_tree, .. } => Some(event_tree),
             _ => None,
         }
     }
 
-    /// The basic event whose value is an initiating event's frequency.
+    /// The kind and the name of the event or the consequence that brings an initiating event about.
+    pub fn cause(self) -> Option<(Kind, &'a str)> {
+        let Body::InitiatingEvent { cause, .. } = self.body()? else { return None };
+        match cause.as_ref()? {
+            Cause::Frequency(_) => None,
+            Cause::Event(name, kind) => Some((kind.kind(), name)),
+            Cause::Consequence(mention) => Some(mention.as_consequence()),
+        }
+    }
+
+    /// That cause if it is a basic event, whose value is then the frequency.
     pub fn initiator(self) -> Option<&'a str> {
         self.body()?.initiator_event()
+    }
+
+    /// The initial state of an event tree, a named branch, or the instructions of an initiating event, a sequence, a rule or a
+    /// phase.
+    pub fn steps(self) -> Option<StepNode<'a>> {
+        let steps = match (self.phase(), self.body()) {
+            (Some(phase), _) => &phase.steps,
+            (_, None | Some(Body::Alignment(_))) => return None,
+            (_, Some(body)) => body.programs().pop()?,
+        };
+        Some(StepNode::root(steps))
+    }
+
+    /// The functional events that an event tree declares, or the phases of an alignment.
+    pub fn parts(self) -> impl Iterator<Item = Self> {
+        let count = match self.body() {
+            Some(Body::EventTree(tree)) => tree.functional_events.len(),
+            Some(Body::Alignment(phases)) => phases.len(),
+            _ => 0,
+        };
+        (0..count)
+            .filter_map(move |part| Some(Self { slot: Slot::Part(self.index()?, part), ..self }))
+    }
+
+    /// The share of the mission that a phase takes.
+    pub fn time_fraction(self) -> Option<f64> {
+        Some(self.phase()?.time_fraction)
+    }
+
+    /// The hypothesis, the target and any type of a substitution. A cut set that meets the hypothesis loses the
+    /// [members](Entry::members) and gains the target.
+    pub fn substitution(self) -> Option<(&'a Logic, &'a Logic, Option<&'a str>)> {
+        let Body::Substitution { kind, hypothesis, target, .. } = self.body()? else { return None };
+        Some((hypothesis, target, kind.as_deref()))
+    }
+
+    /// Every formula within a definition, also those of its steps and phases.
+    pub fn formulas(self) -> Vec<&'a Logic> {
+        self.body().map(Body::formulas).unwrap_or_default()
+    }
+
+    /// Every expression within it, likewise.
+    pub fn expressions(self) -> Vec<&'a Expression> {
+        self.body().map(Body::expressions).unwrap_or_default()
     }
 }
 
@@ -283,6 +304,14 @@ impl<'a> Entry<'a> {
 impl PartialEq for Entry<'_> {
     fn eq(&self, other: &Self) -> bool {
         std::ptr::eq(self.model, other.model) && self.slot == other.slot
+    }
+}
+
+impl Eq for Entry<'_> {}
+
+impl Hash for Entry<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.slot.hash(state);
     }
 }
 

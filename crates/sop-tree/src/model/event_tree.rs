@@ -27,44 +27,57 @@ pub struct Instruction(#[doc(hidden)] pub Prefix<Step>);
 #[derive(Clone, Debug, PartialEq)]
 pub struct Branch(pub(crate) Prefix<Step>);
 
-/// One node of an instruction or of a branch.
+/// One node of an [`Instruction`] or of a [`Branch`], as a [`StepNode`](super::StepNode) gives it.
 #[derive(Clone, Debug, PartialEq)]
-#[allow(missing_docs)]
+#[non_exhaustive]
 pub enum Step {
+    /// See [`Instruction::collect_formula`].
     CollectFormula(Logic),
+    /// See [`Instruction::collect_expression`].
     CollectExpression(Expression),
+    /// The definition of this name changes.
     Set(String, NewValue, Direction),
-    /// Over the instruction for true, and perhaps one for false.
+    /// Its parts are the instruction for true, and perhaps one for false.
     If(Expression),
+    /// Its parts are instructions.
     Block,
+    /// See [`Instruction::rule`].
     Rule(String),
+    /// See [`Instruction::link`].
     Link(String),
-    /// Over instructions, and last one of the three below or another `Chain`.
+    /// Its parts are instructions, and last a sequence, a named branch, a fork or another chain.
     Chain,
+    /// See [`Branch::sequence`].
     Sequence(String),
+    /// See [`Branch::named`].
     NamedBranch(String),
-    /// A functional event, over its paths.
+    /// A functional event. Its parts are paths.
     Fork(String),
-    /// A state, over what a `Chain` is over.
+    /// A state of that event. Its parts are as those of a chain.
     Path(String),
 }
 
-/// What a `set` instruction gives to a definition.
+/// What a [`Step::Set`] gives to a definition.
 #[derive(Clone, Debug, PartialEq)]
-#[allow(missing_docs)]
 pub enum NewValue {
+    /// See [`Instruction::set_gate`].
     Gate(Logic),
+    /// See [`Instruction::set_house_event`].
     HouseEvent(bool),
+    /// See [`Instruction::set_basic_event`].
     BasicEvent(Expression),
+    /// See [`Instruction::set_parameter`].
     Parameter(Expression),
 }
 
-/// Whether a `set` instruction holds for what a path collects after it, before it, or both.
+/// For which of the formulas that a path collects a [`Step::Set`] holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[allow(missing_docs)]
 pub enum Direction {
+    /// Those after it.
     Forward,
+    /// Those before it.
     Backward,
+    /// All.
     Both,
 }
 

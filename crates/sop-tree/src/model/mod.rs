@@ -6,22 +6,27 @@ mod entry;
 mod event_tree;
 mod expression;
 mod from_formula;
+mod kind;
 mod logic;
+mod lookup;
 mod nodes;
 mod places;
 mod prefix;
+mod sources;
 mod uses;
 
 use std::{borrow::Cow, collections::BTreeSet};
 
-pub use entry::{Entry, Kind};
+pub use entry::Entry;
 pub use event_tree::{
     Branch, Cause, Direction, EventTree, Instruction, Mention, NewValue, Phase, Step,
 };
 pub use expression::{Expression, Operation, ValueItem};
+pub use kind::Kind;
 pub use logic::{Connective, EventKind, Logic, LogicItem};
-pub use nodes::{ExpressionNode, LogicNode};
+pub use nodes::{ExpressionNode, LogicNode, StepNode};
 pub use prefix::{Place, Prefix};
+pub use sources::{Extent, Placed, Position, Sources};
 pub use uses::Uses;
 
 /// Gates, events, parameters, common-cause groups and event trees, each under a name.
@@ -33,21 +38,15 @@ pub use uses::Uses;
 /// [`Model::rename`] and [`Model::remove`] change it.
 #[derive(Clone, Debug, Default)]
 pub struct Model {
-    #[doc(hidden)]
-    pub definitions: Vec<Definition>,
+    pub(crate) definitions: Vec<Definition>,
     /// Each comes after the one that it is in.
-    #[doc(hidden)]
-    pub containers: Vec<Container>,
-    #[doc(hidden)]
-    pub name: Option<String>,
-    #[doc(hidden)]
-    pub notes: Notes,
+    pub(crate) containers: Vec<Container>,
+    pub(crate) name: Option<String>,
+    pub(crate) notes: Notes,
     /// The inputs that places refer to.
-    #[doc(hidden)]
-    pub files: Vec<String>,
+    pub(crate) files: Vec<String>,
     /// The tops, where the model names them. Otherwise they are the gates that nothing uses.
-    #[doc(hidden)]
-    pub tops: Vec<(String, Place)>,
+    pub(crate) tops: Vec<(String, Place)>,
 }
 
 /// Two models are equal if they have the same definitions in the same order, wherever those were read.
@@ -169,7 +168,7 @@ impl Body {
     }
 
     /// The basic event of such an initiating event.
-    pub fn initiator_event(&self) -> Option<&str> {
+    pub(crate) fn initiator_event(&self) -> Option<&str> {
         match self {
             Self::InitiatingEvent {
                 cause: Some(Cause::Event(event, EventKind::Basic)), ..
@@ -355,8 +354,7 @@ impl Model {
     }
 
     /// A container's names from the outermost on, joined by dots, and then `name`.
-    #[doc(hidden)]
-    pub fn path(&self, container: Option<usize>, name: &str) -> String {
+    pub(crate) fn path(&self, container: Option<usize>, name: &str) -> String {
         let outward = std::iter::successors(container, |&inner| self.containers[inner].parent);
         let mut names: Vec<&str> =
             [name].into_iter().chain(outward.map(|at| &*self.containers[at].name)).collect();
@@ -365,15 +363,13 @@ impl Model {
     }
 
     /// The name by which a definition is known everywhere.
-    #[doc(hidden)]
-    pub fn full_name(&self, definition: usize) -> String {
+    pub(crate) fn full_name(&self, definition: usize) -> String {
         let Definition { name, container, is_private, .. } = &self.definitions[definition];
         self.path(container.filter(|_| *is_private), name)
     }
 
     /// The model with a definition for every sequence that a branch ends in.
-    #[doc(hidden)]
-    pub fn completed(&self) -> Cow<'_, Self> {
+    pub(crate) fn completed(&self) -> Cow<'_, Self> {
         let mut model = Cow::Borrowed(self);
         for (tree, sequence) in self.implied_sequences() {
             model.to_mut().add_sequence(tree, sequence, []);

@@ -1,6 +1,10 @@
-//! Walking a formula or an expression.
+//! Walking a formula, an expression or the steps of an event tree.
 
-use super::{Connective, Expression, Logic, LogicItem, Operation, ValueItem};
+use sop_core::Probability;
+
+use super::{
+    Connective, Expression, Kind, Logic, LogicItem, Operation, Place, Prefix, Step, ValueItem,
+};
 
 /// A part of a [`Logic`]: a constant, an event, or a connective over arguments.
 ///
@@ -25,6 +29,47 @@ pub struct LogicNode<'a> {
 pub struct ExpressionNode<'a> {
     expression: &'a Expression,
     position: usize,
+}
+
+/// A [`Step`] of an event tree, a rule or a phase, with the steps within it.
+///
+/// ```
+/// use sop_tree::{Branch, Kind, Model, Step};
+///
+/// let paths = [("works", Branch::sequence("put-out")), ("fails", Branch::sequence("spreads"))];
+/// let mut model = Model::new();
+/// model.add_event_tree("fire", Branch::fork("sprinkler", paths));
+///
+/// let fork = model.find(Kind::EventTree, "fire").unwrap().steps().unwrap();
+/// assert_eq!(*fork.step(), Step::Fork("sprinkler".into()));
+/// assert_eq!(*fork.parts().last().unwrap().step(), Step::Path("fails".into()));
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct StepNode<'a> {
+    steps: &'a Prefix<Step>,
+    position: usize,
+}
+
+impl<'a> StepNode<'a> {
+    pub(super) fn root(steps: &'a Prefix<Step>) -> Self {
+        Self { steps, position: 0 }
+    }
+
+    /// What it does.
+    pub fn step(self) -> &'a Step {
+        self.steps.item(self.position)
+    }
+
+    /// The steps right within it, in order.
+    pub fn parts(self) -> impl Iterator<Item = Self> + Clone {
+        self.steps.parts(self.position).map(move |position| Self { position, ..self })
+    }
+
+    /// Itself and all within it, each before its parts. No depth can overflow the stack.
+    pub fn descendants(self) -> impl DoubleEndedIterator<Item = Self> {
+        (self.position..self.steps.end(self.position))
+            .map(move |position| Self { position, ..self })
+    }
 }
 
 impl Logic {
@@ -65,6 +110,12 @@ impl<'a> LogicNode<'a> {
         }
     }
 
+    /// The kind that this event must have, if the formula says so.
+    pub fn event_kind(self) -> Option<Kind> {
+        let LogicItem::Event(_, kind) = self.logic.0.item(self.position) else { return None };
+        Some(kind.as_ref()?.kind())
+    }
+
     /// Its connective, if it has arguments.
     pub fn connective(self) -> Option<Connective> {
         if let LogicItem::Connective(own) = *self.logic.0.item(self.position) {
@@ -77,6 +128,16 @@ impl<'a> LogicNode<'a> {
     /// In order.
     pub fn arguments(self) -> impl Iterator<Item = Self> + Clone {
         self.logic.0.parts(self.position).map(move |position| Self { position, ..self })
+    }
+
+    /// Itself and all within it, each before its arguments. No depth can overflow the stack.
+    pub fn descendants(self) -> impl DoubleEndedIterator<Item = Self> {
+        (self.position..self.logic.0.end(self.position))
+            .map(move |position| Self { position, ..self })
+    }
+
+    pub(super) fn source_place(self) -> Place {
+        self.logic.0.place(self.position)
     }
 
     /// A copy of it alone.
@@ -99,9 +160,34 @@ impl<'a> ExpressionNode<'a> {
         }
     }
 
+    /// Its value with the complement that its digits give, if it is a number from 0 to 1.
+    pub fn probability(self) -> Option<Probability> {
+        if let ValueItem::Number(number) = self.item() { number.probability() } else { None }
+    }
+
+    /// Its value, if it is true or false.
+    pub fn truth(self) -> Option<bool> {
+        if let ValueItem::Bool(value) = *self.item() { Some(value) } else { None }
+    }
+
     /// Its name as it is written, if it is a parameter.
     pub fn parameter(self) -> Option<&'a str> {
         if let ValueItem::Parameter(name, _) = self.item() { Some(name) } else { None }
+    }
+
+    /// The unit that this parameter must have, if the expression says so.
+    pub fn unit(self) -> Option<&'a str> {
+        if let ValueItem::Parameter(_, unit) = self.item() { unit.as_deref() } else { None }
+    }
+
+    /// The event, if it [tests](Expression::initiating_event_is) how the walk began.
+    pub fn tested_initiating_event(self) -> Option<&'a str> {
+        if let ValueItem::InitiatingEventIs(name) = self.item() { Some(name) } else { None }
+    }
+
+    /// The functional event and the state, if it [tests](Expression::state_is) the path that the walk took.
+    pub fn tested_state(self) -> Option<(&'a str, &'a str)> {
+        if let ValueItem::StateIs(event, state) = self.item() { Some((event, state)) } else { None }
     }
 
     /// Whether it is the mission time.
@@ -117,6 +203,12 @@ impl<'a> ExpressionNode<'a> {
     /// In order.
     pub fn arguments(self) -> impl Iterator<Item = Self> + Clone {
         self.expression.0.parts(self.position).map(move |position| Self { position, ..self })
+    }
+
+    /// Itself and all within it, each before its arguments. No depth can overflow the stack.
+    pub fn descendants(self) -> impl DoubleEndedIterator<Item = Self> {
+        let positions = self.position..self.expression.0.end(self.position);
+        positions.map(move |position| Self { position, ..self })
     }
 
     /// A copy of it alone.

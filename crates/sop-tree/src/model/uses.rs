@@ -1,5 +1,8 @@
 //! What each definition names, and what names it.
 
+use std::sync::OnceLock;
+
+use hashbrown::HashMap;
 use sop_core::{Budget, Meter};
 
 use super::{
@@ -43,61 +46,83 @@ pub(super) type Visitor<'v> = dyn FnMut(Sought, &mut String, Option<&mut Option<
 pub struct Uses<'a> {
     model: &'a Model,
     scopes: Scopes<'a>,
-    /// By definition: what each of its names means, in order.
-    pub(super) targets: Vec<Vec<Option<usize>>>,
+    /// The sequences without a definition, by name.
+    implied: HashMap<&'a str, Vec<Entry<'a>>>,
+    /// Made when they are first needed.
+    links: OnceLock<Links>,
+}
+
+/// By definition.
+#[derive(Debug)]
+struct Links {
+    /// What each of its names means, in order.
+    targets: Vec<Vec<Option<usize>>>,
     users: Vec<Vec<usize>>,
 }
 
 impl Model {
-    /// Resolves all names, which takes about as long as reading the model.
+    /// Resolves names, which takes about as long as reading the model.
     ///
     /// # Errors
     /// A name that is defined twice.
     pub fn uses(&self) -> Result<Uses<'_>, ModelError> {
-        let scopes = Scopes::of(self, &mut Meter::start(&Budget::new()))?;
-        let mut uses = Uses {
-            model: self,
-            scopes,
-            targets: Vec::new(),
-            users: vec![Vec::new(); self.definitions.len()],
-        };
+        Uses::of(self, &mut Meter::start(&Budget::new()))
+    }
+
+    /// By definition: what each of its names means, in order.
+    pub(super) fn targets(&self) -> Result<Vec<Vec<Option<usize>>>, ModelError> {
+        Ok(self.uses()?.resolve_all().targets)
+    }
+}
+
+impl<'a> Uses<'a> {
+    pub(super) fn of(model: &'a Model, meter: &mut Meter) -> Result<Self, ModelError> {
+        let scopes = Scopes::of(model, meter)?;
+        let mut implied = HashMap::<_, Vec<_>>::new();
+        for (tree, name) in model.implied_sequences() {
+            implied.entry(name).or_default().push(Entry { model, slot: Slot::Implied(tree, name) });
+        }
+        Ok(Self { model, scopes, implied, links: OnceLock::new() })
+    }
+
+    fn resolve_all(&self) -> Links {
+        let definitions = &self.model.definitions;
+        let mut links = Links { targets: Vec::new(), users: vec![Vec::new(); definitions.len()] };
         let mut last_group = None;
-        for (user, definition) in self.definitions.iter().enumerate() {
+        for (user, definition) in definitions.iter().enumerate() {
             let mut targets = Vec::new();
             definition.body.clone().visit_names(&mut |sought, name, _| {
-                targets.push(uses.resolve(definition, sought, name))
+                targets.push(self.resolve(definition, sought, name))
             });
             match definition.body {
                 Body::Group { .. } => last_group = Some(user),
                 Body::Member => targets.push(last_group),
                 _ => {}
             }
-            targets.iter().flatten().for_each(|&target| uses.users[target].push(user));
-            uses.targets.push(targets);
+            targets.iter().flatten().for_each(|&target| links.users[target].push(user));
+            links.targets.push(targets);
         }
-        uses.users.iter_mut().for_each(Vec::dedup);
-        Ok(uses)
+        links.users.iter_mut().for_each(Vec::dedup);
+        links
     }
-}
 
-impl<'a> Uses<'a> {
+    fn links(&self) -> &Links {
+        self.links.get_or_init(|| self.resolve_all())
+    }
+
     fn entry(&self, index: usize) -> Entry<'a> {
         Entry { model: self.model, slot: Slot::Defined(index) }
     }
 
     fn index(&self, entry: Entry<'_>) -> Option<usize> {
-        if let Slot::Defined(index) = entry.slot {
-            Some(index).filter(|_| std::ptr::eq(entry.model, self.model))
-        } else {
-            None
-        }
+        entry.index().filter(|_| std::ptr::eq(entry.model, self.model))
     }
 
     /// The definitions that name this one, in order. A common-cause group is used by its members.
     pub fn users_of(&self, entry: Entry<'_>) -> impl Iterator<Item = Entry<'a>> {
         self.index(entry)
             .into_iter()
-            .flat_map(|index| &self.users[index])
+            .flat_map(|index| &self.links().users[index])
             .map(|&user| self.entry(user))
     }
 
@@ -106,14 +131,35 @@ impl<'a> Uses<'a> {
     pub fn used_by(&self, entry: Entry<'_>) -> impl Iterator<Item = Entry<'a>> {
         self.index(entry)
             .into_iter()
-            .flat_map(|index| self.targets[index].iter().flatten())
+            .flat_map(|index| self.links().targets[index].iter().flatten())
             .map(|&target| self.entry(target))
     }
 
-    /// The event that a name means within a definition. A private one of its container comes first.
-    pub fn event(&self, within: Entry<'_>, name: &str) -> Option<Entry<'a>> {
-        let container = self.model.definitions[self.index(within)?].container;
-        self.scopes.find_event(name, container).map(|event| self.entry(event))
+    /// The event that a name means within a definition, or outside all. A private one of its container comes first.
+    pub fn event(&self, within: impl Into<Option<Entry<'a>>>, name: &str) -> Option<Entry<'a>> {
+        self.find(Space::Event, within.into(), name)
+    }
+
+    /// The same for a parameter.
+    pub fn parameter(&self, within: impl Into<Option<Entry<'a>>>, name: &str) -> Option<Entry<'a>> {
+        self.find(Space::Parameter, within.into(), name)
+    }
+
+    /// The sequence that a name means in an event tree: its own, or else the only one of that name.
+    pub fn sequence(&self, event_tree: &str, name: &str) -> Option<Entry<'a>> {
+        let defined = self.scopes.sequences_named(name).iter().map(|&index| self.entry(index));
+        let namesakes: Vec<_> =
+            defined.chain(self.implied.get(name).into_iter().flatten().copied()).collect();
+        match &namesakes[..] {
+            &[only] => Some(only),
+            several => several.iter().copied().find(|own| own.event_tree() == Some(event_tree)),
+        }
+    }
+
+    fn find(&self, space: Space<'_>, within: Option<Entry<'a>>, name: &str) -> Option<Entry<'a>> {
+        let within = within.filter(|own| std::ptr::eq(own.model, self.model));
+        let found = self.scopes.find(space, name, within.and_then(Entry::container_index))?;
+        Some(self.entry(found))
     }
 
     fn resolve(&self, owner: &Definition, sought: Sought, name: &str) -> Option<usize> {

@@ -1,6 +1,6 @@
 use soprel::{
     io::{self, Format, Reader},
-    tree::{Connective, Entry, Kind, Logic, Model},
+    tree::{Connective, Entry, Kind, Logic, Model, Step},
 };
 
 use crate::{COOLING, PLANT, assert_close, model, value};
@@ -26,7 +26,11 @@ fn a_model_lists_its_parts_and_their_uses() {
     assert_eq!(of_kind(Kind::Gate), ["no-feed", "no-bleed", "no-power"]);
     assert_eq!(of_kind(Kind::Sequence), ["safe", "damage"]);
     let feed = plant.event("no-feed").unwrap();
-    assert_eq!((feed.container().as_deref(), feed.origin()), (Some("systems"), Some(("text", 32))));
+    assert_eq!(feed.container(), plant.find(Kind::Container, "systems"));
+    assert_eq!(
+        (feed.container().unwrap().short_name(), feed.origin()),
+        ("systems", Some(("text", 32)))
+    );
     let root = feed.logic().unwrap().root();
     assert_eq!(root.connective(), Some(Connective::And));
     assert_eq!(
@@ -95,7 +99,7 @@ fn replacing_and_removing_give_the_model_that_was_meant() {
     let power = again.find(Kind::BasicEvent, "no-power").unwrap();
     assert_eq!(
         (power.label(), power.attributes().collect()),
-        (Some("Station blackout"), vec![("system", "electrical")])
+        (Some("Station blackout"), vec![("system", "electrical", None)])
     );
     assert!(again.event("operator").is_none());
 }
@@ -146,4 +150,43 @@ fn an_edited_network_is_the_one_that_was_meant() -> soprel::Result<()> {
     network.remove_node("b")?;
     assert_eq!((network.links().len(), network.links_at("s")?.len(), value(&network)), (2, 2, 0.6));
     Ok(())
+}
+
+#[test]
+fn an_event_tree_is_walked_to_each_of_its_sequences() {
+    let model = model(PLANT);
+    let uses = model.uses().unwrap();
+    let mut reached = Vec::new();
+    for tree in model.entries().filter(|own| own.kind() == Kind::EventTree) {
+        for node in tree.steps().unwrap().descendants() {
+            match node.step() {
+                Step::Fork(event) => {
+                    assert!(tree.parts().any(|own| own.name() == *event));
+                    assert!(node.parts().all(|path| matches!(path.step(), Step::Path(_))));
+                }
+                Step::Sequence(name) => reached.push(uses.sequence(&tree.name(), name).unwrap()),
+                _ => {}
+            }
+        }
+    }
+    let mut sequences = model.entries().filter(|own| own.kind() == Kind::Sequence).peekable();
+    assert!(sequences.peek().is_some() && sequences.all(|own| reached.contains(&own)));
+}
+
+#[test]
+fn containers_and_phases_take_labels_but_no_other_change() {
+    let mut model = model(PLANT);
+    model.add_alignment("year", [("running", 0.75, Vec::new()), ("outage", 0.25, Vec::new())]);
+    model.set_label(Kind::Container, "systems", Some("Front line")).unwrap();
+    model.set_label(Kind::Phase, "outage", Some("Refuelling")).unwrap();
+    assert!(model.rename(Kind::Phase, "outage", "stop").is_err());
+    assert!(model.remove(Kind::Container, "systems").is_err());
+
+    let again = written_and_read(&model);
+    assert_eq!(again.find(Kind::Container, "systems").unwrap().label(), Some("Front line"));
+    let phases = again.find(Kind::Alignment, "year").unwrap().parts();
+    assert_eq!(
+        phases.map(|own| (own.time_fraction(), own.label())).collect::<Vec<_>>(),
+        [(Some(0.75), None), (Some(0.25), Some("Refuelling"))]
+    );
 }

@@ -4,14 +4,11 @@
 
 use std::f64::consts::{PI, SQRT_2};
 
-use sop_tree::{
-    Expression, Operation as O,
-    support::{Place, ValueItem},
-};
+use sop_tree::{Expression, ExpressionNode, Operation as O, support::Place};
 
 use crate::models::{
     draft::constant,
-    laws::{as_constant, as_law, law},
+    laws::{as_law, as_number, law},
 };
 
 pub(super) const FREQUENCY: &str = "frequency";
@@ -28,8 +25,8 @@ pub(super) fn fold(
     value: &Expression,
     is_initiator: bool,
 ) -> Option<(&'static str, String, Expression)> {
-    if let Some(number) = as_constant(value).filter(|number| is_initiator && number.value > 1.0) {
-        return Some((FREQUENCY, format!("{:?}", number.value), 1.0.into()));
+    if let Some(number) = as_number(value.root()).filter(|&number| is_initiator && number > 1.0) {
+        return Some((FREQUENCY, format!("{number:?}"), 1.0.into()));
     }
     let (operation, constants) = as_law(value)?;
     let [first, second] = constants[..] else { return None };
@@ -58,15 +55,20 @@ pub(super) fn unfold(
         law(O::named(kind)?, &numbers, place)
     };
     let (.., expected) = fold(&exact, true)?;
-    // A number's complement is read from its digits, and may differ in the last place.
-    let is_same = |position: usize| match (expected.0.item(position), stand_in.0.item(position)) {
-        (ValueItem::Number(a), ValueItem::Number(b)) => {
-            (a.value - b.value).abs() <= 1e-14 * a.value.abs()
-        }
-        (a, b) => a == b,
+    let mut pairs = expected.root().descendants().zip(stand_in.root().descendants());
+    pairs.all(|(expected, found)| is_alike(expected, found)).then_some(exact)
+}
+
+/// A number's complement is read from its digits, and may differ in the last place.
+fn is_alike(expected: ExpressionNode<'_>, found: ExpressionNode<'_>) -> bool {
+    let shape = |node: ExpressionNode<'_>| {
+        (node.operation(), node.is_mission_time(), node.arguments().count())
     };
-    (expected.0.positions() == stand_in.0.positions() && expected.0.positions().all(is_same))
-        .then_some(exact)
+    match (as_number(expected), as_number(found)) {
+        (Some(a), Some(b)) => (a - b).abs() <= 1e-14 * a.abs(),
+        (None, None) => shape(expected) == shape(found),
+        _ => false,
+    }
 }
 
 fn of<const COUNT: usize>(operation: O, arguments: [Expression; COUNT]) -> Expression {
