@@ -82,7 +82,7 @@ pub(crate) fn run(arguments: &BoundsArguments) -> Result<(), Failure> {
     let subject = model::load(&common.model, Need::All, &limits)?;
     match &subject {
         Ok(subject) => {
-            for (label, problem) in subject.labels().into_iter().zip(subject.problems()) {
+            for (label, problem) in report::labels(subject).into_iter().zip(subject.problems()) {
                 let progress = ProgressLine::default();
                 let found = soprel::bounds(
                     problem,

@@ -99,7 +99,7 @@ pub(crate) fn run(arguments: &CompareArguments) -> Result<(), Failure> {
     drop(progress);
 
     let outcomes: Vec<_> =
-        subject.labels().into_iter().zip(&comparisons).map(Outcome::from).collect();
+        report::labels(&subject).into_iter().zip(&comparisons).map(Outcome::from).collect();
     report::print(&outcomes, common.json, write_text)?;
     let mut worst_first: Vec<&Comparison> = comparisons.iter().collect();
     worst_first.sort_by_key(|comparison| comparison.disagreement().is_none());

@@ -1,6 +1,5 @@
 //! `soprel convert`.
 
-use std::path::Path;
 
 use soprel::{
     Error,
@@ -23,8 +22,11 @@ pub(crate) fn run(arguments: &ConvertArguments) -> Result<(), Failure> {
     let unknown = Failure::Usage(
         "the output's name does not end in .dnf, .txt, .csv, .xml, .ftp, .gates, .gml, .graphml or .dot; give its format with --to",
     );
-    let format =
-        arguments.to.map(Into::into).or_else(|| format_of(&arguments.output)).ok_or(unknown)?;
+    let format = arguments
+        .to
+        .map(Into::into)
+        .or_else(|| soprel::front::format_of(&arguments.output))
+        .ok_or(unknown)?;
     if !arguments.model.given.is_empty() {
         return Err(Failure::Usage("a model is written as it is, so --given does not apply"));
     }
@@ -80,12 +82,13 @@ pub(crate) fn run(arguments: &ConvertArguments) -> Result<(), Failure> {
                 probabilities.clone(),
             )?),
         }
-    } else if subject.labels().len() > 1 {
-        return Err(Failure::Choice(subject.labels().iter().map(Label::options).collect()));
+    } else if crate::report::labels(&subject).len() > 1 {
+        return Err(Failure::Choice(
+            crate::report::labels(&subject).iter().map(Label::options).collect(),
+        ));
     } else {
-        subject.formula(
-            0,
-            &arguments.model,
+        subject.problems()[0].to_formula(
+            arguments.model.max_products,
             &limits.remaining(subject.memory_size(), &ProgressLine::default()),
         )?
     };
@@ -111,20 +114,5 @@ fn chosen_part(
         error
             .stop()
             .map_or_else(|| Failure::Input(error.to_string()), |stop| Error::from(stop).into())
-    })
-}
-
-fn format_of(path: &Path) -> Option<Format> {
-    Some(match path.extension()?.to_ascii_lowercase().to_str()? {
-        "dnf" => Format::Dimacs,
-        "txt" => Format::List,
-        "csv" => Format::Table,
-        "xml" | "opsa" => Format::Mef,
-        "ftp" => Format::Ftrex,
-        "gates" => Format::GateText,
-        "gml" => Format::Gml,
-        "graphml" => Format::GraphMl,
-        "dot" | "gv" => Format::Dot,
-        _ => return None,
     })
 }

@@ -10,7 +10,7 @@ use crate::{
     engines::EngineOptions,
     failure::{Failure, check_output},
     limits::Limits,
-    model::{self, Need, Subject},
+    model::{self, Need},
     progress::ProgressLine,
     report::{JsonStream, Label},
 };
@@ -44,14 +44,13 @@ pub(crate) fn run(arguments: &DisjointArguments) -> Result<(), Failure> {
     // On one terminal, a progress line would be torn up by the terms.
     let progress =
         if io::stdout().is_terminal() { ProgressLine::hidden() } else { ProgressLine::default() };
-    let labels = subject.as_ref().map_or_else(|_| vec![Label::FORMULA], Subject::labels);
+    let labels = subject.as_ref().map_or_else(|_| vec![Label::FORMULA], crate::report::labels);
     let (mut output, mut json, mut first_stop) =
         (io::BufWriter::new(io::stdout().lock()), JsonStream::default(), None);
     for (position, &label) in labels.iter().enumerate() {
         let formula = subject.as_ref().map_err(|&stop| stop.into()).and_then(|subject| {
-            subject.formula(
-                position,
-                &common.model,
+            subject.problems()[position].to_formula(
+                common.model.max_products,
                 &limits.remaining(subject.memory_size(), &progress),
             )
         });

@@ -81,8 +81,7 @@ pub(crate) fn run(arguments: &EstimateArguments) -> Result<(), Failure> {
         let budget = limits.share(problems.len() - done, subject.memory_size(), &progress);
         found.push(soprel::estimate(problem, &options, &budget)?);
     }
-    let rows: Vec<Row<'_>> = subject
-        .labels()
+    let rows: Vec<Row<'_>> = report::labels(&subject)
         .into_iter()
         .zip(&found)
         .map(|(label, found)| Row::new(label, found))

@@ -36,7 +36,7 @@ pub(crate) struct Limits<'a> {
 
 impl<'a> Limits<'a> {
     pub(crate) fn start(arguments: &'a LimitArguments) -> Self {
-        let limit = arguments.memory_limit.unwrap_or_else(machine::default_memory_limit);
+        let limit = arguments.memory_limit.unwrap_or_else(soprel::front::default_memory_limit);
         if limit < 2 << 30 {
             machine::return_memory_promptly();
         }

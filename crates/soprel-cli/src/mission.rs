@@ -80,7 +80,7 @@ pub(crate) fn run(
         .with_instants(times.iter().flat_map(|own| own.0.clone()));
     let options = common.model.mission_time.into_iter().fold(options, MissionOptions::with_hours);
     let (mut outcomes, mut warnings, mut first_stop) = (Vec::new(), Vec::new(), None);
-    for (label, problem) in subject.labels().into_iter().zip(subject.problems()) {
+    for (label, problem) in report::labels(&subject).into_iter().zip(subject.problems()) {
         let budget = &limits.remaining(subject.memory_size(), &progress);
         let figures = match soprel::mission(problem, &options, budget) {
             Ok(found) => {

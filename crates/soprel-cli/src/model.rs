@@ -1,10 +1,10 @@
 //! Loading the model that the arguments name.
 
-use std::{borrow::Cow, io, path::Path};
+use std::{io, path::Path};
 
+pub(crate) use soprel::front::{Need, Subject};
 use soprel::{
-    Budget, CompiledModel, Error, Formula, Names, Network, Probabilities, Probability, Problem,
-    Stop, Var,
+    Budget, Error, Network, Probability, Stop, front,
     io::{Content, ReadError, Reader, Warning},
     tree::{BuildOptions, FaultTree, Model},
 };
@@ -19,141 +19,22 @@ use crate::{
 
 const STANDARD_INPUT: &str = "standard input";
 
-/// What the engines work on.
-#[allow(clippy::large_enum_variant)] // There is one at a time.
-pub(crate) enum Subject {
-    Formula(Formula),
-    Tree(FaultTree),
-    Network(Network),
-    Compiled(CompiledModel),
+/// The names in some lists with commas, each with whether it has occurred: it has not after a `~`.
+fn evidence<'a>(subject: &Subject, lists: &'a [String]) -> Vec<(&'a str, bool)> {
+    let literal = |text: &'a str| match text.strip_prefix(['~', '!']) {
+        Some(name) if !subject.has_event(text) => (name, false),
+        _ => (text, true),
+    };
+    let of_list = |list: &'a String| match literal(list) {
+        only if subject.has_event(only.0) => vec![only],
+        _ => list.split(',').map(|text| literal(text.trim())).collect(),
+    };
+    lists.iter().flat_map(of_list).collect()
 }
 
-/// What a command does with probabilities.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Need {
-    All,
-    /// All, and how they depend on the parameters.
-    Traced,
-    /// All, and how they depend on the time.
-    Timed,
-    /// All, for a sum over the tops, from which none may be missing.
-    Summed,
-    /// It uses them if they are there.
-    Any,
-    None,
-}
-
-impl Need {
-    fn is_all(self) -> bool {
-        !matches!(self, Self::Any | Self::None)
-    }
-}
-
-impl Subject {
-    pub(crate) fn memory_size(&self) -> usize {
-        match self {
-            Self::Formula(formula) => formula.memory_size(),
-            Self::Tree(tree) => tree.memory_size(),
-            Self::Network(network) => network.memory_size(),
-            Self::Compiled(model) => model.memory_size(),
-        }
-    }
-
-    pub(crate) fn variables(&self) -> (&Names, &Probabilities) {
-        match self {
-            Self::Formula(formula) => (formula.names(), formula.probabilities()),
-            Self::Tree(tree) => (tree.names(), tree.probabilities()),
-            Self::Network(network) => (network.names(), network.probabilities()),
-            Self::Compiled(model) => (model.names(), model.probabilities()),
-        }
-    }
-
-    /// Whether it is a network, or was compiled from one.
-    pub(crate) fn is_of_success(&self) -> bool {
-        self.problems().first().and_then(|problem| problem.is_of_success()) == Some(true)
-    }
-
-    fn has_event(&self, name: &str) -> bool {
-        match self {
-            Self::Formula(formula) => formula.names().find(name).is_some(),
-            Self::Tree(tree) => tree.has_event(name),
-            Self::Compiled(model) => {
-                !matches!(model.variable(name), Err(Error::UnknownVariable { .. }))
-            }
-            Self::Network(network) => {
-                !matches!(network.find_variables(&[name]), Err(Error::UnknownVariable { .. }))
-            }
-        }
-    }
-
-    /// The names in some lists with commas, each with whether it has occurred: it has not after a `~`.
-    fn evidence<'a>(&self, lists: &'a [String]) -> Vec<(&'a str, bool)> {
-        let literal = |text: &'a str| match text.strip_prefix(['~', '!']) {
-            Some(name) if !self.has_event(text) => (name, false),
-            _ => (text, true),
-        };
-        let of_list = |list: &'a String| match literal(list) {
-            only if self.has_event(only.0) => vec![only],
-            _ => list.split(',').map(|text| literal(text.trim())).collect(),
-        };
-        lists.iter().flat_map(of_list).collect()
-    }
-
-    /// Makes the results conditional on such lists.
-    fn observe(&mut self, lists: &[String]) -> Result<(), Error> {
-        if lists.is_empty() {
-            return Ok(());
-        }
-        let evidence = self.evidence(lists);
-        let names: Vec<&str> = evidence.iter().map(|&(name, _)| name).collect();
-        let (variables, probabilities) = match self {
-            Self::Tree(tree) => return tree.observe(evidence),
-            Self::Formula(formula) => {
-                let variables = names.iter().map(|name| formula.names().require(name));
-                (variables.collect::<Result<_, _>>()?, formula.probabilities_mut())
-            }
-            Self::Network(network) => {
-                (network.find_variables(&names)?, network.probabilities_mut())
-            }
-            Self::Compiled(model) => {
-                let variables = names.iter().map(|name| model.variable(name));
-                (variables.collect::<Result<_, _>>()?, model.probabilities_mut())
-            }
-        };
-        let literal =
-            |(var, (_, holds)): (Var, _)| if holds { var.positive() } else { var.negative() };
-        *probabilities = probabilities.given(variables.into_iter().zip(evidence).map(literal))?;
-        Ok(())
-    }
-
-    /// One for each result.
-    pub(crate) fn labels(&self) -> Vec<Label<'_>> {
-        match self {
-            Self::Formula(_) | Self::Network(_) => vec![Label::FORMULA],
-            Self::Tree(tree) => tree.tops().map(Label::from).collect(),
-            Self::Compiled(model) => model.tops().map(Label::from).collect(),
-        }
-    }
-
-    /// One for each result.
-    pub(crate) fn problems(&self) -> Vec<Problem<'_>> {
-        match self {
-            Self::Formula(formula) => vec![formula.into()],
-            Self::Tree(tree) => tree.tops().map(Problem::from).collect(),
-            Self::Network(network) => vec![network.into()],
-            Self::Compiled(model) => model.tops().map(Problem::from).collect(),
-        }
-    }
-
-    /// The result at a position, as a sum of products.
-    pub(crate) fn formula(
-        &self,
-        position: usize,
-        arguments: &ModelArguments,
-        budget: &Budget,
-    ) -> Result<Cow<'_, Formula>, Error> {
-        self.problems()[position].to_formula(arguments.max_products, budget)
-    }
+/// Makes the results conditional on what `--given` says.
+pub(crate) fn observe(subject: &mut Subject, arguments: &ModelArguments) -> Result<(), Error> {
+    subject.observe(&evidence(subject, &arguments.given))
 }
 
 pub(crate) const NO_TERMINALS: Failure =
@@ -171,19 +52,31 @@ pub(crate) fn load(
     need: Need,
     limits: &Limits<'_>,
 ) -> Result<Result<Subject, Stop>, Failure> {
-    let mut subject = match load_content(arguments, need, limits)? {
-        Ok(Content::Formula(formula)) => Ok(Subject::Formula(formula)),
-        Ok(Content::Model(model)) => build(&model, arguments, need, limits)?.map(Subject::Tree),
-        Ok(Content::Network(_)) if arguments.terminals.is_empty() => return Err(NO_TERMINALS),
-        Ok(Content::Network(network)) => Ok(Subject::Network(network)),
-        Ok(Content::Compiled(model)) => Ok(Subject::Compiled(model)),
-        Ok(_) => return Err(UNKNOWN_CONTENT),
-        Err(stop) => Err(stop),
+    match load_content(arguments, need, limits)? {
+        Ok(content) => prepare(content, arguments, need, limits),
+        Err(stop) => Ok(Err(stop)),
+    }
+}
+
+/// The same, from what was read.
+pub(crate) fn prepare(
+    content: Content,
+    arguments: &ModelArguments,
+    need: Need,
+    limits: &Limits<'_>,
+) -> Result<Result<Subject, Stop>, Failure> {
+    let mut subject = match content {
+        Content::Formula(formula) => Ok(Subject::Formula(formula)),
+        Content::Model(model) => build(&model, arguments, need, limits)?.map(Subject::Tree),
+        Content::Network(_) if arguments.terminals.is_empty() => return Err(NO_TERMINALS),
+        Content::Network(network) => Ok(Subject::Network(network)),
+        Content::Compiled(model) => Ok(Subject::Compiled(model)),
+        _ => return Err(UNKNOWN_CONTENT),
     };
     if need == Need::None && !arguments.given.is_empty() {
         return Err(Failure::Usage("--given sets probabilities, which play no part here"));
     }
-    subject.iter_mut().try_for_each(|subject| subject.observe(&arguments.given))?;
+    subject.iter_mut().try_for_each(|subject| observe(subject, arguments))?;
     Ok(subject)
 }
 
@@ -269,17 +162,7 @@ fn set_terminals(network: &mut Network, arguments: &ModelArguments) -> Result<()
     if sources.is_empty() && terminals.len() == 1 {
         tell("warning", "there is only one terminal, which needs no link");
     }
-    // As one list, so that the names of each kind help to tell ids from labels.
-    let all: Vec<&str> = sources.iter().chain(&terminals).map(String::as_str).collect();
-    let nodes = if all.is_empty() { Vec::new() } else { network.find_nodes(&all)? };
-    let mut ids = nodes.iter().map(|node| &node.id);
-    network.set_sources(ids.by_ref().take(sources.len()))?;
-    if are_all {
-        network.set_all_terminals();
-    } else if !terminals.is_empty() {
-        network.set_terminals(ids)?;
-    }
-    Ok(())
+    front::connect(network, &sources, (!are_all).then_some(&terminals))
 }
 
 pub(crate) fn build_options(
@@ -287,12 +170,10 @@ pub(crate) fn build_options(
     need: Need,
     limits: &Limits<'_>,
 ) -> BuildOptions {
-    let mut options = BuildOptions::new()
+    let mut options = need
+        .build_options()
         .with_tops(&arguments.top)
-        .with_parameters_traced(need == Need::Traced)
-        .with_initiators_apart(need == Need::Summed)
         .with_faulty_tops_left_out(need.is_all() && need != Need::Summed)
-        .with_missing_probabilities_allowed(!need.is_all())
         .with_budget(&limits.remaining(0, &ProgressLine::hidden()));
     if let Some(phase) = &arguments.phase {
         options = options.with_phase(phase);

@@ -45,7 +45,7 @@ pub(crate) fn run(arguments: &ProbabilityArguments) -> Result<(), Failure> {
             check_engine(*engine, subject)?;
             extras.check_for(subject)?;
             options.check_for(subject, !extras.rational && engine.for_trees().is_some())?;
-            (subject.labels(), solve(subject, arguments, &limits)?)
+            (report::labels(subject), solve(subject, arguments, &limits)?)
         }
         Err(stop) => (
             vec![Label::FORMULA],

@@ -6,7 +6,10 @@ use std::{
 };
 
 use serde::Serialize;
-use soprel::{CompiledTop, Probability, Solution, tree::Top};
+use soprel::{
+    Probability, Problem, Solution,
+    front::{ResultName, Subject},
+};
 
 use crate::failure::{Failure, check_output};
 
@@ -41,26 +44,16 @@ impl Label<'_> {
     }
 }
 
-impl<'a> From<Top<'a>> for Label<'a> {
-    fn from(top: Top<'a>) -> Self {
-        Self {
-            name: top.name(),
-            initiating_event: top.initiating_event(),
-            alignment: top.alignment(),
-            frequency_if_certain: top.frequency(Probability::ONE),
-        }
+impl<'a> From<Problem<'a>> for Label<'a> {
+    fn from(problem: Problem<'a>) -> Self {
+        let ResultName { name, initiating_event, alignment, rate } = problem.name();
+        Self { name, initiating_event, alignment, frequency_if_certain: rate }
     }
 }
 
-impl<'a> From<CompiledTop<'a>> for Label<'a> {
-    fn from(top: CompiledTop<'a>) -> Self {
-        Self {
-            name: top.name(),
-            initiating_event: top.initiating_event(),
-            alignment: top.alignment(),
-            frequency_if_certain: top.frequency(Probability::ONE),
-        }
-    }
+/// One for each result.
+pub(crate) fn labels(subject: &Subject) -> Vec<Label<'_>> {
+    subject.problems().into_iter().map(Label::from).collect()
 }
 
 /// A line break in a name would end the comment that it may stand in.

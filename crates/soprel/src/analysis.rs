@@ -62,24 +62,36 @@ impl Uncertainty {
 }
 
 /// These three take samples in ascending order, and at least one.
-pub(crate) fn mean<T: Copy + Into<f64>>(samples: &[T]) -> f64 {
+pub fn mean<T: Copy + Into<f64>>(samples: &[T]) -> f64 {
     let least = samples[0].into();
     least + samples.iter().map(|&sample| sample.into() - least).sum::<f64>() / samples.len() as f64
 }
 
-pub(crate) fn standard_deviation<T: Copy + Into<f64>>(samples: &[T]) -> f64 {
+/// That of a sample, with n - 1.
+pub fn standard_deviation<T: Copy + Into<f64>>(samples: &[T]) -> f64 {
     let (mean, scale) = (mean(samples), quantile(samples, 1.0).into().max(f64::MIN_POSITIVE));
     let squares: f64 = samples.iter().map(|&sample| ((sample.into() - mean) / scale).powi(2)).sum();
     scale * (squares / (samples.len() - 1).max(1) as f64).sqrt()
 }
 
-pub(crate) fn quantile<T: Copy>(samples: &[T], share: f64) -> T {
+/// The least sample that this share of them does not exceed.
+pub fn quantile<T: Copy>(samples: &[T], share: f64) -> T {
     let rank = (share * samples.len() as f64 - 1e-9).ceil() as usize;
     samples[rank.clamp(1, samples.len()) - 1]
 }
 
-pub(crate) fn seed_of_sample(seed: u64, number: usize) -> u64 {
-    scatter(seed).wrapping_add(number as u64)
+/// Some of the samples that a seed gives.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Draws {
+    pub(crate) count: usize,
+    pub(crate) seed: u64,
+    pub(crate) first: u64,
+}
+
+impl Draws {
+    pub(crate) fn seed_of(self, number: usize) -> u64 {
+        scatter(self.seed).wrapping_add(self.first).wrapping_add(number as u64)
+    }
 }
 
 /// A top's probability in each of so many samples, and whether a draw was clamped there. `sampler` gives one for the
@@ -87,18 +99,17 @@ pub(crate) fn seed_of_sample(seed: u64, number: usize) -> u64 {
 pub(crate) fn sample<'a>(
     top: Top<'a>,
     sampler: impl Fn(&dyn Fn(usize) -> bool) -> Sampler<'a>,
-    count: usize,
-    seed: u64,
+    draws: Draws,
     meter: &mut Meter,
 ) -> Result<(Vec<Probability>, Vec<bool>), Error> {
+    let count = draws.count;
     // The room for the results is tried first, so that an absurd count is refused before any is taken.
     drop(meter.lease(count.saturating_mul(size_of::<Probability>()))?);
     let mut is_clamped: Vec<AtomicBool> = pages::reserved(count)?;
     is_clamped.resize_with(count, AtomicBool::default);
     let prepare = |function: &Function<'_>| Ok(sampler(&|index| function.uses(var_at(index))));
     let fill = |sampler: &mut Sampler<'_>, number: usize, inputs: &mut [Probability]| {
-        is_clamped[number]
-            .fetch_or(sampler.fill(seed_of_sample(seed, number), inputs)? > 0, Relaxed);
+        is_clamped[number].fetch_or(sampler.fill(draws.seed_of(number), inputs)? > 0, Relaxed);
         Ok(())
     };
     let found = Problem::Top(top).varied(count, prepare, fill, meter)?;
@@ -162,16 +173,16 @@ pub fn uncertainty(
     seed: u64,
     budget: &Budget,
 ) -> Result<Uncertainty, Error> {
-    sampled(top.into(), samples, seed, budget)
+    sampled(top.into(), Draws { count: samples, seed, first: 0 }, budget)
 }
 
 pub(crate) fn sampled(
     problem: Problem<'_>,
-    samples: usize,
-    seed: u64,
+    draws: Draws,
     budget: &Budget,
 ) -> Result<Uncertainty, Error> {
     let meter = &mut Meter::start(budget);
+    let samples = draws.count;
     let top = match problem {
         _ if samples == 0 => {
             return Err(Error::InvalidArgument("there must be at least one sample"));
@@ -191,7 +202,7 @@ pub(crate) fn sampled(
         }
     };
     let sampler = |is_wanted: &dyn Fn(usize) -> bool| Sampler::new(top.tree(), is_wanted);
-    let (mut samples, is_clamped) = sample(top, sampler, samples, seed, meter)?;
+    let (mut samples, is_clamped) = sample(top, sampler, draws, meter)?;
     let clamped = is_clamped.into_iter().filter(|&own| own).count();
     samples.sort_unstable_by(|a, b| {
         a.value().total_cmp(&b.value()).then(b.complement().total_cmp(&a.complement()))

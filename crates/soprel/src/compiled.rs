@@ -2,15 +2,14 @@
 
 use sop_bdd::CutSets;
 use sop_core::{
-    Bounds, Budget, Compiled, CompiledModel, CompiledTop, Error, Formula, Meter, Probability,
-    Solution, Traits,
+    Bounds, Budget, Compiled, CompiledModel, CompiledTop, Error, Formula, Meter, Solution, Traits,
 };
 use sop_gates::{
     graph::{Functions, Op},
     solve::{Settings, minimal_sets},
 };
 
-use crate::Problem;
+use crate::{Problem, problem::ResultName};
 
 /// The circuits of some results of one model, with its names and probabilities: all that is needed to store it and to
 /// ask again later.
@@ -45,31 +44,17 @@ pub fn compile_model<'a>(
     let (meter, mut traits) = (&mut Meter::start(budget), traits_of(first));
     let (mut tops, mut held) = (Vec::new(), 0);
     for problem in problems {
-        let circuit = crate::compile(problem, &meter.remaining(held))?;
-        held += circuit.memory_size();
-        let (name, initiating_event, alignment, rate) = match problem {
-            Problem::Top(top) if top.has_caused_initiator() => {
+        if let Problem::Top(top) = problem {
+            if top.has_caused_initiator() {
                 return Err(Error::InvalidArgument(
                     "a gate or a consequence brings this sequence's initiating event about, and one circuit cannot follow both",
                 ));
             }
-            Problem::Top(top) => {
-                traits.weights.extend(top.weights());
-                (
-                    top.name(),
-                    top.initiating_event(),
-                    top.alignment(),
-                    top.frequency(Probability::ONE),
-                )
-            }
-            Problem::Compiled(top) => (
-                top.name(),
-                top.initiating_event(),
-                top.alignment(),
-                top.frequency(Probability::ONE),
-            ),
-            Problem::Formula(_) | Problem::Network(_) => ("top", None, None, None),
-        };
+            traits.weights.extend(top.weights());
+        }
+        let circuit = crate::compile(problem, &meter.remaining(held))?;
+        held += circuit.memory_size();
+        let ResultName { name, initiating_event, alignment, rate } = problem.name();
         let [initiating_event, alignment] =
             [initiating_event, alignment].map(|own| own.map(String::from));
         let (name, has_negation) = (name.to_owned(), has_negation(problem, meter)?);

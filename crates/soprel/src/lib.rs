@@ -49,6 +49,8 @@ mod compiled;
 pub mod cross_check;
 mod engine;
 mod estimate;
+#[doc(hidden)]
+pub mod front;
 mod importance;
 mod mission;
 mod problem;

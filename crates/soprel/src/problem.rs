@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use sop_core::{
-    Bounds, Budget, CompiledTop, Error, Formula, Meter, Names, Probabilities, ProbabilityEngine,
-    Solution,
+    Bounds, Budget, CompiledTop, Error, Formula, Meter, Names, Probabilities, Probability,
+    ProbabilityEngine, Solution,
 };
 use sop_net::Network;
 use sop_tree::Top;
@@ -25,10 +25,44 @@ pub enum Problem<'a> {
     Compiled(CompiledTop<'a>),
 }
 
+/// What tells one result of a model from the others.
+#[derive(Clone, Copy, Debug)]
+pub struct ResultName<'a> {
+    /// `top` for a formula or a network.
+    pub name: &'a str,
+    /// The event that it is conditional on.
+    pub initiating_event: Option<&'a str>,
+    /// The alignment whose phases it is the mean over.
+    pub alignment: Option<&'a str>,
+    /// Its frequency if it were certain.
+    pub rate: Option<f64>,
+}
+
 impl<'a> Problem<'a> {
     /// By default, a model is listed as at most so many products where a method needs them.
     #[doc(hidden)]
     pub const MOST_PRODUCTS: usize = 10_000_000;
+
+    #[doc(hidden)]
+    pub fn name(self) -> ResultName<'a> {
+        macro_rules! of {
+            ($top:expr) => {
+                ResultName {
+                    name: $top.name(),
+                    initiating_event: $top.initiating_event(),
+                    alignment: $top.alignment(),
+                    rate: $top.frequency(Probability::ONE),
+                }
+            };
+        }
+        match self {
+            Self::Top(top) => of!(top),
+            Self::Compiled(top) => of!(top),
+            Self::Formula(_) | Self::Network(_) => {
+                ResultName { name: "top", initiating_event: None, alignment: None, rate: None }
+            }
+        }
+    }
 
     /// The variables' names.
     pub fn names(self) -> &'a Names {

@@ -13,6 +13,7 @@ const LARGEST_FRACTION: f64 = 2.0;
 /// A value and one minus it, each as accurate as its operation allows.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[allow(missing_docs)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Number {
     pub value: f64,
     pub complement: f64,

@@ -14,7 +14,7 @@ pub(super) struct Draws {
     level: (f64, f64),
 }
 
-pub(super) fn is_deviate(operation: Operation) -> bool {
+pub(crate) fn is_deviate(operation: Operation) -> bool {
     use Operation as O;
     matches!(
         operation,

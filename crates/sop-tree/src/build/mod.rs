@@ -35,12 +35,12 @@ mod units;
 mod values;
 mod variables;
 
+pub(crate) use deviates::is_deviate;
 pub(crate) use groups::Groups;
 pub use options::BuildOptions;
 pub(crate) use recipe::Recipe;
 pub use sampler::Sampler;
-pub(crate) use scopes::Scopes;
-pub(crate) use scopes::Space;
+pub(crate) use scopes::{Scopes, Space};
 pub use slopes::Parameter;
 pub use sop_core::support::number::Number;
 use sop_core::{Meter, support::collections::var_at};

@@ -30,6 +30,7 @@ pub struct Branch(pub(crate) Prefix<Step>);
 /// One node of an [`Instruction`] or of a [`Branch`], as a [`StepNode`](super::StepNode) gives it.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "verbatim", derive(serde::Serialize, serde::Deserialize))]
 pub enum Step {
     /// See [`Instruction::collect_formula`].
     CollectFormula(Logic),
@@ -59,6 +60,7 @@ pub enum Step {
 
 /// What a [`Step::Set`] gives to a definition.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "verbatim", derive(serde::Serialize, serde::Deserialize))]
 pub enum NewValue {
     /// See [`Instruction::set_gate`].
     Gate(Logic),
@@ -72,6 +74,7 @@ pub enum NewValue {
 
 /// For which of the formulas that a path collects a [`Step::Set`] holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "verbatim", derive(serde::Serialize, serde::Deserialize))]
 pub enum Direction {
     /// Those after it.
     Forward,
@@ -84,6 +87,7 @@ pub enum Direction {
 /// What brings an initiating event about, and so gives it its frequency.
 #[derive(Clone, Debug, PartialEq)]
 #[allow(missing_docs)]
+#[cfg_attr(feature = "verbatim", derive(serde::Serialize, serde::Deserialize))]
 pub enum Cause {
     Frequency(Expression),
     Event(String, EventKind),
@@ -93,6 +97,7 @@ pub enum Cause {
 /// An initiating event or a consequence, or a group of them, by name.
 #[derive(Clone, Debug, PartialEq)]
 #[allow(missing_docs)]
+#[cfg_attr(feature = "verbatim", derive(serde::Serialize, serde::Deserialize))]
 pub struct Mention {
     pub name: String,
     pub is_group: bool,
@@ -102,6 +107,7 @@ pub struct Mention {
 /// A configuration in which the plant spends a part of the mission.
 #[derive(Clone, Debug, PartialEq)]
 #[allow(missing_docs)]
+#[cfg_attr(feature = "verbatim", derive(serde::Serialize, serde::Deserialize))]
 pub struct Phase {
     pub name: String,
     pub time_fraction: f64,
@@ -125,6 +131,7 @@ impl NewValue {
 /// The parts of an event tree that belong to it alone.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[allow(missing_docs)]
+#[cfg_attr(feature = "verbatim", derive(serde::Serialize, serde::Deserialize))]
 pub struct EventTree {
     pub functional_events: Vec<(String, Notes, Place)>,
     pub initial_state: Prefix<Step>,

@@ -17,11 +17,13 @@ use crate::build::Number;
 /// let fails = Expression::apply(Operation::Exponential, [rate, Expression::mission_time()]);
 /// ```
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "verbatim", derive(serde::Serialize, serde::Deserialize))]
 pub struct Expression(#[doc(hidden)] pub Prefix<ValueItem>);
 
 /// One node of an expression.
 #[derive(Clone, Debug, PartialEq)]
 #[allow(missing_docs)]
+#[cfg_attr(feature = "verbatim", derive(serde::Serialize, serde::Deserialize))]
 pub enum ValueItem {
     Number(Number),
     Bool(bool),
@@ -40,6 +42,7 @@ macro_rules! operations {
         /// hours and rates per hour. A deviate counts as its mean.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         #[non_exhaustive]
+        #[cfg_attr(feature = "verbatim", derive(serde::Serialize, serde::Deserialize))]
         pub enum Operation {
             $(#[doc = $doc] $variant,)*
         }
@@ -59,6 +62,11 @@ macro_rules! operations {
                 match self {
                     $(Self::$variant => $name,)*
                 }
+            }
+
+            /// Whether it is drawn at random.
+            pub fn is_deviate(self) -> bool {
+                crate::build::is_deviate(self)
             }
 
             /// Whether it takes so many arguments.

@@ -13,11 +13,13 @@ use super::Prefix;
 /// let unnoticed = Logic::and([Logic::or(["leak", "rupture"]), !Logic::event("alarm")]);
 /// ```
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "verbatim", derive(serde::Serialize, serde::Deserialize))]
 pub struct Logic(#[doc(hidden)] pub Prefix<LogicItem>);
 
 /// One node of a formula.
 #[derive(Clone, Debug, PartialEq)]
 #[allow(missing_docs)]
+#[cfg_attr(feature = "verbatim", derive(serde::Serialize, serde::Deserialize))]
 pub enum LogicItem {
     Constant(bool),
     /// A name, and the kind that the event must have.
@@ -27,6 +29,7 @@ pub enum LogicItem {
 
 /// The kinds of gate, which are those of the Open-PSA format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "verbatim", derive(serde::Serialize, serde::Deserialize))]
 pub enum Connective {
     /// See [`Logic::and`].
     And,
@@ -53,6 +56,7 @@ pub enum Connective {
 /// What a name in a formula may stand for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[allow(missing_docs)]
+#[cfg_attr(feature = "verbatim", derive(serde::Serialize, serde::Deserialize))]
 pub enum EventKind {
     Gate,
     Basic,

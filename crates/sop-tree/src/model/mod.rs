@@ -37,6 +37,7 @@ pub use uses::Uses;
 /// [`Model::entries`] and [`Model::find`] read it, and [`Model::uses`] tells what uses what. [`Model::replace`],
 /// [`Model::rename`] and [`Model::remove`] change it.
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "verbatim", derive(serde::Serialize, serde::Deserialize))]
 pub struct Model {
     pub(crate) definitions: Vec<Definition>,
     /// Each comes after the one that it is in.
@@ -62,6 +63,7 @@ impl PartialEq for Model {
 /// together. Of n members that each fail with Q, a given k fail together with Q_k.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
+#[cfg_attr(feature = "verbatim", derive(serde::Serialize, serde::Deserialize))]
 pub enum CommonCause {
     /// One factor: Q_1 = (1 - β) Q and Q_n = β Q.
     BetaFactor,
@@ -76,6 +78,7 @@ pub enum CommonCause {
 /// A label, and attributes with a name, a value and perhaps a type. No result depends on them.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[allow(missing_docs)]
+#[cfg_attr(feature = "verbatim", derive(serde::Serialize, serde::Deserialize))]
 pub struct Notes {
     pub label: Option<String>,
     pub attributes: Vec<(String, String, Option<String>)>,
@@ -84,6 +87,7 @@ pub struct Notes {
 /// A fault tree, or a component within one.
 #[derive(Clone, Debug, PartialEq)]
 #[allow(missing_docs)]
+#[cfg_attr(feature = "verbatim", derive(serde::Serialize, serde::Deserialize))]
 pub struct Container {
     pub name: String,
     pub parent: Option<usize>,
@@ -95,6 +99,7 @@ pub struct Container {
 /// One named thing.
 #[derive(Clone, Debug, PartialEq)]
 #[allow(missing_docs)]
+#[cfg_attr(feature = "verbatim", derive(serde::Serialize, serde::Deserialize))]
 pub struct Definition {
     pub name: String,
     pub container: Option<usize>,
@@ -107,6 +112,7 @@ pub struct Definition {
 /// What a name stands for.
 #[derive(Clone, Debug, PartialEq)]
 #[allow(missing_docs)]
+#[cfg_attr(feature = "verbatim", derive(serde::Serialize, serde::Deserialize))]
 pub enum Body {
     Gate(Logic),
     BasicEvent(Option<Expression>),

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 /// Where something was read. Line 0 means that it was not.
 #[derive(Clone, Copy, Debug, Default)]
+#[cfg_attr(feature = "verbatim", derive(serde::Serialize, serde::Deserialize))]
 pub struct Place {
     /// A position among the model's files.
     pub file: u32,
@@ -19,6 +20,7 @@ impl PartialEq for Place {
 }
 
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "verbatim", derive(serde::Serialize, serde::Deserialize))]
 struct Node<T> {
     item: T,
     /// The number of nodes from this one to its last descendant.
@@ -28,6 +30,7 @@ struct Node<T> {
 
 /// A tree in which each node comes right before its parts. The root is at position 0.
 #[derive(Clone, Debug)]
+#[cfg_attr(feature = "verbatim", derive(serde::Serialize, serde::Deserialize))]
 pub struct Prefix<T>(VecDeque<Node<T>>);
 
 /// Places do not count.

@@ -86,7 +86,7 @@ pub(crate) fn run(arguments: &ImportanceArguments) -> Result<(), Failure> {
     let groups = groups.collect::<Result<Vec<_>, _>>()?;
 
     let (mut rankings, mut first_stop) = (Vec::new(), None);
-    for (label, problem) in subject.labels().into_iter().zip(subject.problems()) {
+    for (label, problem) in report::labels(&subject).into_iter().zip(subject.problems()) {
         let budget = &limits.remaining(subject.memory_size(), &progress);
         let measured = match problem {
             Problem::Top(top) if arguments.parameters => of_parameters(top, budget),

@@ -155,5 +155,5 @@ pub fn uncertainty<'a>(
     options: &UncertaintyOptions,
     budget: &Budget,
 ) -> Result<Uncertainty, Error> {
-    analysis::sampled(problem.into(), options.samples, options.seed, budget)
+    analysis::sampled(problem.into(), options.draws, budget)
 }

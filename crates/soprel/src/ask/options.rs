@@ -2,7 +2,7 @@
 
 use sop_core::Importance;
 
-use crate::Engine;
+use crate::{Engine, analysis::Draws};
 
 const DEFAULT_SAMPLES: usize = 1000;
 /// By default, a curve divides the mission into so many equal steps.
@@ -102,13 +102,12 @@ impl TimeOptions {
 /// How [`uncertainty`](super::uncertainty) samples.
 #[derive(Clone, Debug, PartialEq)]
 pub struct UncertaintyOptions {
-    pub(super) samples: usize,
-    pub(super) seed: u64,
+    pub(super) draws: Draws,
 }
 
 impl Default for UncertaintyOptions {
     fn default() -> Self {
-        Self { samples: DEFAULT_SAMPLES, seed: 0 }
+        Self { draws: Draws { count: DEFAULT_SAMPLES, ..Draws::default() } }
     }
 }
 
@@ -121,12 +120,18 @@ impl UncertaintyOptions {
     /// The default is 1,000.
     #[must_use]
     pub fn with_samples(self, samples: usize) -> Self {
-        Self { samples, ..self }
+        Self { draws: Draws { count: samples, ..self.draws } }
     }
 
     /// The default is 0.
     #[must_use]
     pub fn with_seed(self, seed: u64) -> Self {
-        Self { seed, ..self }
+        Self { draws: Draws { seed, ..self.draws } }
+    }
+
+    /// Begins at this sample of the seed, from 0, so that batches of one run can be drawn apart.
+    #[must_use]
+    pub fn with_first_sample(self, first: u64) -> Self {
+        Self { draws: Draws { first, ..self.draws } }
     }
 }

@@ -15,10 +15,7 @@ use sop_tree::{
     support::{Sampler, Summand},
 };
 
-use crate::{
-    Engine,
-    analysis::{sample, seed_of_sample},
-};
+use crate::{Engine, analysis::sample};
 
 /// A summand with its frequency.
 struct Term<'a> {
@@ -184,7 +181,8 @@ fn add_samples(
     options: &TotalOptions,
     meter: &mut Meter,
 ) -> Result<(), Error> {
-    let TotalOptions { samples: count, seed, .. } = *options;
+    let draws = options.draws;
+    let count = draws.count;
     if count == 0 {
         return Ok(());
     }
@@ -195,13 +193,13 @@ fn add_samples(
     for (Term { summand, tree, .. }, totals) in terms.iter().zip(totals_of) {
         let sampler =
             |is_wanted: &dyn Fn(usize) -> bool| Sampler::of_summand(summand, *tree, is_wanted);
-        let (probabilities, is_clamped) = sample(summand.top, sampler, count, seed, meter)?;
+        let (probabilities, is_clamped) = sample(summand.top, sampler, draws, meter)?;
         let mut of_rate = sampler(&|_| false);
         for (number, (probability, is_clamped)) in
             probabilities.into_iter().map(Probability::value).zip(is_clamped).enumerate()
         {
             meter.tick(16 + totals.len())?;
-            of_rate.fill(seed_of_sample(seed, number), &mut [])?;
+            of_rate.fill(draws.seed_of(number), &mut [])?;
             let (rate, is_rate_clamped) = of_rate.rate(summand)?;
             for &total in totals {
                 let (sum, has_clamped) = &mut sums[total][number];

@@ -3,14 +3,13 @@
 use sop_core::Stop;
 
 use super::TotalImportance;
-use crate::analysis::{mean, quantile, standard_deviation};
+use crate::analysis::{Draws, mean, quantile, standard_deviation};
 
 /// The settings of [`totals`](crate::totals()).
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct TotalOptions {
     pub(super) needs_importance: bool,
-    pub(super) samples: usize,
-    pub(super) seed: u64,
+    pub(super) draws: Draws,
 }
 
 impl TotalOptions {
@@ -29,7 +28,13 @@ impl TotalOptions {
     /// the initiating events included.
     #[must_use]
     pub fn with_samples(self, samples: usize, seed: u64) -> Self {
-        Self { samples, seed, ..self }
+        Self { draws: Draws { count: samples, seed, ..self.draws }, ..self }
+    }
+
+    /// Begins at this sample of the seed, from 0, so that batches of one run can be drawn apart.
+    #[must_use]
+    pub fn with_first_sample(self, first: u64) -> Self {
+        Self { draws: Draws { first, ..self.draws }, ..self }
     }
 }
 
