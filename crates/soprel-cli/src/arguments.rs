@@ -86,6 +86,11 @@ pub(crate) enum Command {
     /// Print a network's reliability as a polynomial in p, the probability that any one part works
     #[command(after_help = with_examples(&["polynomial backbone.gml --terminals all"]))]
     Polynomial(CommonArguments),
+    /// Write one self-contained HTML page: results, drawings, cut sets, importance, curves and samples
+    ///
+    /// The parts share the time limit, which is 60 seconds unless one is given. One that runs out says so on the page.
+    #[command(after_help = with_examples(&["report plant.xml -o report.html", "report backbone.gml --terminals all --default-probability 0.999 -o report.html"]))]
+    Report(ReportArguments),
     /// Solve the model once, and store its circuits for the other commands to read
     #[command(after_help = with_examples(&["compile plant.xml -o plant.json", "probability plant.json --given pump-a"]))]
     Compile(CompileArguments),
@@ -256,6 +261,26 @@ impl CutSetArguments {
     pub(crate) fn is_ranking(&self) -> bool {
         self.most_probable.is_some() || self.loss || self.csv
     }
+}
+
+#[derive(Args)]
+pub(crate) struct ReportArguments {
+    /// The file to write; `-` is standard output
+    #[arg(short, long, value_name = "FILE")]
+    pub(crate) output: PathBuf,
+    /// Give cut sets, importance, curves and samples for so many results: the first, or the most frequent
+    #[arg(long, value_name = "N", default_value_t = 10)]
+    pub(crate) details: usize,
+    /// The number of samples, where the model has random deviates
+    #[arg(long, value_name = "N", default_value_t = 1000)]
+    pub(crate) samples: usize,
+    /// The seed of those samples
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub(crate) seed: u64,
+    #[command(flatten)]
+    pub(crate) model: ModelArguments,
+    #[command(flatten)]
+    pub(crate) limits: LimitArguments,
 }
 
 #[derive(Args)]

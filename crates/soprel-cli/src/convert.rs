@@ -1,6 +1,5 @@
 //! `soprel convert`.
 
-
 use soprel::{
     Error,
     io::{Content, Format, Writer},

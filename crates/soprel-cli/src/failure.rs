@@ -4,7 +4,10 @@ use std::{
     fmt::Display,
     io::{self, Write},
     process::ExitCode,
-    sync::atomic::{AtomicBool, Ordering},
+    sync::{
+        Mutex, PoisonError,
+        atomic::{AtomicBool, Ordering},
+    },
 };
 
 use soprel::Stop;
@@ -13,6 +16,9 @@ const CHOICES_SHOWN: usize = 8;
 
 /// Whether bad input has kept some results from being given, while the command went on with the others.
 static LACKS_RESULTS: AtomicBool = AtomicBool::new(false);
+
+/// The warnings and errors so far, which a report repeats.
+static TOLD: Mutex<Vec<String>> = Mutex::new(Vec::new());
 
 pub(crate) enum Failure {
     /// The input cannot be used, or the output cannot be written.
@@ -92,7 +98,13 @@ pub(crate) fn check_output(written: io::Result<()>) -> Result<(), Failure> {
 
 /// Writes a message to standard error. If that fails, there is nowhere left to say so.
 pub(crate) fn tell(kind: &str, message: impl Display) {
-    let _ = writeln!(io::stderr(), "{kind}: {message}");
+    let line = format!("{kind}: {message}");
+    let _ = writeln!(io::stderr(), "{line}");
+    TOLD.lock().unwrap_or_else(PoisonError::into_inner).extend((kind != "note").then_some(line));
+}
+
+pub(crate) fn told() -> Vec<String> {
+    TOLD.lock().unwrap_or_else(PoisonError::into_inner).clone()
 }
 
 /// Sends the library's log to standard error from now on.
@@ -100,12 +112,14 @@ pub(crate) fn tell_the_log() {
     struct Notes;
 
     impl log::Log for Notes {
-        fn enabled(&self, _: &log::Metadata<'_>) -> bool {
-            true
+        fn enabled(&self, metadata: &log::Metadata<'_>) -> bool {
+            metadata.target().starts_with("sop")
         }
 
         fn log(&self, record: &log::Record<'_>) {
-            tell("note", record.args());
+            if self.enabled(record.metadata()) {
+                tell("note", record.args());
+            }
         }
 
         fn flush(&self) {}

@@ -13,7 +13,7 @@ use crate::{machine, progress::ProgressLine};
 /// What the process takes before it reads anything.
 const OWN_MEMORY: usize = 6 << 20;
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(next_help_heading = "Budget")]
 pub(crate) struct LimitArguments {
     /// Use at most this many threads [default: one for each core]

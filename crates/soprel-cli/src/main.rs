@@ -20,6 +20,7 @@ mod model;
 mod network_options;
 mod networks;
 mod output;
+mod page;
 mod probability;
 mod progress;
 mod report;
@@ -53,6 +54,7 @@ fn main() -> ExitCode {
         Command::CutSets(arguments) => cut_sets::run(&arguments),
         Command::Reach(arguments) => networks::reach(arguments),
         Command::Polynomial(arguments) => networks::polynomial(&arguments),
+        Command::Report(arguments) => page::run(&arguments),
         Command::Compile(arguments) => compile::run(&arguments),
         Command::Convert(arguments) => convert::run(&arguments),
         Command::Disjoint(arguments) => disjoint::run(&arguments),

@@ -132,15 +132,8 @@ pub(crate) fn probabilities(
 ) -> PyResult<Vec<Solved>> {
     let engine: Engine = engine.parse().map_err(exception)?;
     model.ask(py, &options, Need::All, |subject, meter| {
-        let problems = subject.problems().into_iter();
-        if let (Subject::Tree(tree), Some(for_trees)) = (subject, engine.for_trees()) {
-            let found = for_trees.solve(tree, &meter.remaining(0))?;
-            return Ok(problems
-                .zip(found)
-                .map(|(top, own)| Solved::new(top, own.solution()))
-                .collect());
-        }
-        problems.map(|own| Ok(Solved::new(own, &engine.solve(own, &meter.remaining(0))?))).collect()
+        let found = subject.solve(engine, &meter.remaining(0))?;
+        Ok(subject.problems().into_iter().zip(&found).map(|(top, own)| Solved::new(top, own)).collect())
     })
 }
 

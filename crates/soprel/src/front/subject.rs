@@ -1,10 +1,10 @@
 //! A model of any kind that is ready for questions, and what a person's names mean in it.
 
-use sop_core::{CompiledModel, Error, Formula, Names, Probabilities, Var};
+use sop_core::{Budget, CompiledModel, Error, Formula, Meter, Names, Probabilities, Solution, Var};
 use sop_net::Network;
 use sop_tree::{BuildOptions, FaultTree};
 
-use crate::Problem;
+use crate::{Engine, Problem};
 
 /// What the engines work on.
 #[derive(Debug)]
@@ -87,6 +87,19 @@ impl Subject {
             Self::Network(network) => vec![network.into()],
             Self::Compiled(model) => model.tops().map(Problem::from).collect(),
         }
+    }
+
+    /// Every result. A tree's sequences share their work.
+    pub fn solve(&self, engine: Engine, budget: &Budget) -> Result<Vec<Solution>, Error> {
+        if let (Self::Tree(tree), Some(for_trees)) = (self, engine.for_trees()) {
+            return Ok(for_trees
+                .solve(tree, budget)?
+                .iter()
+                .map(|own| own.solution().clone())
+                .collect());
+        }
+        let meter = Meter::start(budget);
+        self.problems().into_iter().map(|own| engine.solve(own, &meter.remaining(0))).collect()
     }
 
     /// Whether it is a network, or was compiled from one.

@@ -1,0 +1,108 @@
+//! What gave the page: the inputs, the options and the version.
+
+use std::{
+    collections::BTreeSet,
+    fs::{self, File},
+    io,
+    path::Path,
+    time::Duration,
+};
+
+use sha2::{Digest, Sha256};
+use soprel::{
+    Law,
+    tree::{Entry, Model},
+};
+
+use super::text::{self, visible};
+use crate::{
+    arguments::ReportArguments,
+    failure::Failure,
+    model::{Subject, is_standard_input},
+};
+
+pub(super) struct Provenance {
+    pub(super) title: String,
+    pub(super) label: Option<String>,
+    pub(super) version: &'static str,
+    pub(super) command: String,
+    pub(super) settings: Vec<(&'static str, String)>,
+    pub(super) inputs: Vec<Input>,
+}
+
+pub(super) struct Input {
+    pub(super) name: String,
+    /// Its bytes and its SHA-256, if it is a plain file.
+    pub(super) digest: Option<(u64, String)>,
+}
+
+fn named_inputs(arguments: &ReportArguments) -> impl Iterator<Item = &Path> {
+    arguments.model.files.iter().chain(&arguments.model.probabilities).map(|path| &**path)
+}
+
+pub(super) fn refuse_overwriting(arguments: &ReportArguments) -> Result<(), Failure> {
+    let Ok(output) = fs::canonicalize(&arguments.output) else { return Ok(()) };
+    if named_inputs(arguments).any(|input| fs::canonicalize(input).is_ok_and(|own| own == output)) {
+        return Err(Failure::Usage("the page would replace one of its inputs"));
+    }
+    Ok(())
+}
+
+impl Provenance {
+    pub(super) fn new(
+        arguments: &ReportArguments,
+        model: Option<&Model>,
+        subject: &Subject,
+        time_limit: Duration,
+    ) -> Self {
+        // Files that are included, or that lie in a project's folder, are known by what they define.
+        let origins = model.into_iter().flat_map(Model::entries).filter_map(Entry::origin);
+        let mut others: BTreeSet<&Path> = origins.map(|(file, _)| Path::new(file)).collect();
+        named_inputs(arguments).for_each(|path| _ = others.remove(path));
+        let paths = named_inputs(arguments).chain(others.into_iter().filter(|path| path.is_file()));
+
+        let first = arguments.model.files[0].file_name().map(|name| name.to_string_lossy());
+        let compiled_for =
+            if let Subject::Compiled(compiled) = subject { compiled.traits().hours } else { None };
+        let hours = compiled_for.or(arguments.model.mission_time).unwrap_or(Law::USUAL_HOURS);
+        let words = std::env::args_os().skip(1).map(|word| quoted(&word.to_string_lossy()));
+        Self {
+            title: visible(model.and_then(Model::name).or(first.as_deref()).unwrap_or_default()),
+            label: model.and_then(Model::label).map(text::label),
+            version: env!("CARGO_PKG_VERSION"),
+            command: visible(&words.fold("soprel".to_owned(), |line, word| line + " " + &word)),
+            settings: vec![
+                ("Mission time", format!("{hours} hours")),
+                ("Time limit", format!("{} s", time_limit.as_secs_f64())),
+            ],
+            inputs: paths.map(Input::new).collect(),
+        }
+    }
+}
+
+impl Input {
+    fn new(path: &Path) -> Self {
+        if is_standard_input(path) {
+            return Self { name: "standard input".to_owned(), digest: None };
+        }
+        // A pipe has been read already.
+        let digest = path.is_file().then(|| digest(path).ok()).flatten();
+        Self { name: visible(&path.to_string_lossy()), digest }
+    }
+}
+
+fn digest(path: &Path) -> io::Result<(u64, String)> {
+    let mut hash = Sha256::new();
+    let bytes = io::copy(&mut File::open(path)?, &mut hash)?;
+    Ok((bytes, format!("{:x}", hash.finalize())))
+}
+
+/// As a POSIX shell takes it.
+fn quoted(word: &str) -> String {
+    let is_plain = |own: char| own.is_alphanumeric() || "-_./,:=+@%".contains(own);
+    if !word.is_empty() && word.chars().all(is_plain) {
+        word.to_owned()
+    } else {
+        format!("'{}'", word.replace('\'', r"'\''"))
+    }
+}
