@@ -15,9 +15,11 @@ use super::{
 use crate::{arguments::ReportArguments, model::Subject};
 
 const SETS_SHOWN: usize = 10;
+/// To show that there are no more sets at all can take far longer than to find those that matter.
+const LEAST_SHARE: f64 = 1e-9;
 const EVENTS_SHOWN: usize = 15;
 /// Enough to show the teeth of monthly tests over a year.
-const CURVE_STEPS: u32 = 360;
+pub(super) const CURVE_STEPS: u32 = 360;
 const QUANTILES: [(&str, f64); 3] = [("5%", 0.05), ("median", 0.5), ("95%", 0.95)];
 
 /// Which parts the model has anything for.
@@ -146,7 +148,6 @@ pub(super) fn of_leading(
 
 fn of_one(problem: Problem<'_>, row: &Row, wanted: &Wanted, queue: &mut Queue<'_, '_>) -> Details {
     let is_of_success = problem.is_of_success() == Some(true);
-    let failure = |own: Probability| if is_of_success { own.complement() } else { own.value() };
     // These take longer than the probability did.
     let if_solved = || row.stop().map_or(Ok(()), Err::<(), Stop>);
     let (sets, stop) = match queue.next("cut sets", |budget| sets(problem, row, budget)) {
@@ -164,12 +165,7 @@ fn of_one(problem: Problem<'_>, row: &Row, wanted: &Wanted, queue: &mut Queue<'_
                 ask::over_time(problem, &TimeOptions::new().with_hours(hours), budget)
             })
         });
-        let plot = |curve: ask::Curve| {
-            plots::curve(
-                &curve.points().iter().map(|&(at, own)| (at, failure(own))).collect::<Vec<_>>(),
-            )
-        };
-        found.map(plot).transpose()
+        found.map(|curve| curve_of(problem, &curve)).transpose()
     });
     let samples = wanted.samples.and_then(|(count, seed)| {
         let found = queue.next("samples", |budget| {
@@ -194,6 +190,28 @@ fn of_one(problem: Problem<'_>, row: &Row, wanted: &Wanted, queue: &mut Queue<'_
     }
 }
 
+/// A plot of values near 1 would show nothing, so it is of their complements. Gives the title of its axis too.
+fn smaller_side(
+    problem: Problem<'_>,
+    typical: Probability,
+) -> (&'static str, fn(Probability) -> f64) {
+    match (problem.is_of_success() == Some(true), typical.value() > 0.5) {
+        (true, _) => ("unreliability", Probability::complement),
+        (false, true) => ("1 − probability", Probability::complement),
+        (false, false) => ("probability", Probability::value),
+    }
+}
+
+fn curve_of(problem: Problem<'_>, curve: &ask::Curve) -> Option<String> {
+    let least =
+        curve.points().iter().map(|&(_, own)| own).reduce(|a, b| if b < a { b } else { a })?;
+    let (title, side) = smaller_side(problem, least);
+    plots::curve(
+        &curve.points().iter().map(|&(hours, own)| (hours, side(own))).collect::<Vec<_>>(),
+        title,
+    )
+}
+
 fn event(problem: Problem<'_>, var: Var) -> Event {
     let label = match problem {
         Problem::Top(top) => top.tree().label(var).map(text::label),
@@ -209,12 +227,24 @@ fn event(problem: Problem<'_>, var: Var) -> Event {
 fn sets(problem: Problem<'_>, row: &Row, budget: &Budget) -> Result<(Sets, Option<Stop>), Error> {
     let meter = &mut Meter::start(budget);
     let are_cuts = matches!(problem, Problem::Network(_));
-    let options = CutSetOptions::new().with_most_probable(SETS_SHOWN).with_cuts(are_cuts);
-    // The search leaves a fifth of the time for ranking what it has found.
-    let found =
-        meter.with_shares(4, 5, |meter| ask::cut_sets(problem, &options, &meter.remaining(0)))?;
-    let ranked = found.sets().most_probable(problem.probabilities(), &meter.remaining(0))?;
-    let leading: Vec<(Vec<Lit>, f64)> = ranked.take(SETS_SHOWN).collect::<Result<_, _>>()?;
+    let bounds = row.solution.bounds();
+    let at_least = if are_cuts { bounds.upper().complement() } else { bounds.lower().value() };
+    let mut search = |cutoff: Probability| {
+        let options = CutSetOptions::new().with_most_probable(SETS_SHOWN).with_cuts(are_cuts);
+        let options = if cutoff.value() > 0.0 { options.with_cutoff(cutoff) } else { options };
+        // The search leaves a fifth of the time for ranking what it has found.
+        let found = meter
+            .with_shares(4, 5, |meter| ask::cut_sets(problem, &options, &meter.remaining(0)))?;
+        let ranked = found.sets().most_probable(problem.probabilities(), &meter.remaining(0))?;
+        let leading: Vec<(Vec<Lit>, f64)> = ranked.take(SETS_SHOWN).collect::<Result<_, _>>()?;
+        Ok::<_, Error>((found, leading))
+    };
+    let (found, leading) = match search(Probability::new(LEAST_SHARE * at_least)?)? {
+        (found, leading) if leading.is_empty() && found.stop().is_none() => {
+            search(Probability::ZERO)?
+        }
+        some => some,
+    };
     if let Some(stop) = found.stop().filter(|_| leading.is_empty()) {
         return Err(stop.into());
     }
@@ -240,8 +270,12 @@ fn sets(problem: Problem<'_>, row: &Row, budget: &Budget) -> Result<(Sets, Optio
         ),
     };
     let mut notes = vec![note.to_owned()];
+    let cutoff = found.cutoff().filter(|_| leading.len() < SETS_SHOWN);
     notes
-        .extend(found.stop().map(|stop| format!("Out of budget: {stop}, so sets may be missing.")));
+        .extend(cutoff.map(|own| format!("Any other set is below {}.", text::number(own.value()))));
+    notes.extend(
+        found.stop().map(|stop| format!("Out of budget: {stop}, so the search ended early.")),
+    );
     let set = |(literals, probability): (Vec<Lit>, f64)| {
         let share = if whole > 0.0 { probability / whole } else { 0.0 };
         Set {
@@ -293,13 +327,15 @@ fn samples(
         &UncertaintyOptions::new().with_samples(count).with_seed(seed),
         budget,
     )?;
-    let values: Vec<f64> = found.samples().iter().map(|own| own.value()).collect();
+    let (title, side) = smaller_side(problem, found.quantile(0.5));
+    let mut values: Vec<f64> = found.samples().iter().copied().map(side).collect();
+    values.sort_by(f64::total_cmp);
     let quantiles = QUANTILES
-        .map(|(name, share)| format!("{name} {}", text::probability(found.quantile(share))));
+        .map(|(name, share)| format!("{name}: {}", text::probability(found.quantile(share))));
     let mut summary = format!(
-        "{count} samples of seed {seed}: mean {}, {}.",
+        "{count} samples of seed {seed}. Mean: {}; {}.",
         text::number(found.mean()),
-        quantiles.join(", ")
+        quantiles.join("; ")
     );
     if found.clamped() > 0 {
         summary += &format!(
@@ -307,5 +343,5 @@ fn samples(
             found.clamped()
         );
     }
-    Ok(plots::histogram(&values).map(|plot| Samples { plot, summary }))
+    Ok(plots::histogram(&values, title).map(|plot| Samples { plot, summary }))
 }

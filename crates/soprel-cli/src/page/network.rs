@@ -1,6 +1,6 @@
 //! A network's graph, coloured by importance.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{HashMap, HashSet, VecDeque};
 
 use fjadra::{
     Link as Springs, ManyBody, Node as Particle, PositionX, PositionY, SimulationBuilder,
@@ -23,8 +23,10 @@ const MOST_HEIGHT: f64 = 720.0;
 const MARGIN: f64 = 60.0;
 /// A small graph is not blown up beyond this.
 const MOST_ENLARGEMENT: f64 = 4.0;
-/// How far the second of two parallel links bends.
-const BEND: f64 = 18.0;
+/// How far the second of two parallel links bends, as a share of its length.
+const BEND: f64 = 0.15;
+/// The length of a link at the start of the layout.
+const HOP: f64 = 30.0;
 /// Keeps parts that no link joins from drifting apart.
 const GRAVITY: f64 = 0.01;
 /// The least criticality of each class of colour but the last.
@@ -77,7 +79,7 @@ pub(super) fn draw(
 fn lay_out(nodes: usize, ends: &[(usize, usize)], budget: &Budget) -> Result<Vec<[f64; 2]>, Error> {
     let mut meter = Meter::start(budget);
     let mut simulation = SimulationBuilder::new()
-        .build((0..nodes).map(|_| Particle::default()))
+        .build(first_places(nodes, ends))
         .add_force("links", Springs::new(ends.iter().copied().filter(|(from, to)| from != to)))
         .add_force("repulsion", ManyBody::new())
         .add_force("x", PositionX::new().strength(GRAVITY))
@@ -87,6 +89,50 @@ fn lay_out(nodes: usize, ends: &[(usize, usize)], budget: &Budget) -> Result<Vec
         simulation.tick(1);
     }
     Ok(simulation.positions().collect())
+}
+
+/// Springs cannot undo the folds of a large grid that starts in a heap. So each node starts at its distances, in links, from
+/// four that lie far apart. Nodes that those do not reach start where the layout likes.
+fn first_places(nodes: usize, ends: &[(usize, usize)]) -> Vec<Particle> {
+    let mut neighbours = vec![Vec::new(); nodes];
+    for &(from, to) in ends {
+        neighbours[from].push(to);
+        neighbours[to].push(from);
+    }
+    let Some(hub) = (0..nodes).max_by_key(|&node| neighbours[node].len()) else {
+        return Vec::new();
+    };
+    let from_farthest = |known: &[&[Option<u32>]]| {
+        let nearest = |&node: &usize| known.iter().map(|own| own[node]).min();
+        distances((0..nodes).max_by_key(nearest).unwrap_or(hub), &neighbours)
+    };
+    let west = from_farthest(&[&distances(hub, &neighbours)]);
+    let east = from_farthest(&[&west]);
+    let north = from_farthest(&[&west, &east]);
+    let south = from_farthest(&[&west, &east, &north]);
+    let place = |node: usize| {
+        let between = |a: &[Option<u32>], b: &[Option<u32>]| {
+            Some(HOP * (f64::from(a[node]?) - f64::from(b[node]?)))
+        };
+        // Each a little aside, in its own direction, since many have the same distances.
+        let (aside, down) = (node as f64).sin_cos();
+        Some(
+            Particle::default()
+                .position(between(&west, &east)? + aside, between(&north, &south)? + down),
+        )
+    };
+    (0..nodes).map(|node| place(node).unwrap_or_default()).collect()
+}
+
+fn distances(start: usize, neighbours: &[Vec<usize>]) -> Vec<Option<u32>> {
+    let (mut found, mut waiting) = (vec![None; neighbours.len()], VecDeque::from([(start, 0)]));
+    while let Some((node, distance)) = waiting.pop_front() {
+        if found[node].is_none() {
+            found[node] = Some(distance);
+            waiting.extend(neighbours[node].iter().map(|&next| (next, distance + 1)));
+        }
+    }
+    found
 }
 
 /// Scales and moves the places into the drawing, and gives its height.
@@ -157,11 +203,9 @@ fn drawing(
 
 /// In two halves, so that an arrow can stand between them.
 fn path([x1, y1]: [f64; 2], [x2, y2]: [f64; 2], bend: f64) -> String {
-    let length = (x2 - x1).hypot(y2 - y1);
-    if length == 0.0 {
+    if (x1, y1) == (x2, y2) {
         return format!("M{x1:.1} {y1:.1}a9 9 0 1 1 .1 0");
     }
-    let (x, y) =
-        ((x1 + x2) / 2.0 - bend * (y2 - y1) / length, (y1 + y2) / 2.0 + bend * (x2 - x1) / length);
+    let (x, y) = ((x1 + x2) / 2.0 - bend * (y2 - y1), (y1 + y2) / 2.0 + bend * (x2 - x1));
     format!("M{x1:.1} {y1:.1}L{x:.1} {y:.1} {x2:.1} {y2:.1}")
 }

@@ -61,7 +61,7 @@ fn varies(least: f64, greatest: f64) -> bool {
 }
 
 /// Of times in rising order, each with a probability. None if that stays the same.
-pub(super) fn curve(points: &[(f64, f64)]) -> Option<String> {
+pub(super) fn curve(points: &[(f64, f64)], title: &str) -> Option<String> {
     let values = || points.iter().map(|&(_, value)| value);
     let (greatest, end) = (values().reduce(f64::max)?, points.last()?.0);
     if !varies(values().reduce(f64::min)?, greatest) || !end.is_normal() {
@@ -72,7 +72,7 @@ pub(super) fn curve(points: &[(f64, f64)]) -> Option<String> {
         |at: &f64| if hour < 100.0 { text::number(at * hour) } else { format!("{:.0}", at * hour) };
     let across = Axis { title: "hours", range: 0.0..end / hour, label: &hours };
     let up = Axis {
-        title: "probability of failure",
+        title,
         range: 0.0..HEADROOM * greatest / unit,
         label: &|own| text::number(own * unit),
     };
@@ -84,7 +84,7 @@ pub(super) fn curve(points: &[(f64, f64)]) -> Option<String> {
 }
 
 /// Of samples in ascending order. None if they are all the same.
-pub(super) fn histogram(samples: &[f64]) -> Option<String> {
+pub(super) fn histogram(samples: &[f64], title: &str) -> Option<String> {
     let (least, greatest) = (*samples.first()?, *samples.last()?);
     if !varies(least, greatest) {
         return None;
@@ -105,7 +105,7 @@ pub(super) fn histogram(samples: &[f64]) -> Option<String> {
             format!("{:.digits$e}", at * unit)
         }
     };
-    let title = if is_logarithmic { "probability (logarithmic)" } else { "probability" };
+    let title = &if is_logarithmic { format!("{title} (logarithmic)") } else { title.to_owned() };
     let across = Axis { title, range: start..place(greatest), label: &label };
     let tallest = counts.into_iter().fold(BINS as f64 / 6.0, f64::max);
     let up = Axis {
@@ -130,11 +130,14 @@ mod tests {
     fn any_magnitude_is_drawn_and_a_constant_is_not() {
         for (least, greatest) in [(0.0, 1.0), (1e-300, 1e-299), (1e-300, 1.0), (1.0 - 1e-8, 1.0)] {
             assert!(
-                curve(&[(0.0, least), (1e-3, greatest)])
+                curve(&[(0.0, least), (1e-3, greatest)], "p")
                     .is_some_and(|svg| svg.contains("<polyline"))
             );
-            assert!(histogram(&[least, greatest]).is_some_and(|svg| svg.contains("<rect")));
+            assert!(histogram(&[least, greatest], "p").is_some_and(|svg| svg.contains("<rect")));
         }
-        assert_eq!((curve(&[(0.0, 0.5), (1.0, 0.5)]), histogram(&[0.0, 0.0])), (None, None));
+        assert_eq!(
+            (curve(&[(0.0, 0.5), (1.0, 0.5)], "p"), histogram(&[0.0, 0.0], "p")),
+            (None, None)
+        );
     }
 }

@@ -18,12 +18,15 @@ use super::text::{self, visible};
 use crate::{
     arguments::ReportArguments,
     failure::Failure,
+    input::ModelArguments,
     model::{Subject, is_standard_input},
 };
 
 pub(super) struct Provenance {
     pub(super) title: String,
     pub(super) label: Option<String>,
+    /// What changes the meaning of every result.
+    pub(super) conditions: Vec<String>,
     pub(super) version: &'static str,
     pub(super) command: String,
     pub(super) settings: Vec<(&'static str, String)>,
@@ -69,6 +72,7 @@ impl Provenance {
         Self {
             title: visible(model.and_then(Model::name).or(first.as_deref()).unwrap_or_default()),
             label: model.and_then(Model::label).map(text::label),
+            conditions: conditions(&arguments.model),
             version: env!("CARGO_PKG_VERSION"),
             command: visible(&words.fold("soprel".to_owned(), |line, word| line + " " + &word)),
             settings: vec![
@@ -78,6 +82,17 @@ impl Provenance {
             inputs: paths.map(Input::new).collect(),
         }
     }
+}
+
+fn conditions(arguments: &ModelArguments) -> Vec<String> {
+    let lists = [
+        ("Given", &arguments.given[..]),
+        ("Phase", arguments.phase.as_slice()),
+        ("Sources", &arguments.sources),
+        ("Terminals", &arguments.terminals),
+    ];
+    let set = lists.into_iter().filter(|(_, names)| !names.is_empty());
+    set.map(|(what, names)| visible(&format!("{what}: {}", names.join(", ")))).collect()
 }
 
 impl Input {

@@ -26,10 +26,14 @@ const ROW: f64 = 136.0;
 const BELOW_SYMBOL: f64 = 108.0;
 const ABOVE_BOX: f64 = 14.0;
 const NAME_COLUMNS: usize = 18;
-const LABEL_COLUMNS: usize = 22;
+const LABEL_COLUMNS: usize = 20;
 const LINES: usize = 4;
 
+/// So many sheets are open at first.
+const OPEN_SHEETS: usize = 3;
+
 pub(super) struct Drawing {
+    pub(super) open: usize,
     pub(super) sheets: Vec<Sheet>,
     pub(super) notes: Vec<String>,
 }
@@ -91,7 +95,7 @@ pub(super) fn draw(
         .sheets
         .iter()
         .map(|nodes| sheet(nodes, values.by_ref().take(nodes.len()).collect(), &sheets));
-    Some(Ok(Drawing { sheets: drawn.collect(), notes }))
+    Some(Ok(Drawing { open: OPEN_SHEETS, sheets: drawn.collect(), notes }))
 }
 
 /// The gates that are results, and those that the event trees collect.
@@ -100,17 +104,29 @@ fn tops<'a>(model: &'a Model, uses: &Uses<'a>, tree: &FaultTree) -> Vec<Entry<'a
         model.entries().filter(|own| own.kind() == Kind::Sequence).map(Entry::short_name).collect();
     let as_event = |name| uses.event(None, name).filter(|_| !sequences.contains(name));
     let results: Vec<Option<Entry<'a>>> = tree.tops().map(|top| as_event(top.name())).collect();
-    let has_sequences = results.contains(&None);
-    let walks = model.entries().filter(|own| has_sequences && own.steps().is_some());
-    let collected = walks.flat_map(|walk| uses.used_by(walk));
+    let walks = if results.contains(&None) { walks(model, uses, tree) } else { Vec::new() };
+    let collected = walks.into_iter().flat_map(|walk| uses.used_by(walk));
     let mut seen = HashSet::new();
-    results
-        .iter()
-        .copied()
-        .flatten()
-        .chain(collected)
-        .filter(|own| own.kind() == Kind::Gate && seen.insert(*own))
-        .collect()
+    let all = results.into_iter().flatten().chain(collected);
+    all.filter(|own| own.kind() == Kind::Gate && seen.insert(*own)).collect()
+}
+
+/// The event trees that the results' initiating events lead to, with their branches, rules and links. A result that has no one
+/// initiating event may rest on any.
+fn walks<'a>(model: &'a Model, uses: &Uses<'a>, tree: &FaultTree) -> Vec<Entry<'a>> {
+    let initiators: HashSet<Option<&str>> = tree.tops().map(|top| top.initiating_event()).collect();
+    let is_wanted = |name| initiators.contains(&None) || initiators.contains(&Some(name));
+    let is_start = |own: &Entry<'a>| match own.kind() {
+        Kind::InitiatingEvent => is_wanted(own.short_name()),
+        kind => kind == Kind::InitiatorGroup,
+    };
+    let mut walks: Vec<Entry<'a>> = model.entries().filter(is_start).collect();
+    let (mut seen, mut next) = (HashSet::new(), 0);
+    while let Some(&walk) = walks.get(next) {
+        walks.extend(uses.used_by(walk).filter(|own| own.steps().is_some() && seen.insert(*own)));
+        next += 1;
+    }
+    walks
 }
 
 /// Each term becomes a top of a copy of the model, under a name that no file can give.
@@ -234,9 +250,18 @@ fn sheet<'a>(nodes: &[Node<'a>], values: Vec<String>, sheets: &Sheets<'a, '_>) -
 /// From 0.
 fn columns(nodes: &[Node<'_>]) -> Vec<f64> {
     let vertices: Vec<_> = (0..nodes.len() as u32).map(|node| (node, (0.0, 0.0))).collect();
-    let edges: Vec<_> =
-        (0..).zip(nodes).filter_map(|(own, node)| Some((node.parent? as u32, own))).collect();
-    let config = Config { vertex_spacing: 1.0, ranking_type: RankingType::Up, ..Config::default() };
+    // It takes the last edge of a node first.
+    let edges: Vec<_> = (0..nodes.len() as u32)
+        .zip(nodes)
+        .rev()
+        .filter_map(|(own, node)| Some((node.parent? as u32, own)))
+        .collect();
+    let config = Config {
+        vertex_spacing: 1.0,
+        ranking_type: RankingType::Up,
+        transpose: false,
+        ..Config::default()
+    };
     let mut columns = vec![0.0; nodes.len()];
     for (places, ..) in rust_sugiyama::from_vertices_and_edges(&vertices, &edges, &config) {
         places.into_iter().for_each(|(node, (x, _))| columns[node] = x);

@@ -11,6 +11,7 @@ mod look_alikes;
 mod missions;
 mod networks;
 mod plants;
+mod reports;
 mod trees;
 
 use std::{
