@@ -136,7 +136,7 @@ def test_laws_follow_the_time():
     assert mission.average_probability == close(math.exp(-1), 1e-8)
     assert mission.mean_time_to_failure == close(1000, 1e-8)
     repaired = soprel.mission(formula.with_probabilities({"a": soprel.Law(1e-3, repair_rate=0.1)}))
-    assert repaired.mean_time_to_failure is None and "mean_time_to_failure" in repaired.undefined
+    assert repaired.mean_time_to_failure is None and "mean_time_to_failure" in repaired.reasons
 
 
 def test_a_plant(plant):

@@ -1,4 +1,7 @@
-"""Reports in headless Chromium. SOPREL names the command, and CHROMIUM the browser if it is not on the path."""
+"""Reports in headless Chromium.
+
+SOPREL names the command, and CHROMIUM the browser if it is not on the path.
+"""
 
 import os
 import re
@@ -86,7 +89,8 @@ def test_names_and_labels_stay_text(report, tmp_path):
     names = [quoteattr(name) for name in MARKUP]
     inputs = "".join(f"<event name={name}/>" for name in names[1:])
     events = "".join(
-        f'<define-basic-event name={name}><label>{escape(MARKUP[0])}</label><float value="0.1"/></define-basic-event>'
+        f"<define-basic-event name={name}><label>{escape(MARKUP[0])}</label>"
+        '<float value="0.1"/></define-basic-event>'
         for name in names[1:]
     )
     model = tmp_path / "<b>.xml"
@@ -125,7 +129,8 @@ def test_a_transfer_unfolds_its_sheet(report, tmp_path):
 def test_boxes_stand_apart_and_in_the_order_of_the_inputs(report, tmp_path):
     page = report(*large_tree(tmp_path))
     sheets = page.evaluate(
-        """[...document.querySelectorAll('details > svg')].map(sheet => [...sheet.querySelectorAll('g')]
+        """[...document.querySelectorAll('details > svg')]
+            .map(sheet => [...sheet.querySelectorAll('g')]
             .map(box => [box.transform.baseVal[0].matrix.f, box.transform.baseVal[0].matrix.e]))"""
     )
     assert len(sheets) > 10

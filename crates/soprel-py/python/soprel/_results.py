@@ -144,22 +144,22 @@ class Samples:
 class Mission:
     """The figures of a mission: PFDavg is `average_probability`, and PFH `average_frequency`.
 
-    By the name of a figure, `errors` has an estimate of its absolute error, and `undefined` says
+    By the name of a figure, `errors` has an estimate of its absolute error, and `reasons` says
     why it is None. `constant_events` have no rate, and so add no failures of their own.
     """
 
-    hours: float
+    mission_time: float
     average_probability: float
     average_complement: float
     peak_probability: float
-    peak_hours: float
+    peak_time: float
     average_frequency: float | None
     expected_failures: float | None
     sil_low_demand: int | None
     sil_high_demand: int | None
     mean_time_to_failure: float | None
     errors: dict[str, float]
-    undefined: dict[str, str]
+    reasons: dict[str, str]
     constant_events: list[str]
     instants: list[records.Instant]
     limit: str | None

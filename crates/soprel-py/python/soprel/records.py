@@ -57,13 +57,11 @@ class CutSet(TypedDict):
 
 
 class Measures(TypedDict):
-    """`raw` and `rrw` are the risk achievement worth and the risk reduction worth."""
-
     name: str
     birnbaum: float
     fussell_vesely: float
-    raw: float
-    rrw: float
+    risk_achievement_worth: float
+    risk_reduction_worth: float
 
 
 class Importance(Measures):

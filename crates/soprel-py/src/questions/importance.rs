@@ -21,8 +21,8 @@ pub(crate) struct OfEvent {
     criticality: f64,
     diagnostic: f64,
     fussell_vesely: f64,
-    raw: f64,
-    rrw: f64,
+    risk_achievement_worth: f64,
+    risk_reduction_worth: f64,
     given_true: f64,
     given_false: f64,
 }
@@ -55,8 +55,8 @@ pub(crate) fn importance(
         criticality: own.criticality(),
         diagnostic: own.diagnostic(),
         fussell_vesely: own.fussell_vesely(),
-        raw: own.risk_achievement_worth(),
-        rrw: own.risk_reduction_worth(),
+        risk_achievement_worth: own.risk_achievement_worth(),
+        risk_reduction_worth: own.risk_reduction_worth(),
         given_true: own.given(true).value(),
         given_false: own.given(false).value(),
     };
@@ -68,8 +68,8 @@ pub(crate) struct OfGroup {
     name: String,
     birnbaum: f64,
     fussell_vesely: f64,
-    raw: f64,
-    rrw: f64,
+    risk_achievement_worth: f64,
+    risk_reduction_worth: f64,
     given_true: Option<f64>,
     given_false: Option<f64>,
 }
@@ -96,8 +96,8 @@ pub(crate) fn group_importance(
                 name,
                 birnbaum: own.birnbaum(),
                 fussell_vesely: own.fussell_vesely(),
-                raw: own.risk_achievement_worth(),
-                rrw: own.risk_reduction_worth(),
+                risk_achievement_worth: own.risk_achievement_worth(),
+                risk_reduction_worth: own.risk_reduction_worth(),
                 given_true: own.given(true).map(Probability::value),
                 given_false: own.given(false).map(Probability::value),
             }

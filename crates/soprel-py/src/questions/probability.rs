@@ -133,7 +133,12 @@ pub(crate) fn probabilities(
     let engine: Engine = engine.parse().map_err(exception)?;
     model.ask(py, &options, Need::All, |subject, meter| {
         let found = subject.solve(engine, &meter.remaining(0))?;
-        Ok(subject.problems().into_iter().zip(&found).map(|(top, own)| Solved::new(top, own)).collect())
+        Ok(subject
+            .problems()
+            .into_iter()
+            .zip(&found)
+            .map(|(top, own)| Solved::new(top, own))
+            .collect())
     })
 }
 

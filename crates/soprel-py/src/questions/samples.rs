@@ -71,8 +71,8 @@ struct OfEvent {
     probability: Option<f64>,
     birnbaum: f64,
     fussell_vesely: f64,
-    raw: f64,
-    rrw: f64,
+    risk_achievement_worth: f64,
+    risk_reduction_worth: f64,
     given_true: f64,
     given_false: f64,
 }
@@ -84,8 +84,8 @@ impl From<&soprel::Total> for Total {
             probability: own.probability().map(Probability::value),
             birnbaum: own.birnbaum(),
             fussell_vesely: own.fussell_vesely(),
-            raw: own.risk_achievement_worth(),
-            rrw: own.risk_reduction_worth(),
+            risk_achievement_worth: own.risk_achievement_worth(),
+            risk_reduction_worth: own.risk_reduction_worth(),
             given_true: own.given(true),
             given_false: own.given(false),
         };

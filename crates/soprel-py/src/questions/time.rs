@@ -49,18 +49,18 @@ pub(crate) struct Instant {
 
 #[derive(IntoPyObject)]
 pub(crate) struct Mission {
-    hours: f64,
+    mission_time: f64,
     average_probability: f64,
     average_complement: f64,
     peak_probability: f64,
-    peak_hours: f64,
+    peak_time: f64,
     average_frequency: Option<f64>,
     expected_failures: Option<f64>,
     sil_low_demand: Option<u8>,
     sil_high_demand: Option<u8>,
     mean_time_to_failure: Option<f64>,
     errors: BTreeMap<&'static str, f64>,
-    undefined: BTreeMap<&'static str, String>,
+    reasons: BTreeMap<&'static str, String>,
     constant_events: Vec<String>,
     instants: Vec<Instant>,
     limit: Option<&'static str>,
@@ -97,18 +97,18 @@ pub(crate) fn mission(
         frequency: own.frequency(),
     };
     Ok(Mission {
-        hours: found.end().hours(),
+        mission_time: found.end().hours(),
         average_probability: found.average_probability().value(),
         average_complement: found.average_complement().value(),
         peak_probability: found.peak().probability().value(),
-        peak_hours: found.peak().hours(),
+        peak_time: found.peak().hours(),
         average_frequency: found.average_frequency().ok().map(Figure::value),
         expected_failures: found.expected_failures().ok().map(Figure::value),
         sil_low_demand: found.sil(Demand::Low).ok(),
         sil_high_demand: found.sil(Demand::High).ok(),
         mean_time_to_failure: found.mean_time_to_failure().ok().map(Figure::value),
         errors: figures.iter().filter_map(|(name, own)| Some((*name, own.ok()?.error()))).collect(),
-        undefined: figures
+        reasons: figures
             .iter()
             .filter_map(|(name, own)| Some((*name, own.err()?.to_string())))
             .collect(),
