@@ -1,9 +1,11 @@
 //! Models made in Python.
 
+use std::collections::HashSet;
+
 use pyo3::{
     exceptions::PyTypeError,
     prelude::*,
-    types::{PyString, PyTuple},
+    types::{PyDict, PyString, PyTuple},
 };
 use soprel::{
     Dnf, Formula, Law, Lit, Names, Network, Probabilities, Probability, Var,
@@ -23,7 +25,17 @@ const PRODUCTS_BETWEEN_LOOKS: usize = 1 << 12;
 const FORK: &str = "sequence";
 
 fn values(mapping: &Bound<'_, PyAny>) -> PyResult<Vec<(String, Value)>> {
-    items("the probabilities", mapping)?.map(|pair| pair?.extract()).collect()
+    let values: Vec<(String, Value)> = items("the probabilities", mapping)?
+        .map(|pair| pair?.extract())
+        .collect::<PyResult<_>>()?;
+    // A pandas series may have a name twice.
+    let mut seen = HashSet::new();
+    if !mapping.is_instance_of::<PyDict>()
+        && let Some((name, _)) = values.iter().find(|(name, _)| !seen.insert(name))
+    {
+        return Err(exception(refusal(format_args!("`{name}` has two probabilities"))));
+    }
+    Ok(values)
 }
 
 #[pyfunction]
@@ -60,9 +72,9 @@ fn sum(products: &Bound<'_, PyAny>, names: &mut Names) -> PyResult<Dnf> {
     let listed = names.len();
     for product in products.try_iter()? {
         let product = product?;
-        if product.is_instance_of::<PyString>() {
+        if product.is_instance_of::<PyString>() || product.is_instance_of::<PyDict>() {
             return Err(PyTypeError::new_err(format!(
-                "a product is a list of names, not the text {product:?}"
+                "a product is a list of names, not {product:?}"
             )));
         }
         for name in product.try_iter()? {
@@ -93,7 +105,19 @@ fn stray_name(dnf: &Dnf, names: &Names, listed: usize) -> Option<String> {
     })
 }
 
-/// A value is the probability that a part works, or with `of_failure` that it fails. A law is always one of failure.
+/// A network's variable says that a part works. A law is one of failure anyway.
+fn turn_round(
+    of_failure: bool,
+    var: Var,
+    value: &Value,
+    probabilities: &mut Probabilities,
+) -> soprel::Result<()> {
+    if of_failure && !matches!(value, Value::Law(_)) {
+        probabilities.set(var, !value.probability()?);
+    }
+    Ok(())
+}
+
 #[pyfunction]
 pub(crate) fn network(
     nodes: Vec<(String, Option<Value>)>,
@@ -106,10 +130,7 @@ pub(crate) fn network(
         let name = network.names().name(var).unwrap_or_default().into_owned();
         let probabilities = network.probabilities_mut();
         value.give(&name, var.negative(), probabilities, Law::USUAL_HOURS)?;
-        if of_failure && !matches!(value, Value::Law(_)) {
-            probabilities.set(var, !value.probability()?);
-        }
-        Ok::<_, soprel::Error>(())
+        turn_round(of_failure, var, value, probabilities)
     };
     let build = || {
         let mut network = Network::new();
@@ -220,13 +241,28 @@ fn common_cause(name: &str) -> PyResult<CommonCause> {
 pub(crate) fn with_probabilities(
     model: &Model,
     probabilities: &Bound<'_, PyAny>,
+    of_failure: Option<bool>,
 ) -> PyResult<Model> {
     let mut content = (*model.content()).clone();
-    change(&mut content, &values(probabilities)?).map_err(exception)?;
+    change(&mut content, &values(probabilities)?, of_failure).map_err(exception)?;
     Ok(Model::new(content, model.doubt.clone()))
 }
 
-fn change(content: &mut Content, values: &[(String, Value)]) -> soprel::Result<()> {
+fn change(
+    content: &mut Content,
+    values: &[(String, Value)],
+    of_failure: Option<bool>,
+) -> soprel::Result<()> {
+    let is_network = match &*content {
+        Content::Circuit(model) => model.traits().are_failures == Some(false),
+        other => matches!(other, Content::Network(_)),
+    };
+    // It may have been made from either kind.
+    if is_network != of_failure.is_some() {
+        return Err(refusal(
+            "for a network, and only for one, say of_failure=True or of_failure=False",
+        ));
+    }
     let names: Vec<&str> = values.iter().map(|(name, _)| &**name).collect();
     let (variables, are_failures, hours, probabilities) = match content {
         Content::Tree(tree) => return change_tree(tree, values),
@@ -248,6 +284,7 @@ fn change(content: &mut Content, values: &[(String, Value)]) -> soprel::Result<(
         let usual: Lit = if are_failures { var.positive() } else { var.negative() };
         let failure = probabilities.laws().get(&var).map_or(usual, |own| own.failure);
         value.give(name, failure, probabilities, hours.unwrap_or(Law::USUAL_HOURS))?;
+        turn_round(of_failure == Some(true), var, value, probabilities)?;
     }
     Ok(())
 }

@@ -205,6 +205,9 @@ fn prepare(
     warnings: &mut Vec<String>,
 ) -> soprel::Result<Subject> {
     check(content, choice)?;
+    if need == Need::None && !choice.given.is_empty() {
+        return Err(refusal("given sets probabilities, which play no part here"));
+    }
     let mut subject = match content {
         Content::Formula(formula) => Subject::Formula(formula.clone()),
         Content::Tree(model) => {

@@ -5,7 +5,7 @@ use std::{collections::BTreeMap, num::NonZeroUsize, time::Duration};
 use pyo3::{
     exceptions::{PyTypeError, PyValueError},
     prelude::*,
-    types::{PyDict, PyString},
+    types::{PyDict, PyFrozenSet, PySet, PyString},
 };
 use soprel::Budget;
 
@@ -73,13 +73,22 @@ impl Choice {
             "given" if value.is_none() => {}
             "given" => {
                 for pair in items(key, value)? {
-                    let (name, state) = pair?.extract()?;
+                    let no_state =
+                        |_| PyTypeError::new_err("given must map names to True or False");
+                    let (name, state) = pair?.extract().map_err(no_state)?;
                     self.given.insert(name, state);
                 }
             }
             "sources" => self.ends.sources = names(key, value)?,
             "terminals" if value.is_instance_of::<PyString>() && value.eq("all")? => {
                 self.ends.are_all_terminals = true
+            }
+            "terminals"
+                if value.is_instance_of::<PySet>() || value.is_instance_of::<PyFrozenSet>() =>
+            {
+                return Err(PyTypeError::new_err(
+                    "terminals need an order, since the first is the source",
+                ));
             }
             "terminals" => self.ends.terminals = names(key, value)?,
             _ => return Ok(false),
@@ -106,7 +115,9 @@ impl Limits {
                 self.budget = amount(key, value)?.into_iter().fold(budget, Budget::with_tolerance)
             }
             "threads" => {
-                let threads: Option<NonZeroUsize> = value.extract()?;
+                let no_count =
+                    |_| PyValueError::new_err("threads must be a whole number from 1 up");
+                let threads: Option<NonZeroUsize> = value.extract().map_err(no_count)?;
                 self.budget = threads.into_iter().fold(budget, Budget::with_threads);
             }
             "memory_limit" => self.memory = amount(key, value)?.map(|bytes| bytes as usize),

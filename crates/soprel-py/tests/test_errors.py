@@ -5,6 +5,7 @@ import sys
 
 import networkx
 import numpy
+import pandas
 import pytest
 
 import soprel
@@ -121,3 +122,44 @@ import soprel
 print(soprel.compile(soprel.Formula([["a", "b"]])).evaluate([[0.5, 0.25]]))
 """
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[0.125]"
+
+
+def test_the_most_probable_sets_claim_no_more_than_they_are(pumps):
+    for keywords in ({"loss": True}, {"coverage": 0.99}):
+        with pytest.raises(soprel.InputError, match="most probable"):
+            soprel.cut_sets(pumps, most_probable=1, **keywords)
+    assert soprel.cut_sets(pumps, most_probable=1, cutoff=0.01).cutoff is None
+
+
+def test_a_graph_says_what_its_numbers_are():
+    graph = networkx.Graph([("a", "b", {"reliability": 0.25})])
+    with pytest.raises(soprel.InputError, match="`reliability`"):
+        soprel.from_networkx(graph, default_probability=0.9)
+    with pytest.warns(soprel.ModelWarning, match="`reliabilty`"):
+        soprel.from_networkx(graph, attribute="reliabilty", default_probability=0.9)
+    network = soprel.from_networkx(graph, attribute="reliability", terminals="all")
+    for model in (network, soprel.compile(network)):
+        with pytest.raises(soprel.InputError, match="of_failure"):
+            model.with_probabilities({"a-b": 0.125})
+        for of_failure, expected in [(True, 0.875), (False, 0.125)]:
+            changed = model.with_probabilities({"a-b": 0.125}, of_failure=of_failure)
+            assert float(soprel.probability(changed)) == expected
+    for question in (soprel.polynomial, soprel.count_cut_sets):
+        with pytest.raises(soprel.InputError, match="no part here"):
+            question(network, given={"a-b": False})
+    with pytest.raises(TypeError, match="order"):
+        soprel.probability(network, terminals={"a", "b"})
+
+
+def test_no_name_or_mask_is_dropped(pumps):
+    circuit = soprel.compile(pumps)
+    with pytest.raises(TypeError, match="by position"):
+        circuit.evaluate([pandas.Series({"pump": 1.0, "valve": 0.0})], ["valve", "pump"])
+    with pytest.raises(TypeError, match="order"):
+        circuit.evaluate([[0, 1]], {"valve", "pump"})
+    with pytest.raises(soprel.InputError, match="masked"):
+        circuit.evaluate(numpy.ma.masked_equal([[0, 1, 0.5]], 1))
+    with pytest.raises(TypeError, match="list of names"):
+        soprel.Formula([{"a": True, "b": False}])
+    with pytest.raises(soprel.InputError, match="two probabilities"):
+        pumps.with_probabilities(pandas.Series([0.1, 0.2], ["pump", "pump"]))

@@ -158,7 +158,9 @@ def test_batches_of_samples_join_to_the_whole(plant):
         soprel.uncertainty(plant, top="trip:damage", samples=count, seed=5, first_sample=first)
         for first, count in [(0, 333), (333, 667)]
     ]
-    assert soprel.Samples.join(batches) == whole
+    assert soprel.Samples.join(reversed(batches)) == whole
+    with pytest.raises(ValueError, match="first_sample"):
+        soprel.Samples.join([whole, batches[1]])
 
 
 def test_networks():
@@ -179,7 +181,7 @@ def test_a_law_of_a_link_is_one_of_failure():
         networkx.path_graph(2), default_probability=soprel.Law(1e-3), terminals="all"
     )
     assert float(soprel.probability(network, mission_time=100)) == close(math.exp(-0.1))
-    faster = network.with_probabilities({"0-1": soprel.Law(2e-3)})
+    faster = network.with_probabilities({"0-1": soprel.Law(2e-3)}, of_failure=True)
     assert float(soprel.probability(faster, mission_time=100)) == close(math.exp(-0.2))
 
 

@@ -108,6 +108,7 @@ def test_trees(gate, chance_of):
 nodes = st.integers(0, 4)
 
 
+@pytest.mark.filterwarnings("ignore::soprel.ModelWarning")  # There may be no link.
 @seeded
 @given(st.lists(st.tuples(nodes, nodes, chances), max_size=7), st.booleans(), st.booleans())
 def test_graphs(links, is_directed, of_failure):

@@ -54,7 +54,8 @@ pub(crate) fn drop_repetitions(model: &mut Model, formats: &[Format]) {
             };
         repeated.extend(model.position_of(entry).filter(|_| is_repeated));
     }
-    model.drop_repeated(|position| repeated.contains(&position));
+    model.take_out(|position| repeated.contains(&position));
+    model.drop_repeated_tops();
 }
 
 /// Where some files name their tops, the others have those of their gates that nothing uses.

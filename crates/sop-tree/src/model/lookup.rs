@@ -58,6 +58,11 @@ impl Model {
         self.name.as_deref()
     }
 
+    /// The inputs that it was read from, also those that others include or that lie in a project's folder.
+    pub fn files(&self) -> &[String] {
+        &self.files
+    }
+
     /// Its description.
     pub fn label(&self) -> Option<&str> {
         self.notes.label.as_deref()

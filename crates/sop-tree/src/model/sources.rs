@@ -50,8 +50,6 @@ impl Placed for LogicNode<'_> {
 
 /// A parser's access to a [`Model`].
 pub trait Sources {
-    /// The inputs that places refer to.
-    fn files(&self) -> &[String];
     /// Gives the file's number.
     fn add_file(&mut self, name: &str) -> u32;
     /// Adds a definition as it was read.
@@ -78,15 +76,13 @@ pub trait Sources {
     fn notes_at(&mut self, position: Position) -> &mut Notes;
     /// Gives a basic event its probability.
     fn set_value_at(&mut self, position: Position, value: Expression);
-    /// Takes out the definitions and the named tops that say something again.
-    fn drop_repeated(&mut self, is_repeated: impl Fn(Position) -> bool);
+    /// Takes out definitions, whatever uses them.
+    fn take_out(&mut self, unwanted: impl Fn(Position) -> bool);
+    /// Keeps the first of the named tops that have one name.
+    fn drop_repeated_tops(&mut self);
 }
 
 impl Sources for Model {
-    fn files(&self) -> &[String] {
-        &self.files
-    }
-
     fn add_file(&mut self, name: &str) -> u32 {
         self.files.push(name.to_owned());
         self.files.len() as u32 - 1
@@ -171,9 +167,12 @@ impl Sources for Model {
         }
     }
 
-    fn drop_repeated(&mut self, is_repeated: impl Fn(Position) -> bool) {
+    fn take_out(&mut self, unwanted: impl Fn(Position) -> bool) {
         let mut positions = (0..).map(Position::Definition);
-        self.definitions.retain(|_| !positions.next().is_some_and(&is_repeated));
+        self.definitions.retain(|_| !positions.next().is_some_and(&unwanted));
+    }
+
+    fn drop_repeated_tops(&mut self) {
         let mut seen = hashbrown::HashSet::new();
         self.tops.retain(|(name, _)| seen.insert(name.clone()));
     }

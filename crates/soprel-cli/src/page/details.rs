@@ -3,6 +3,7 @@
 use soprel::{
     Budget, CutSetOptions, Error, Law, Lit, Meter, Probability, Problem, Stop, Var,
     ask::{self, Ranking, TimeOptions, UncertaintyOptions},
+    front,
     tree::{Entry, Model},
 };
 
@@ -19,7 +20,7 @@ const SETS_SHOWN: usize = 10;
 const LEAST_SHARE: f64 = 1e-9;
 const EVENTS_SHOWN: usize = 15;
 /// Enough to show the teeth of monthly tests over a year.
-pub(super) const CURVE_STEPS: u32 = 360;
+pub(super) const CURVE_POINTS: u32 = 360;
 const QUANTILES: [(&str, f64); 3] = [("5%", 0.05), ("median", 0.5), ("95%", 0.95)];
 
 /// Which parts the model has anything for.
@@ -92,11 +93,7 @@ impl Wanted {
         let has_deviate = nodes().filter_map(|node| node.operation()).any(|own| own.is_deviate());
         let of_laws = subject.variables().1.laws().values().map(|own| own.hours).reduce(f64::max);
         let end = arguments.model.mission_time.or(of_laws).unwrap_or(Law::USUAL_HOURS);
-        let hours = || {
-            Ok((0..=CURVE_STEPS)
-                .map(|step| end * (f64::from(step) / f64::from(CURVE_STEPS)))
-                .collect())
-        };
+        let hours = || Ok(times_up_to(end));
         Self {
             results: arguments.details,
             hours: doubt
@@ -110,6 +107,17 @@ impl Wanted {
     fn parts_of_each(&self) -> usize {
         2 + usize::from(self.hours.is_some()) + usize::from(self.samples.is_some())
     }
+}
+
+/// Even steps could all meet a periodic test at one phase, and show a flat line. So each but the last is earlier by a part of
+/// a step, and the golden ratio keeps those parts from repeating.
+fn times_up_to(end: f64) -> Vec<f64> {
+    let earlier =
+        |step: u32| f64::from(step) - (f64::from(step) * std::f64::consts::GOLDEN_RATIO).fract();
+    (0..CURVE_POINTS - 1)
+        .map(|step| end * earlier(step) / f64::from(CURVE_POINTS - 1))
+        .chain([end])
+        .collect()
 }
 
 impl Details {
@@ -330,11 +338,15 @@ fn samples(
     let (title, side) = smaller_side(problem, found.quantile(0.5));
     let mut values: Vec<f64> = found.samples().iter().copied().map(side).collect();
     values.sort_by(f64::total_cmp);
+    let mean = match front::mean(&values) {
+        rest if found.quantile(0.5).value() > 0.5 => Probability::from_complement(rest.min(1.0))?,
+        mean => Probability::new(mean.min(1.0))?,
+    };
     let quantiles = QUANTILES
         .map(|(name, share)| format!("{name}: {}", text::probability(found.quantile(share))));
     let mut summary = format!(
         "{count} samples of seed {seed}. Mean: {}; {}.",
-        text::number(found.mean()),
+        text::probability(mean),
         quantiles.join("; ")
     );
     if found.clamped() > 0 {

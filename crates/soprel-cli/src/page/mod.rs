@@ -43,7 +43,7 @@ struct Page {
     messages: Vec<String>,
     is_whole: bool,
     results: Results,
-    end_states: Option<Part<Vec<results::Frequency>>>,
+    end_states: Option<Part<results::Bars>>,
     tree: Option<Part<tree::Drawing>>,
     network: Option<Part<network::Drawing>>,
     details: Vec<Details>,
@@ -54,9 +54,9 @@ pub(crate) fn run(arguments: &ReportArguments) -> Result<(), Failure> {
     let limit_arguments =
         LimitArguments { time_limit: Some(time_limit), ..arguments.limits.clone() };
     let limits = Limits::start(&limit_arguments);
-    provenance::refuse_overwriting(arguments)?;
     let (content, doubt) = read(arguments, &limits)?;
     let (model, subject) = prepare(content, arguments, &limits)?;
+    provenance::refuse_overwriting(arguments, model.as_ref())?;
     let provenance = Provenance::new(arguments, model.as_ref(), &subject, time_limit);
     let wanted = Wanted::new(arguments, model.as_ref(), &subject, doubt);
 

@@ -9,10 +9,7 @@ use std::{
 };
 
 use sha2::{Digest, Sha256};
-use soprel::{
-    Law,
-    tree::{Entry, Model},
-};
+use soprel::{Law, tree::Model};
 
 use super::text::{self, visible};
 use crate::{
@@ -39,13 +36,25 @@ pub(super) struct Input {
     pub(super) digest: Option<(u64, String)>,
 }
 
-fn named_inputs(arguments: &ReportArguments) -> impl Iterator<Item = &Path> {
-    arguments.model.files.iter().chain(&arguments.model.probabilities).map(|path| &**path)
+/// Those that the command names, and then those that they lead to.
+fn inputs<'a>(arguments: &'a ReportArguments, model: Option<&'a Model>) -> Vec<&'a Path> {
+    let named =
+        arguments.model.files.iter().chain(&arguments.model.probabilities).map(|path| &**path);
+    let others =
+        model.into_iter().flat_map(Model::files).map(Path::new).filter(|path| path.is_file());
+    let mut seen = BTreeSet::new();
+    named.chain(others).filter(|&path| seen.insert(path)).collect()
 }
 
-pub(super) fn refuse_overwriting(arguments: &ReportArguments) -> Result<(), Failure> {
+pub(super) fn refuse_overwriting(
+    arguments: &ReportArguments,
+    model: Option<&Model>,
+) -> Result<(), Failure> {
     let Ok(output) = fs::canonicalize(&arguments.output) else { return Ok(()) };
-    if named_inputs(arguments).any(|input| fs::canonicalize(input).is_ok_and(|own| own == output)) {
+    if inputs(arguments, model)
+        .iter()
+        .any(|input| fs::canonicalize(input).is_ok_and(|own| own == output))
+    {
         return Err(Failure::Usage("the page would replace one of its inputs"));
     }
     Ok(())
@@ -58,12 +67,6 @@ impl Provenance {
         subject: &Subject,
         time_limit: Duration,
     ) -> Self {
-        // Files that are included, or that lie in a project's folder, are known by what they define.
-        let origins = model.into_iter().flat_map(Model::entries).filter_map(Entry::origin);
-        let mut others: BTreeSet<&Path> = origins.map(|(file, _)| Path::new(file)).collect();
-        named_inputs(arguments).for_each(|path| _ = others.remove(path));
-        let paths = named_inputs(arguments).chain(others.into_iter().filter(|path| path.is_file()));
-
         let first = arguments.model.files[0].file_name().map(|name| name.to_string_lossy());
         let compiled_for =
             if let Subject::Compiled(compiled) = subject { compiled.traits().hours } else { None };
@@ -79,14 +82,15 @@ impl Provenance {
                 ("Mission time", format!("{hours} hours")),
                 ("Time limit", format!("{} s", time_limit.as_secs_f64())),
             ],
-            inputs: paths.map(Input::new).collect(),
+            inputs: inputs(arguments, model).into_iter().map(Input::new).collect(),
         }
     }
 }
 
 fn conditions(arguments: &ModelArguments) -> Vec<String> {
     let lists = [
-        ("Given", &arguments.given[..]),
+        ("Only", &arguments.top[..]),
+        ("Given", &arguments.given),
         ("Phase", arguments.phase.as_slice()),
         ("Sources", &arguments.sources),
         ("Terminals", &arguments.terminals),

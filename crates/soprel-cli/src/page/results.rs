@@ -18,8 +18,8 @@ pub(super) struct Results {
     /// The most frequent first, if they have frequencies.
     pub(super) rows: Vec<Row>,
     pub(super) is_of_success: bool,
-    /// Empty unless several results have one.
-    pub(super) frequencies: Vec<Frequency>,
+    /// None unless several results have one.
+    pub(super) frequencies: Option<Bars>,
 }
 
 pub(super) struct Row {
@@ -32,6 +32,12 @@ pub(super) struct Row {
     pub(super) frequency: Option<String>,
     pub(super) status: String,
     frequency_bounds: Option<[f64; 2]>,
+}
+
+pub(super) struct Bars {
+    pub(super) rows: Vec<Frequency>,
+    /// With those that have no bar.
+    pub(super) count: usize,
 }
 
 pub(super) struct Frequency {
@@ -53,7 +59,7 @@ impl Results {
         rows.sort_by(|a, b| most(b).total_cmp(&most(a)));
         let frequent =
             rows.iter().filter_map(|row| Some((row.title.clone(), row.frequency_bounds?)));
-        let frequencies = Some(bars(frequent)).filter(|own| own.len() > 1).unwrap_or_default();
+        let frequencies = Some(bars(frequent)).filter(|own| own.count > 1);
         Ok(Self { rows, is_of_success: subject.is_of_success(), frequencies })
     }
 
@@ -99,8 +105,9 @@ fn in_full([lower, upper]: [f64; 2]) -> String {
 }
 
 /// They come with their bounds, the greatest first.
-fn bars(frequencies: impl Iterator<Item = (String, [f64; 2])>) -> Vec<Frequency> {
-    let shown: Vec<_> = frequencies.take(MOST_BARS).collect();
+fn bars(frequencies: impl Iterator<Item = (String, [f64; 2])>) -> Bars {
+    let all: Vec<_> = frequencies.collect();
+    let shown = &all[..all.len().min(MOST_BARS)];
     let logarithms =
         || shown.iter().map(|(_, [_, upper])| upper.log10()).filter(|own| own.is_finite());
     let highest = logarithms().fold(f64::MIN, f64::max);
@@ -114,14 +121,11 @@ fn bars(frequencies: impl Iterator<Item = (String, [f64; 2])>) -> Vec<Frequency>
             0.0
         },
     };
-    shown.iter().cloned().map(bar).collect()
+    Bars { rows: shown.iter().cloned().map(bar).collect(), count: all.len() }
 }
 
 /// The sums over a plant's sequences, unless each is just one sequence under its own name.
-pub(super) fn end_states(
-    subject: &Subject,
-    allowance: &mut Allowance<'_>,
-) -> Option<Part<Vec<Frequency>>> {
+pub(super) fn end_states(subject: &Subject, allowance: &mut Allowance<'_>) -> Option<Part<Bars>> {
     let Subject::Tree(tree) = subject else { return None };
     if !tree.tops().all(|top| top.initiating_frequency().is_some()) {
         return None;

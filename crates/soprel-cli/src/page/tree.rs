@@ -6,7 +6,7 @@ use rust_sugiyama::configure::{Config, RankingType};
 use soprel::{
     Engine, Error, Solution,
     front::ResultName,
-    tree::{Connective, Entry, FaultTree, Kind, Logic, LogicNode, Model, Uses},
+    tree::{Connective, Entry, FaultTree, Kind, Logic, LogicNode, Model, Uses, support::Sources},
 };
 
 use super::{
@@ -82,9 +82,9 @@ pub(super) fn draw(
     if values.iter().any(|own| own.contains(" to ")) {
         notes.push("Out of budget: some gates have only bounds.".to_owned());
     }
-    if model.entries().any(|own| own.kind() == Kind::EventTree) {
+    if model.entries().any(|own| matches!(own.kind(), Kind::EventTree | Kind::Substitution)) {
         notes.push(
-            "Gates are as they are defined, before any change that an event tree makes.".to_owned(),
+            "Gates are as they are defined, before any change that an event tree or a substitution makes.".to_owned(),
         );
     }
     if sheets.is_cut_short {
@@ -129,6 +129,15 @@ fn walks<'a>(model: &'a Model, uses: &Uses<'a>, tree: &FaultTree) -> Vec<Entry<'
     walks
 }
 
+/// A substitution would be joined to every gate, and even to every basic event.
+fn without_substitutions(model: &Model) -> Model {
+    let substitutions = model.entries().filter(|own| own.kind() == Kind::Substitution);
+    let unwanted: HashSet<_> = substitutions.filter_map(|own| model.position_of(own)).collect();
+    let mut copy = model.clone();
+    copy.take_out(|position| unwanted.contains(&position));
+    copy
+}
+
 /// Each term becomes a top of a copy of the model, under a name that no file can give.
 fn values<'a>(
     model: &Model,
@@ -137,7 +146,8 @@ fn values<'a>(
     arguments: &ModelArguments,
     allowance: &mut Allowance<'_>,
 ) -> Result<Vec<String>, Error> {
-    let (mut copy, mut named, mut tops) = (model.clone(), HashMap::new(), Vec::new());
+    let (mut copy, mut named, mut tops) =
+        (without_substitutions(model), HashMap::new(), Vec::new());
     let mut top_of = |term: &Term<'a>| {
         let mut add = |formula: Logic| {
             tops.push(format!("\0{}", tops.len()));
@@ -172,10 +182,7 @@ fn values<'a>(
 
 /// A gate has a result for each alignment, and for each initiator if one is too frequent to pass for a probability.
 fn value(results: &[(ResultName<'_>, &Solution)]) -> String {
-    let text = |(own, found): &(ResultName<'_>, &Solution)| match (
-        own.initiating_event.and(own.rate),
-        found.exact(),
-    ) {
+    let text = |(own, found): &(ResultName<'_>, &Solution)| match (own.rate, found.exact()) {
         (None, _) => text::solution(found),
         (Some(rate), Ok(exact)) => format!("frequency {}", text::number(rate * exact.value())),
         (Some(rate), Err(_)) => {

@@ -139,3 +139,48 @@ fn warnings_are_on_the_page_and_no_input_is_replaced() {
     assert_eq!(run.status, 2);
     assert_eq!(std::fs::read_to_string(run.folder.path().join("tree.txt")).unwrap(), TREE);
 }
+
+#[test]
+fn an_included_file_is_an_input_too() {
+    let main = r#"<opsa-mef><include file="more.xml"/></opsa-mef>"#;
+    let files = [("main.xml", main), ("more.xml", STATION)];
+    assert!(page("main.xml --details 0", &files).output.contains("<tr><td>more.xml</td>"));
+    assert_eq!(run_command("report", "main.xml -o more.xml", &files).status, 2);
+}
+
+#[test]
+fn a_substitution_changes_the_result_and_no_box() {
+    let model = r#"<opsa-mef><define-fault-tree name="t">
+        <define-gate name="top"><or><event name="a"/><event name="b"/></or></define-gate>
+        <define-basic-event name="a"><float value="0.5"/></define-basic-event>
+        <define-basic-event name="b"><float value="0.5"/></define-basic-event></define-fault-tree>
+        <define-substitution name="s"><hypothesis><and><basic-event name="a"/><basic-event name="b"/></and></hypothesis>
+        <target><constant value="false"/></target></define-substitution></opsa-mef>"#;
+    let run = page("m.xml", &[("m.xml", model)]);
+    assert_eq!(between(&run.output, r#"<td class="full">"#, "<")[0], "0.5");
+    assert_eq!(gate_values(&run), ["0.750", "0.500", "0.500"]);
+    assert!(run.output.contains("or a substitution makes"));
+}
+
+#[test]
+fn a_curve_never_keeps_step_with_a_test() {
+    let table = "name,rate (1/h),test interval (h)\na,1e-4,24\n";
+    for hours in [8616, 8640] {
+        let run = page(
+            &format!("sets.txt rates.csv --mission-time {hours}"),
+            &[("sets.txt", "a\n"), ("rates.csv", table)],
+        );
+        let line = between(&run.output, "points=\"", "\"")
+            .into_iter()
+            .max_by_key(|own| own.len())
+            .unwrap();
+        let heights: std::collections::HashSet<_> = between(line, ",", " ").into_iter().collect();
+        assert!(heights.len() > 100);
+    }
+}
+
+#[test]
+fn a_mean_near_one_keeps_its_digits() {
+    let run = page("m.xml --top drained --mission-time 10 --samples 20", &[("m.xml", STATION)]);
+    assert!(run.output.contains("Mean: 1 − ") && run.output.contains("Only: drained"));
+}

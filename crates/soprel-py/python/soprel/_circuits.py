@@ -2,13 +2,13 @@
 
 import sys
 from array import array
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, KeysView, Sequence, Set
 from itertools import chain
 from typing import Any, Unpack
 
 from . import _native
 from ._errors import InputError
-from ._models import Model, name_list, wrap
+from ._models import Model, inside, name_list, wrap
 from ._options import Options
 
 
@@ -38,8 +38,10 @@ class Circuit(Model):
 
         The columns are `variables`: by default those of a DataFrame, or else all. Other variables
         keep their probabilities. Rows in a list give a list. An array gives an array without its
-        last axis, and a DataFrame gives a Series.
+        last axis, and a DataFrame gives a Series. A network's inputs are those that a part works.
         """
+        if isinstance(variables, Set) and not isinstance(variables, KeysView):
+            raise TypeError("the variables need an order")
         is_labelled = hasattr(inputs, "columns")
         if is_labelled and variables is not None:
             inputs = inputs[name_list(variables)]
@@ -59,6 +61,8 @@ class Circuit(Model):
 
         import numpy
 
+        if numpy.ma.is_masked(inputs):
+            raise InputError("some inputs are masked")
         values = numpy.require(numpy.atleast_1d(inputs), numpy.float64, ["C_CONTIGUOUS", "ALIGNED"])
         _check_width(values.shape[-1], width)
         found = numpy.frombuffer(run(values), dtype=numpy.float64).reshape(values.shape[:-1]).copy()
@@ -76,10 +80,12 @@ def _check_width(found: int, expected: int) -> None:
 def _flattened(inputs: Iterable[Sequence[float]], width: int) -> "array[float]":
     rows = list(inputs)
     for row in rows:
+        if hasattr(row, "keys"):
+            raise TypeError("a row in a list is taken by position; give named rows as a DataFrame")
         _check_width(len(row), width)
     return array("d", chain.from_iterable(rows))
 
 
 def compile(model: Model, **options: Unpack[Options]) -> Circuit:
     """Solves every result of the model once, for any probabilities."""
-    return wrap(Circuit, _native.compile(model._native, options))
+    return wrap(Circuit, _native.compile(inside(model), options))

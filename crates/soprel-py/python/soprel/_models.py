@@ -20,9 +20,14 @@ class Model:
     __slots__ = ("_native", "__weakref__")
     _native: _native.Model
 
-    def with_probabilities(self, probabilities: Mapping[str, Value]) -> Self:
-        """A copy in which some events have other probabilities, or house events other states."""
-        return wrap(type(self), _native.with_probabilities(self._native, probabilities))
+    def with_probabilities(
+        self, probabilities: Mapping[str, Value], *, of_failure: bool | None = None
+    ) -> Self:
+        """A copy in which some events have other probabilities, or house events other states.
+
+        For a network, `of_failure` must say whether they are those that a part fails or works.
+        """
+        return wrap(type(self), _native.with_probabilities(self._native, probabilities, of_failure))
 
     def write(self, path: str | os.PathLike[str], format: str | None = None) -> None:
         """Writes it in a format, by default that of the file's name. It warns of what is lost."""
@@ -52,6 +57,13 @@ def wrap(kind: type[_Kind], native: _native.Model) -> _Kind:
     model = kind.__new__(kind)
     model._native = native
     return model
+
+
+def inside(model: Model) -> _native.Model:
+    if not isinstance(model, Model):
+        makers = "soprel.read, soprel.Formula, soprel.Tree or soprel.from_networkx"
+        raise TypeError(f"expected a model from {makers}, not {type(model).__name__}")
+    return model._native
 
 
 def name_list(names: Iterable[str]) -> list[str]:

@@ -6,7 +6,7 @@ from typing import Any, Literal, Unpack
 
 from . import _native, records
 from ._errors import LimitReached, warn
-from ._models import Model, name_list
+from ._models import Model, inside, name_list
 from ._options import Options
 from ._results import (
     Bounds,
@@ -16,6 +16,7 @@ from ._results import (
     Loss,
     Mission,
     Probability,
+    Run,
     Samples,
     Total,
     Totals,
@@ -24,21 +25,14 @@ from ._results import (
 from ._terms import Number
 
 
-def _inside(model: Model) -> _native.Model:
-    if not isinstance(model, Model):
-        makers = "soprel.read, soprel.Formula, soprel.Tree or soprel.from_networkx"
-        raise TypeError(f"expected a model from {makers}, not {type(model).__name__}")
-    return model._native
-
-
 def tops(model: Model, **options: Unpack[Options]) -> list[records.Top]:
     """The model's results: its top gates, or its sequences."""
-    return _native.tops(_inside(model), options)
+    return _native.tops(inside(model), options)
 
 
 def variables(model: Model, **options: Unpack[Options]) -> list[records.Variable]:
     """The model's events or links, with their probabilities."""
-    return _native.variables(_inside(model), options)
+    return _native.variables(inside(model), options)
 
 
 def probability(model: Model, *, engine: str = "auto", **options: Unpack[Options]) -> Probability:
@@ -46,24 +40,28 @@ def probability(model: Model, *, engine: str = "auto", **options: Unpack[Options
 
     That of a network is its reliability, and the complement its unreliability.
     """
-    return probability_of(_native.probability(_inside(model), engine, options))
+    return probability_of(_native.probability(inside(model), engine, options))
 
 
 def probabilities(
     model: Model, *, engine: str = "auto", **options: Unpack[Options]
 ) -> list[records.Result]:
     """The same for every result, with the work shared between the sequences."""
-    return _native.probabilities(_inside(model), engine, options)
+    return _native.probabilities(inside(model), engine, options)
 
 
 def fraction(model: Model, **options: Unpack[Options]) -> Fraction:
-    """The probability with no rounding at all. A float counts as the decimal that it prints as."""
-    return Fraction(*_native.fraction(_inside(model), options))
+    """The probability in exact arithmetic.
+
+    An input is exact if it has up to 12 digits, or a denominator up to 10**7. Any other counts as
+    a decimal within a relative 2e-16 of it.
+    """
+    return Fraction(*_native.fraction(inside(model), options))
 
 
 def bounds(model: Model, *, order: int = 2, **options: Unpack[Options]) -> Bounds:
     """The rare-event sum, the min-cut bound, Bonferroni's up to an order, and a short search."""
-    tightest, methods, limit = _native.bounds(_inside(model), order, options)
+    tightest, methods, limit = _native.bounds(inside(model), order, options)
     return Bounds(probability_of(tightest), methods, limit)
 
 
@@ -78,7 +76,7 @@ def estimate(
 ) -> Estimate:
     """Samples to a relative error. With `only_sampling`, exact methods settle no part."""
     settings = (error, confidence, seed, only_sampling)
-    return Estimate(**_native.estimate(_inside(model), settings, options))
+    return Estimate(**_native.estimate(inside(model), settings, options))
 
 
 def compare(
@@ -91,7 +89,10 @@ def compare(
     """Checks engines against each other. `seconds_each` stands in for the time limit."""
     if options.get("time_limit") is not None:
         raise TypeError("each engine has its own time limit, which is seconds_each")
-    found, agree = _native.compare(_inside(model), name_list(engines), seconds_each, options)
+    names = name_list(engines)
+    if len(names) < 2:
+        raise ValueError("a comparison needs two engines or more")
+    found, agree = _native.compare(inside(model), names, seconds_each, options)
     return Comparison([{**result, "seconds": seconds} for result, seconds in found], agree)
 
 
@@ -115,7 +116,7 @@ def cut_sets(
     sets of a higher cut-off. So do more sets than `max_sets`.
     """
     cut_offs = (cutoff, max_order, most_probable, coverage, prime_implicants, cuts)
-    listed, summary = _native.cut_sets(_inside(model), cut_offs, max_sets, loss, options)
+    listed, summary = _native.cut_sets(inside(model), cut_offs, max_sets, loss, options)
     sets = CutSets(listed)
     sets.cutoff = summary["cutoff"]
     sets.max_order = summary["max_order"]
@@ -137,7 +138,7 @@ def count_cut_sets(
 ) -> dict[int, int]:
     """How many such sets there are of each order, without listing them."""
     cut_offs = (cutoff, max_order, None, None, prime_implicants, cuts)
-    counts = _native.count_cut_sets(_inside(model), cut_offs, options)
+    counts = _native.count_cut_sets(inside(model), cut_offs, options)
     return {order: count for order, count in enumerate(counts) if count}
 
 
@@ -150,7 +151,7 @@ def importance(
     **options: Unpack[Options],
 ) -> list[records.Importance]:
     """The measures of each event, the most important first. A network's are about failure."""
-    return _native.importance(_inside(model), sort, options)
+    return _native.importance(inside(model), sort, options)
 
 
 def group_importance(
@@ -167,21 +168,21 @@ def group_importance(
         members = [(label, name_list(names)) for label, names in groups.items()]
     else:
         members = [(name, [name]) for name in name_list(groups)]
-    return _native.group_importance(_inside(model), members, options)
+    return _native.group_importance(inside(model), members, options)
 
 
 def parameter_importance(
     model: Model, **options: Unpack[Options]
 ) -> list[records.ParameterImportance]:
     """How a top's probability follows each parameter of its tree."""
-    return _native.parameter_importance(_inside(model), options)
+    return _native.parameter_importance(inside(model), options)
 
 
 def over_time(
     model: Model, hours: Iterable[float] | None = None, **options: Unpack[Options]
 ) -> list[records.Point]:
     """The probability at some times: by default at 101, from 0 to the mission time."""
-    return _native.over_time(_inside(model), None if hours is None else list(hours), options)
+    return _native.over_time(inside(model), None if hours is None else list(hours), options)
 
 
 def mission(
@@ -195,7 +196,7 @@ def mission(
 
     `only_probabilities` leaves out the figures that take far longer on a hard model.
     """
-    return Mission(**_native.mission(_inside(model), list(hours), only_probabilities, options))
+    return Mission(**_native.mission(inside(model), list(hours), only_probabilities, options))
 
 
 def uncertainty(
@@ -208,7 +209,8 @@ def uncertainty(
 ) -> Samples:
     """The exact probability in each of some samples of the model's random deviates."""
     draws = (samples, seed, first_sample)
-    found = Samples._of(*_native.uncertainty(_inside(model), draws, options))
+    values, clamped = _native.uncertainty(inside(model), draws, options)
+    found = Samples._of(values, clamped, [(seed, first_sample, first_sample + samples)])
     _warn_of(found)
     return found
 
@@ -235,9 +237,12 @@ def totals(
     Under a limit they may be bounds. If measures or samples are then missing, `LimitReached` is
     raised, with the frequencies as its `partial`.
     """
-    found = _native.totals(_inside(model), importance, (samples, seed, first_sample), options)
-    whole = _total(found["all"])
-    result = Totals(_by_name(found["end_states"]), _by_name(found["initiating_events"]), whole)
+    found = _native.totals(inside(model), importance, (samples, seed, first_sample), options)
+    run = (seed, first_sample, first_sample + samples)
+    whole = _total(found["all"], run)
+    result = Totals(
+        _by_name(found["end_states"], run), _by_name(found["initiating_events"], run), whole
+    )
     if (limit := found["limit"]) and (importance or samples):
         raise LimitReached(f"measures or samples are missing (limit: {limit})", limit, result)
     if whole.samples:
@@ -245,23 +250,23 @@ def totals(
     return result
 
 
-def _total(fields: dict[str, Any]) -> Total:
+def _total(fields: dict[str, Any], run: Run) -> Total:
     values = fields.pop("samples")
     clamped = fields.pop("clamped")
-    parts = _by_name(fields.pop("initiating_events"))
-    samples = Samples._of(values, clamped) if values else None
+    parts = _by_name(fields.pop("initiating_events"), run)
+    samples = Samples._of(values, clamped, [run]) if values else None
     return Total(**fields, initiating_events=parts, samples=samples)
 
 
-def _by_name(totals: list[dict[str, Any]]) -> dict[str, Total]:
-    return {fields["name"]: _total(fields) for fields in totals}
+def _by_name(totals: list[dict[str, Any]], run: Run) -> dict[str, Total]:
+    return {fields["name"]: _total(fields, run) for fields in totals}
 
 
 def reach(model: Model, **options: Unpack[Options]) -> list[records.Reach]:
     """For each node of a network, the probability that one of the `sources` reaches it."""
-    return _native.reach(_inside(model), options)
+    return _native.reach(inside(model), options)
 
 
 def polynomial(model: Model, **options: Unpack[Options]) -> list[records.Term]:
     """A network's reliability as a polynomial in the probability that any one part works."""
-    return _native.polynomial(_inside(model), options)
+    return _native.polynomial(inside(model), options)

@@ -1,12 +1,14 @@
 """Models from files, from text and from networkx graphs."""
 
 import os
+import re
 from collections.abc import Hashable, Iterable
+from itertools import chain
 from typing import Any, Unpack
 
 from . import _native
 from ._circuits import Circuit
-from ._errors import InputError
+from ._errors import InputError, warn
 from ._models import Formula, Model, Network, Tree, wrap
 from ._options import Limits
 from ._terms import Number, Value
@@ -33,7 +35,7 @@ class ReadOptions(Limits, total=False):
     """
 
     format: str | None
-    probabilities: _Path | Iterable[_Path]
+    probabilities: _Path | Iterable[_Path] | None
     default_probability: Number | None
     name_column: str | None
     probability_column: str | None
@@ -54,8 +56,10 @@ def parse(text: str, /, **options: Unpack[ReadOptions]) -> Model:
 
 
 def _read(files: list[_Path], text: str | None, options: dict[str, Any]) -> Model:
-    tables = options.pop("probabilities", ())
-    if hasattr(tables, "items"):
+    tables = options.pop("probabilities", None)
+    if tables is None:
+        tables = []
+    elif hasattr(tables, "items"):
         raise TypeError("probabilities are files here; see Model.with_probabilities")
     inputs = {
         "files": files,
@@ -71,21 +75,37 @@ def _read(files: list[_Path], text: str | None, options: dict[str, Any]) -> Mode
     return wrap(_KINDS[native.kind], native)
 
 
+_LIKE_A_PROBABILITY = re.compile(r"prob|reliab|avail|fail|mt[bt]f|lambda|^[pqr]$", re.IGNORECASE)
+
+
+def _checked_attribute(graph: Any, asked: str | None) -> str:
+    """With a default, or on a node, a value under another name would be passed over."""
+    parts = chain(graph.nodes(data=True), graph.edges(data=True))
+    present = {key for *_, attributes in parts for key in attributes}
+    if asked is not None and asked not in present:
+        warn(f"no edge or node has the attribute `{asked}`")
+    others = sorted(filter(_LIKE_A_PROBABILITY.search, map(str, present - {"probability"})))
+    if asked is None and others:
+        raise InputError(f"`{others[0]}` may hold probabilities; say which attribute does")
+    return "probability" if asked is None else asked
+
+
 def from_networkx(
     graph: Any,
     *,
     terminals: Iterable[Hashable] | None = None,
     sources: Iterable[Hashable] | None = None,
-    attribute: str = "probability",
+    attribute: str | None = None,
     default_probability: Value | None = None,
     of_failure: bool = False,
 ) -> Network:
     """The network of a graph, which may be directed and have parallel edges.
 
-    `attribute` holds the probability that an edge or a node works, or with `of_failure` that it
-    fails; or a `Law`. An edge without it takes the default, and a node without it is perfect.
-    Each node is known by `str(node)`, and each link as in "a-b".
+    `attribute`, by default "probability", holds the probability that an edge or a node works, or
+    with `of_failure` that it fails; or a `Law`. An edge without it takes the default, and a node
+    without it is perfect. Each node is known by `str(node)`, and each link as in "a-b".
     """
+    attribute = _checked_attribute(graph, attribute)
     nodes = [(str(node), value) for node, value in graph.nodes(data=attribute)]
     seen: set[str] = set()
     for name, _ in nodes:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from itertools import chain
-from typing import Literal, Self
+from typing import Literal, Self, TypeAlias
 
 from . import _native, records
 from ._errors import LimitReached
@@ -104,7 +104,8 @@ class Loss:
 
 
 class CutSets(list[records.CutSet]):
-    """A table of sets, the most probable first. It is complete for `cutoff` and `max_order`.
+    """A table of sets, the most probable first. It is complete for `cutoff` and `max_order`,
+    unless only the `most_probable` were asked for.
 
     With `drops_negation`, the sets leave out the events that must not occur.
     """
@@ -115,25 +116,46 @@ class CutSets(list[records.CutSet]):
     loss: Loss | None = None
 
 
+# A seed, the first of its samples, and the one after the last.
+Run: TypeAlias = tuple[int, int, int]
+
+
+def _joined(runs: Iterable[Run]) -> list[Run]:
+    joined: list[Run] = []
+    for seed, first, end in sorted(runs):
+        if not joined or joined[-1][0] != seed or joined[-1][2] < first:
+            joined.append((seed, first, end))
+        elif joined[-1][2] == first:
+            joined[-1] = (seed, joined[-1][1], end)
+        else:
+            raise ValueError(f"two batches have sample {first}; give each its own first_sample")
+    return joined
+
+
 @dataclass(frozen=True)
 class Samples:
-    """Samples of a result, in ascending order. In `clamped` of them, a draw was out of range."""
+    """Samples of a result, in ascending order. In `clamped` of them, a draw was out of range.
+
+    Each of `runs` is a seed, the first of its samples that is here, and the one after the last.
+    """
 
     values: tuple[float, ...] = field(repr=False)
     clamped: int
     mean: float
     standard_deviation: float
+    runs: tuple[Run, ...]
 
     @classmethod
-    def _of(cls, values: list[float], clamped: int) -> Self:
-        return cls(tuple(values), clamped, *_native.moments(values))
+    def _of(cls, values: list[float], clamped: int, runs: list[Run]) -> Self:
+        return cls(tuple(values), clamped, *_native.moments(values), tuple(runs))
 
     @classmethod
     def join(cls, batches: Iterable[Self]) -> Self:
         """Batches of one seed, each from its own `first_sample`, as the run that has them all."""
         parts = list(batches)
         values = sorted(chain.from_iterable(part.values for part in parts))
-        return cls._of(values, sum(part.clamped for part in parts))
+        runs = _joined(run for part in parts for run in part.runs)
+        return cls._of(values, sum(part.clamped for part in parts), runs)
 
     def quantile(self, share: float) -> float:
         """The least sample that this share of them, from 0 to 1, does not exceed."""

@@ -71,7 +71,8 @@ pub(crate) fn count_cut_sets(
     options: Options,
 ) -> PyResult<Vec<BigUint>> {
     let settings = cut_offs.options()?;
-    model.ask(py, &options, cut_offs.need(), |subject, meter| {
+    let need = if cut_offs.need() == Need::All { Need::All } else { Need::None };
+    model.ask(py, &options, need, |subject, meter| {
         let found = soprel::truncated_cut_sets(only(subject)?, &settings, &meter.remaining(0))?;
         found.stop().map_or(Ok(()), Err)?;
         found
@@ -119,6 +120,11 @@ pub(crate) fn cut_sets<'py>(
     options: Options,
 ) -> PyResult<(Bound<'py, PyList>, Summary)> {
     let settings = cut_offs.options()?;
+    if cut_offs.most_probable.is_some() && (with_loss || cut_offs.coverage.is_some()) {
+        return Err(exception(refusal(
+            "loss and coverage are of all sets above a cut-off, not of the most probable",
+        )));
+    }
     let need = if with_loss { Need::All } else { cut_offs.need() };
     let (listed, names, summary) = model.ask(py, &options, need, |subject, meter| {
         let problem = only(subject)?;
@@ -134,7 +140,11 @@ pub(crate) fn cut_sets<'py>(
             .then(|| found.loss(problem, &meter.remaining(0)))
             .transpose()?;
         let summary = Summary {
-            cutoff: found.cutoff().map(Probability::value),
+            // The last of the most probable may have others beside it.
+            cutoff: found
+                .cutoff()
+                .filter(|_| Some(listed.len()) != cut_offs.most_probable)
+                .map(Probability::value),
             max_order: found.max_order(),
             drops_negation: found.sets().drops_negation(),
             limit: found.stop().map(limit_name),
