@@ -12,7 +12,7 @@ from collections.abc import Callable
 import soprel
 
 CALLS = 20_000
-RUNS = 5
+RUNS = 25
 BRIDGE = [["a", "d"], ["b", "e"], ["a", "c", "e"], ["b", "c", "d"]]
 
 
