@@ -1,4 +1,6 @@
 //! A model as it is written: definitions by name, in the terms of the Open-PSA format.
+//!
+//! With the feature `verbatim`, these types are what Python's pickles hold. A change to their fields then needs a migration.
 
 mod contents;
 mod edit;
