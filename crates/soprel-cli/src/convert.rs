@@ -14,7 +14,7 @@ use crate::{
     model::{self, Need, Subject},
     output::deliver,
     progress::ProgressLine,
-    report::Label,
+    report::{self, Label},
 };
 
 pub(crate) fn run(arguments: &ConvertArguments) -> Result<(), Failure> {
@@ -81,10 +81,8 @@ pub(crate) fn run(arguments: &ConvertArguments) -> Result<(), Failure> {
                 probabilities.clone(),
             )?),
         }
-    } else if crate::report::labels(&subject).len() > 1 {
-        return Err(Failure::Choice(
-            crate::report::labels(&subject).iter().map(Label::options).collect(),
-        ));
+    } else if subject.problems().len() > 1 {
+        return Err(Failure::Choice(report::labels(&subject).iter().map(Label::options).collect()));
     } else {
         subject.problems()[0].to_formula(
             arguments.model.max_products,

@@ -12,7 +12,7 @@ use crate::{
     limits::Limits,
     model::{self, Need},
     progress::ProgressLine,
-    report::{JsonStream, Label},
+    report::{self, JsonStream, Label},
 };
 
 type Texts<'a> = Box<dyn Iterator<Item = Result<String, Stop>> + 'a>;
@@ -44,7 +44,7 @@ pub(crate) fn run(arguments: &DisjointArguments) -> Result<(), Failure> {
     // On one terminal, a progress line would be torn up by the terms.
     let progress =
         if io::stdout().is_terminal() { ProgressLine::hidden() } else { ProgressLine::default() };
-    let labels = subject.as_ref().map_or_else(|_| vec![Label::FORMULA], crate::report::labels);
+    let labels = subject.as_ref().map_or_else(|_| vec![Label::FORMULA], report::labels);
     let (mut output, mut json, mut first_stop) =
         (io::BufWriter::new(io::stdout().lock()), JsonStream::default(), None);
     for (position, &label) in labels.iter().enumerate() {

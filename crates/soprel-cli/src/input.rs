@@ -1,6 +1,6 @@
 //! The options that name a model and say how to read it. The doc comments are the help text.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use soprel::{Probability, Problem, io};
@@ -72,6 +72,11 @@ pub(crate) struct ModelArguments {
 const SIZE: &str = "Limits on the input";
 
 impl ModelArguments {
+    /// The model's files, and then its overriding tables.
+    pub(crate) fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.files.iter().chain(&self.probabilities).map(PathBuf::as_path)
+    }
+
     pub(crate) fn limits(&self) -> io::Limits {
         let limits = io::Limits::new();
         let limits = self.max_file_size.map_or(limits, |bytes| limits.with_file_size(bytes as u64));

@@ -86,8 +86,7 @@ pub(crate) fn load_content(
     need: Need,
     limits: &Limits<'_>,
 ) -> Result<Result<Content, Stop>, Failure> {
-    let paths = arguments.files.iter().chain(&arguments.probabilities);
-    if paths.filter(|path| is_standard_input(path)).count() > 1 {
+    if arguments.paths().filter(|path| is_standard_input(path)).count() > 1 {
         return Err(Failure::Usage("standard input, `-`, can be read only once"));
     }
     // The progress line is gone by the end of the statement, before anything else is printed.

@@ -114,9 +114,8 @@ pub(crate) fn run(arguments: &TotalsArguments) -> Result<(), Failure> {
 
 /// The files as one model or, where they do not make one, each as its own.
 fn load(arguments: &ModelArguments, limits: &Limits<'_>) -> Result<Vec<FaultTree>, Failure> {
-    let paths = || arguments.files.iter().chain(&arguments.probabilities);
     let can_read_again =
-        arguments.files.len() > 1 && !paths().any(|path| model::is_standard_input(path));
+        arguments.files.len() > 1 && !arguments.paths().any(model::is_standard_input);
     match model::load(arguments, Need::Summed, limits) {
         Ok(Ok(Subject::Tree(tree))) => Ok(vec![tree]),
         Ok(Ok(Subject::Compiled(_))) => {

@@ -264,24 +264,23 @@ fn change(
         ));
     }
     let names: Vec<&str> = values.iter().map(|(name, _)| &**name).collect();
-    let (variables, are_failures, hours, probabilities) = match content {
+    let (variables, hours, probabilities) = match content {
         Content::Tree(tree) => return change_tree(tree, values),
         Content::Network(network) => {
-            (network.find_variables(&names)?, false, None, network.probabilities_mut())
+            (network.find_variables(&names)?, None, network.probabilities_mut())
         }
         Content::Formula(formula) => {
             let variables = names.iter().map(|name| formula.names().require(name));
-            (variables.collect::<Result<_, _>>()?, true, None, formula.probabilities_mut())
+            (variables.collect::<Result<_, _>>()?, None, formula.probabilities_mut())
         }
         Content::Circuit(model) => {
             let variables =
                 names.iter().map(|name| model.variable(name)).collect::<Result<_, _>>()?;
-            let traits = model.traits();
-            (variables, traits.are_failures != Some(false), traits.hours, model.probabilities_mut())
+            (variables, model.traits().hours, model.probabilities_mut())
         }
     };
     for (var, (name, value)) in variables.into_iter().zip(values) {
-        let usual: Lit = if are_failures { var.positive() } else { var.negative() };
+        let usual: Lit = if is_network { var.negative() } else { var.positive() };
         let failure = probabilities.laws().get(&var).map_or(usual, |own| own.failure);
         value.give(name, failure, probabilities, hours.unwrap_or(Law::USUAL_HOURS))?;
         turn_round(of_failure == Some(true), var, value, probabilities)?;

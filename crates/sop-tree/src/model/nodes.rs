@@ -1,5 +1,7 @@
 //! Walking a formula, an expression or the steps of an event tree.
 
+use std::convert::Infallible;
+
 use sop_core::Probability;
 
 use super::{
@@ -66,7 +68,7 @@ impl<'a> StepNode<'a> {
     }
 
     /// Itself and all within it, each before its parts. No depth can overflow the stack.
-    pub fn descendants(self) -> impl DoubleEndedIterator<Item = Self> {
+    pub fn descendants(self) -> impl Iterator<Item = Self> {
         (self.position..self.steps.end(self.position))
             .map(move |position| Self { position, ..self })
     }
@@ -80,7 +82,7 @@ impl Logic {
 
     /// The names of its events as they are written, with any repeats.
     pub fn events(&self) -> impl Iterator<Item = &str> {
-        self.0.positions().filter_map(|position| LogicNode { logic: self, position }.event())
+        self.root().descendants().filter_map(LogicNode::event)
     }
 }
 
@@ -131,9 +133,17 @@ impl<'a> LogicNode<'a> {
     }
 
     /// Itself and all within it, each before its arguments. No depth can overflow the stack.
-    pub fn descendants(self) -> impl DoubleEndedIterator<Item = Self> {
+    pub fn descendants(self) -> impl Iterator<Item = Self> {
         (self.position..self.logic.0.end(self.position))
             .map(move |position| Self { position, ..self })
+    }
+
+    /// Its value, given that of any node from those of its arguments. No depth can overflow the stack.
+    pub fn fold<V>(self, mut value: impl FnMut(Self, Vec<V>) -> V) -> V {
+        let Ok(found) = self.logic.0.fold_from(self.position, |position, arguments| {
+            Ok::<_, Infallible>(value(Self { position, ..self }, arguments))
+        });
+        found
     }
 
     pub(super) fn source_place(self) -> Place {
@@ -206,7 +216,7 @@ impl<'a> ExpressionNode<'a> {
     }
 
     /// Itself and all within it, each before its arguments. No depth can overflow the stack.
-    pub fn descendants(self) -> impl DoubleEndedIterator<Item = Self> {
+    pub fn descendants(self) -> impl Iterator<Item = Self> {
         let positions = self.position..self.expression.0.end(self.position);
         positions.map(move |position| Self { position, ..self })
     }

@@ -126,13 +126,22 @@ impl<T> Prefix<T> {
     }
 
     /// The value of the root, given that of a position from those of its parts.
-    pub fn fold<V, E>(&self, mut value: impl FnMut(usize, Vec<V>) -> Result<V, E>) -> Result<V, E> {
+    pub fn fold<V, E>(&self, value: impl FnMut(usize, Vec<V>) -> Result<V, E>) -> Result<V, E> {
+        self.fold_from(0, value)
+    }
+
+    /// The same for the node at any position.
+    pub(crate) fn fold_from<V, E>(
+        &self,
+        root: usize,
+        mut value: impl FnMut(usize, Vec<V>) -> Result<V, E>,
+    ) -> Result<V, E> {
         let mut values = Vec::new();
-        for position in (1..self.0.len()).rev() {
+        for position in (root + 1..self.end(root)).rev() {
             let parts = values.drain(values.len() - self.parts(position).count()..).rev().collect();
             values.push(value(position, parts)?);
         }
         values.reverse();
-        value(0, values)
+        value(root, values)
     }
 }

@@ -13,7 +13,7 @@ use crate::{
     limits::Limits,
     model::{self, Need, Subject},
     progress::ProgressLine,
-    report::JsonStream,
+    report::{self, JsonStream},
 };
 use printing::{Listed, Rating};
 use summary::Summary;
@@ -46,7 +46,7 @@ pub(crate) fn run(arguments: &CutSetArguments) -> Result<(), Failure> {
         if io::stdout().is_terminal() { ProgressLine::hidden() } else { ProgressLine::default() };
     let budget = || limits.remaining(subject.memory_size(), &progress);
     let (names, probabilities) = subject.variables();
-    let (labels, options) = (crate::report::labels(&subject), options(arguments));
+    let (labels, options) = (report::labels(&subject), options(arguments));
 
     let mut first_stop = None;
     let mut output = io::BufWriter::with_capacity(1 << 16, io::stdout().lock());

@@ -1,7 +1,7 @@
 //! What the page tells of one result: its cut sets, its events' importance, its curve and its samples.
 
 use soprel::{
-    Budget, CutSetOptions, Error, Law, Lit, Meter, Probability, Problem, Stop, Var,
+    Budget, CutSetOptions, Error, Lit, Meter, Probability, Problem, Stop, Var,
     ask::{self, Ranking, TimeOptions, UncertaintyOptions},
     front,
     tree::{Entry, Model},
@@ -78,11 +78,12 @@ pub(super) struct Samples {
 }
 
 impl Wanted {
-    /// `doubt` is an error in a table that matters only over time.
+    /// `end` is the mission time, and `doubt` an error in a table that matters only over time.
     pub(super) fn new(
         arguments: &ReportArguments,
         model: Option<&Model>,
         subject: &Subject,
+        end: f64,
         doubt: Option<String>,
     ) -> Self {
         let expressions =
@@ -91,8 +92,6 @@ impl Wanted {
         let has_time =
             nodes().any(|node| node.is_mission_time()) || !subject.variables().1.laws().is_empty();
         let has_deviate = nodes().filter_map(|node| node.operation()).any(|own| own.is_deviate());
-        let of_laws = subject.variables().1.laws().values().map(|own| own.hours).reduce(f64::max);
-        let end = arguments.model.mission_time.or(of_laws).unwrap_or(Law::USUAL_HOURS);
         let hours = || Ok(times_up_to(end));
         Self {
             results: arguments.details,

@@ -15,7 +15,7 @@ mod tree;
 use std::time::Duration;
 
 use askama::Template;
-use soprel::{Error, io::Content, tree::Model};
+use soprel::{Error, Law, io::Content, tree::Model};
 
 use crate::{
     arguments::ReportArguments,
@@ -44,7 +44,7 @@ struct Page {
     is_whole: bool,
     results: Results,
     end_states: Option<Part<results::Bars>>,
-    tree: Option<Part<tree::Drawing>>,
+    tree: Option<tree::Drawing>,
     network: Option<Part<network::Drawing>>,
     details: Vec<Details>,
 }
@@ -57,8 +57,9 @@ pub(crate) fn run(arguments: &ReportArguments) -> Result<(), Failure> {
     let (content, doubt) = read(arguments, &limits)?;
     let (model, subject) = prepare(content, arguments, &limits)?;
     provenance::refuse_overwriting(arguments, model.as_ref())?;
-    let provenance = Provenance::new(arguments, model.as_ref(), &subject, time_limit);
-    let wanted = Wanted::new(arguments, model.as_ref(), &subject, doubt);
+    let hours = mission_time(arguments, &subject);
+    let provenance = Provenance::new(arguments, model.as_ref(), hours, time_limit);
+    let wanted = Wanted::new(arguments, model.as_ref(), &subject, hours, doubt);
 
     let mut allowance = Allowance::new(limits, subject.memory_size());
     let results = Results::of(&subject, &mut allowance)?;
@@ -91,14 +92,20 @@ pub(crate) fn run(arguments: &ReportArguments) -> Result<(), Failure> {
     })
 }
 
+/// A compiled model keeps its own.
+fn mission_time(arguments: &ReportArguments, subject: &Subject) -> f64 {
+    let compiled_for =
+        if let Subject::Compiled(compiled) = subject { compiled.traits().hours } else { None };
+    compiled_for.or(arguments.model.mission_time).unwrap_or(Law::USUAL_HOURS)
+}
+
 /// A row with both a probability and a rate has that probability. The error comes along that keeps it from having a curve.
 fn read(
     arguments: &ReportArguments,
     limits: &Limits<'_>,
 ) -> Result<(Content, Option<String>), Failure> {
     let model = &arguments.model;
-    let can_read_again =
-        !model.files.iter().chain(&model.probabilities).any(|path| is_standard_input(path));
+    let can_read_again = !model.paths().any(is_standard_input);
     let (content, doubt) = match model::load_content(model, Need::Timed, limits) {
         Err(Failure::Input(doubt)) if can_read_again => {
             (model::load_content(model, Need::All, limits)?, Some(doubt))

@@ -9,14 +9,11 @@ use std::{
 };
 
 use sha2::{Digest, Sha256};
-use soprel::{Law, tree::Model};
+use soprel::tree::Model;
 
 use super::text::{self, visible};
 use crate::{
-    arguments::ReportArguments,
-    failure::Failure,
-    input::ModelArguments,
-    model::{Subject, is_standard_input},
+    arguments::ReportArguments, failure::Failure, input::ModelArguments, model::is_standard_input,
 };
 
 pub(super) struct Provenance {
@@ -38,12 +35,10 @@ pub(super) struct Input {
 
 /// Those that the command names, and then those that they lead to.
 fn inputs<'a>(arguments: &'a ReportArguments, model: Option<&'a Model>) -> Vec<&'a Path> {
-    let named =
-        arguments.model.files.iter().chain(&arguments.model.probabilities).map(|path| &**path);
     let others =
         model.into_iter().flat_map(Model::files).map(Path::new).filter(|path| path.is_file());
     let mut seen = BTreeSet::new();
-    named.chain(others).filter(|&path| seen.insert(path)).collect()
+    arguments.model.paths().chain(others).filter(|&path| seen.insert(path)).collect()
 }
 
 pub(super) fn refuse_overwriting(
@@ -64,13 +59,10 @@ impl Provenance {
     pub(super) fn new(
         arguments: &ReportArguments,
         model: Option<&Model>,
-        subject: &Subject,
+        hours: f64,
         time_limit: Duration,
     ) -> Self {
         let first = arguments.model.files[0].file_name().map(|name| name.to_string_lossy());
-        let compiled_for =
-            if let Subject::Compiled(compiled) = subject { compiled.traits().hours } else { None };
-        let hours = compiled_for.or(arguments.model.mission_time).unwrap_or(Law::USUAL_HOURS);
         let words = std::env::args_os().skip(1).map(|word| quoted(&word.to_string_lossy()));
         Self {
             title: visible(model.and_then(Model::name).or(first.as_deref()).unwrap_or_default()),

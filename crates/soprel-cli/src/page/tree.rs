@@ -11,7 +11,7 @@ use soprel::{
 
 use super::{
     FOR_DRAWING,
-    allowance::{Allowance, Part},
+    allowance::Allowance,
     sheets::{MOST_SHEETS, Node, Sheets, Term},
     text,
 };
@@ -30,10 +30,9 @@ const LABEL_COLUMNS: usize = 20;
 const LINES: usize = 4;
 
 /// So many sheets are open at first.
-const OPEN_SHEETS: usize = 3;
+pub(super) const OPEN_SHEETS: usize = 3;
 
 pub(super) struct Drawing {
-    pub(super) open: usize,
     pub(super) sheets: Vec<Sheet>,
     pub(super) notes: Vec<String>,
 }
@@ -68,7 +67,7 @@ pub(super) fn draw(
     subject: &Subject,
     arguments: &ModelArguments,
     allowance: &mut Allowance<'_>,
-) -> Option<Part<Drawing>> {
+) -> Option<Drawing> {
     let (Subject::Tree(tree), Ok(uses)) = (subject, model.uses()) else { return None };
     let sheets = Sheets::of(&tops(model, &uses, tree), &uses);
     sheets.sheets.first()?;
@@ -95,7 +94,7 @@ pub(super) fn draw(
         .sheets
         .iter()
         .map(|nodes| sheet(nodes, values.by_ref().take(nodes.len()).collect(), &sheets));
-    Some(Ok(Drawing { open: OPEN_SHEETS, sheets: drawn.collect(), notes }))
+    Some(Drawing { sheets: drawn.collect(), notes })
 }
 
 /// The gates that are results, and those that the event trees collect.
@@ -198,19 +197,13 @@ fn value(results: &[(ResultName<'_>, &Solution)]) -> String {
 
 /// The same formula, as it is written outside any container.
 fn in_full_names<'a>(formula: LogicNode<'a>, within: Entry<'a>, uses: &Uses<'a>) -> Logic {
-    // From the end, the arguments of a node are the last that were made.
-    let mut made = Vec::new();
-    for node in formula.descendants().rev() {
-        let arguments = made.split_off(made.len() - node.arguments().count());
-        made.push(
-            match (node.connective(), node.event().and_then(|name| uses.event(within, name))) {
-                (Some(connective), _) => Logic::over(connective, arguments.into_iter().rev()),
-                (None, Some(event)) => Logic::event(event.name()),
-                (None, None) => node.to_logic(),
-            },
-        );
-    }
-    made.swap_remove(0)
+    formula.fold(|node, arguments| {
+        match (node.connective(), node.event().and_then(|name| uses.event(within, name))) {
+            (Some(connective), _) => Logic::over(connective, arguments),
+            (None, Some(event)) => Logic::event(event.name()),
+            (None, None) => node.to_logic(),
+        }
+    })
 }
 
 fn sheet<'a>(nodes: &[Node<'a>], values: Vec<String>, sheets: &Sheets<'a, '_>) -> Sheet {

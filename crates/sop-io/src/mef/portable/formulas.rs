@@ -10,16 +10,10 @@ use sop_tree::{Connective, Logic, LogicNode};
 /// None if the formula needs no change.
 pub(crate) fn plain(formula: &Logic) -> Option<Logic> {
     formula.root().descendants().find(|&node| is_refused(node))?;
-    // From the end, the arguments of a node are the last that were made.
-    let mut made = Vec::new();
-    for node in formula.root().descendants().rev() {
-        let parts: Vec<Logic> = made.drain(made.len() - node.arguments().count()..).rev().collect();
-        made.push(match node.connective() {
-            Some(connective) if !parts.is_empty() => joined(connective, parts),
-            _ => node.to_logic(),
-        });
-    }
-    made.pop()
+    Some(formula.root().fold(|node, parts| match node.connective() {
+        Some(connective) if !parts.is_empty() => joined(connective, parts),
+        _ => node.to_logic(),
+    }))
 }
 
 fn is_refused(node: LogicNode<'_>) -> bool {
